@@ -1,0 +1,32 @@
+// Marine Scotland: a lognormal stock at MSY and a beta harvest rate.
+functions {
+#include functions/priors.stan
+#include functions/regression.stan
+#include functions/ricker.stan
+}
+data {
+#include ricker/data.stan
+#include covariates/data.stan
+  vector[5] size_sd_prior;
+  vector[5] gamma_prior;
+}
+parameters {
+#include ricker/parameters.stan
+#include covariates/parameters.stan
+  real<lower=size_sd_prior[4], upper=size_sd_prior[5]> size_sd;
+  real<lower=gamma_prior[4], upper=gamma_prior[5]> gamma;
+}
+transformed parameters {
+#include covariates/coefficients.stan
+#include ricker/rivers.stan
+}
+model {
+  vector[n_rivers] mu = inv_logit(design * h_coefficients);
+  real phi = 1 / gamma - 1;
+
+  log_s_star ~ normal(design * size_coefficients, size_sd);
+  h_star ~ beta(mu * phi, (1 - mu) * phi);
+#include ricker/years.stan
+  size_sd ~ prior(size_sd_prior);
+  gamma ~ prior(gamma_prior);
+}
