@@ -1,0 +1,226 @@
+"""The config's schema. docs/config.md describes every key."""
+
+import hashlib
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+
+from salmon_cli.text import column_key
+
+
+def _whole(value: Any) -> Any:
+    """Let `1e3` stand for 1000."""
+    try:
+        return float(value) if isinstance(value, str) and "e" in value.lower() else value
+    except ValueError:
+        return value
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+def _short_for(key: str) -> BeforeValidator:
+    """Let a bare word stand for the mapping {key: word}."""
+    return BeforeValidator(lambda value: {key: value} if isinstance(value, str) else value)
+
+
+Whole = Annotated[int, BeforeValidator(_whole)]
+Names = Annotated[list[str], BeforeValidator(_as_list), Field(min_length=1)]
+Curve = Literal["median", "mean"]
+MAX_SEED = 2**31 - 1
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _empty_key_is_absent(cls, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {k: v for k, v in value.items() if v is not None or k not in cls.model_fields}
+        return value
+
+
+class Layout(Section):
+    """How a table is laid out, where that cannot be seen from the file."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    delimiter: Literal[",", ";", "tab"] | None = None
+    decimal: Literal[".", ","] | None = None
+    missing: Annotated[list[str], BeforeValidator(_as_list)] = []
+    columns: dict[str, Names] = {}
+    keep: dict[str, Names] = {}
+
+    @field_validator("delimiter", "decimal", mode="before")
+    @classmethod
+    def _by_name(cls, value: Any) -> Any:
+        names = {"comma": ",", "semicolon": ";", "point": ".", "\t": "tab", "\\t": "tab"}
+        return names.get(value, value) if isinstance(value, str) else value
+
+
+class TableFile(Layout):
+    file: str
+
+
+TableSource = Annotated[TableFile, _short_for("file")]
+
+
+class Data(Layout):
+    dataset: Literal["index-rivers"] | None = None
+    observations: TableSource | None = None
+    rivers: TableSource | None = None
+    catches: TableSource | None = None
+    units: Literal["density", "total"] | None = None
+    stock_unit: str | None = Field(None, max_length=40)
+    nonpositive: Literal["error", "drop"] = "error"
+    unaccounted: Literal["removed", "released_unmarked"] | None = None
+    simulated: bool = False
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.dataset and (others := sorted(self.model_fields_set - {"dataset", "keep"})):
+            raise ValueError(f"`dataset` brings its own tables: remove {', '.join(others)}")
+        return self
+
+
+class Covariate(Section):
+    name: str = Field(min_length=1)
+    log: bool = False
+    smooth: bool = False
+
+
+Pair = Annotated[list[str], Field(min_length=2, max_length=2)]
+
+
+class Derived(Section):
+    principal_component: list[str] | None = Field(None, min_length=2)
+    over: Literal["all", "monitored"] = "all"
+    standardise: bool = False
+    catch_percentile: float | None = Field(None, ge=0, le=100)
+    area: str = "wetted_area_m2"
+    ratio: Pair | None = None
+    coast_distance: Pair | None = None
+
+    @model_validator(mode="after")
+    def _one_recipe(self) -> Self:
+        options = {
+            "principal_component": {"over", "standardise"},
+            "catch_percentile": {"area"},
+            "ratio": set(),
+            "coast_distance": set(),
+        }
+        chosen = self.model_fields_set & options.keys()
+        if len(chosen) != 1:
+            raise ValueError(f"give exactly one of {', '.join(options)}")
+        recipe = chosen.pop()
+        if stray := self.model_fields_set - options[recipe] - {recipe}:
+            raise ValueError(f"{', '.join(sorted(stray))} has no meaning for {recipe}: remove it")
+        return self
+
+
+class PriorSpec(Section):
+    """One prior. Parameters are named, because BUGS and Stan read `normal(0, 4)` differently."""
+
+    distribution: str | None = None
+    mean: float | None = None
+    sd: float | None = Field(None, gt=0)
+    cv: float | None = Field(None, gt=0)
+    median: float | None = Field(None, gt=0)
+    sdlog: float | None = Field(None, gt=0)
+    location: float | None = None
+    scale: float | None = Field(None, gt=0)
+    shape: float | None = Field(None, gt=0)
+    rate: float | None = Field(None, gt=0)
+    a: float | None = Field(None, gt=0)
+    b: float | None = Field(None, gt=0)
+    lower: float | None = Field(None, allow_inf_nan=True)
+    upper: float | None = Field(None, allow_inf_nan=True)
+
+
+class Priors(Section):
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Annotated[PriorSpec, _short_for("distribution")]]
+
+    base: Literal["default", "published"] = "default"
+
+
+class Sampler(Section):
+    engine: Literal["auto", "cmdstan", "embedded"] = "auto"
+    chains: Whole = Field(4, ge=2, le=64)
+    warmup: Whole = Field(500, ge=1, le=1_000_000)
+    draws: Whole = Field(2500, ge=10, le=10_000_000)
+    seed: Whole = Field(1, ge=0, le=MAX_SEED)
+    adapt_delta: float | None = Field(None, gt=0, lt=1)
+    max_treedepth: Whole = Field(10, ge=1, le=15)
+
+
+class Bend(Section):
+    """A true curved effect: a smooth line through the points (`at`, `add`)."""
+
+    at: list[float] = Field(min_length=2)
+    add: list[float]
+
+    @model_validator(mode="after")
+    def _points(self) -> Self:
+        if len(self.at) != len(self.add) or sorted(set(self.at)) != self.at:
+            raise ValueError("`at` must increase, and `add` must be as long as `at`")
+        return self
+
+
+class Simulate(Section):
+    truth: dict[str, float | dict[str, float]]
+    size_curve: dict[str, Bend] = {}
+    h_curve: dict[str, Bend] = {}
+    rivers: Whole | None = Field(None, ge=1)
+    years: Whole = Field(15, ge=1, le=1000)
+    first_year: Whole = Field(2001, ge=1, le=8000)
+    stock_level: float = Field(1.3, gt=0)
+    stock_sdlog: float = Field(0.6, gt=0, le=3)
+    removed_share: float = Field(0, ge=0, le=1)
+    released_share: float = Field(0, ge=0, le=1)
+
+
+class Config(Section):
+    model: str
+    data: Data
+    covariates: Annotated[
+        list[Annotated[Covariate, _short_for("name")]], BeforeValidator(_as_list)
+    ] = []
+    derived: dict[str, Derived] = {}
+    sigma: Literal["shared", "per-river", "hierarchical", "covariate"] = "shared"
+    curve: Curve = "median"
+    priors: Annotated[Priors, _short_for("base")] = Priors()
+    sampler: Sampler = Sampler()
+    simulate: Simulate | None = None
+
+    @field_validator("covariates", mode="before")
+    @classmethod
+    def _none(cls, value: Any) -> Any:
+        return [] if value == "none" else value
+
+    @field_validator("covariates")
+    @classmethod
+    def _listed_once(cls, covariates: list[Covariate]) -> list[Covariate]:
+        keys = [column_key(covariate.name) for covariate in covariates]
+        for key, covariate in zip(keys, covariates, strict=True):
+            if keys.count(key) > 1:
+                raise ValueError(f"'{covariate.name}' is listed twice: remove one")
+        return covariates
+
+
+class ConfigFile(BaseModel):
+    """A checked config, with the file that its paths are relative to."""
+
+    path: Path
+    text: str
+    config: Config
+
+    @property
+    def fingerprint(self) -> dict[str, str]:
+        return {"file": self.path.name, "sha256": hashlib.sha256(self.text.encode()).hexdigest()}
+
+    def with_(self, **changes: Any) -> "ConfigFile":
+        return self.model_copy(update={"config": self.config.model_copy(update=changes)})
