@@ -1,0 +1,1 @@
+"""R-hat, effective sample sizes, Geweke's test and the verdict."""
