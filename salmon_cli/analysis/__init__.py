@@ -1,0 +1,1 @@
+"""What managers ask of a run: reference points, predictions, comparisons and grades."""

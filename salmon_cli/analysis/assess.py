@@ -1,0 +1,156 @@
+"""Does each river meet its limit? Probabilities by year, grades, and the region's chances."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from salmon_cli.arrays import Array, quantiles, stream
+from salmon_cli.errors import InputError
+from salmon_cli.text import name_key, rounded
+
+FIXED_LIMIT_DRAWS = 40_000  # only the region's total needs draws when every limit is fixed
+_UNIT_MISMATCH = 300  # no river lays this many times its limit, or this small a part, every year
+
+
+@dataclass(frozen=True)
+class Eggs:
+    """One year's eggs: a median or a run's draws, times a lognormal error with this CV."""
+
+    values: Array
+    cv: float
+
+    @property
+    def _sdlog(self) -> float:
+        return math.sqrt(math.log1p(self.cv**2))
+
+    def _paired(self, n: int) -> Array:
+        return np.resize(self.values, n)
+
+    def meets(self, limit: Array) -> Array:
+        """For each draw of the limit, the probability of reaching it."""
+        eggs = self._paired(len(limit))
+        if not self.cv:
+            return (eggs >= limit * (1 - 1e-12)).astype(float)  # 0.36 million is 360000
+        with np.errstate(divide="ignore"):
+            return ndtr(np.log(eggs / limit) / self._sdlog)
+
+    def draw(self, n: int, rng: np.random.Generator) -> Array:
+        return self._paired(n) * rng.lognormal(0, self._sdlog, n)
+
+    def interval(self) -> Array:
+        """The 10, 50 and 90% quantiles."""
+        if len(self.values) == 1:
+            return self.values * np.exp(self._sdlog * np.array([-1.2815516, 0, 1.2815516]))
+        return quantiles(self.draw(len(self.values), stream(0, "interval")), [0.1, 0.5, 0.9])
+
+
+@dataclass(frozen=True)
+class River:
+    name: str
+    eggs: dict[int, Eggs]
+    limit_source: str  # monitored, predicted or fixed
+    limit: Callable[[], Array]  # drawn when needed: hundreds of rivers are not held at once
+
+
+@dataclass(frozen=True)
+class Grading:
+    window: int = 5
+    good: float = 0.8
+    moderate: float = 0.6
+    last_year: int | None = None
+
+    def grade(self, probability: float) -> str:
+        if math.isnan(probability):
+            return "not graded"
+        probability = round(probability, 12)
+        return (
+            "good"
+            if probability >= self.good
+            else "moderate"
+            if probability >= self.moderate
+            else "poor"
+        )
+
+
+@dataclass(frozen=True)
+class Assessment:
+    grades: pd.DataFrame
+    years: pd.DataFrame
+    region: pd.DataFrame
+    window: range
+
+
+def assess(
+    rivers: list[River], grading: Grading, n_draws: int, any_ratio: bool = False
+) -> Assessment:
+    """Draw i of every river's limit comes from draw i of the fit, so sums are joint."""
+    last = grading.last_year or max(year for river in rivers for year in river.eggs)
+    window = range(last - grading.window + 1, last + 1)
+    grades, years = [], []
+    surplus: dict[int, Array] = {}
+    every: dict[int, Array] = {}
+    for river in rivers:
+        limit = np.resize(river.limit(), n_draws)
+        limit_columns = dict(
+            zip(
+                ("limit_q10", "limit_q50", "limit_q90"),
+                quantiles(limit, [0.1, 0.5, 0.9]),
+                strict=True,
+            )
+        )
+        if not any_ratio:
+            _check_units(river, limit_columns["limit_q50"])
+        chances = {}
+        for year, eggs in sorted(river.eggs.items()):
+            meets = eggs.meets(limit)
+            chances[year] = float(meets.mean())
+            laid = eggs.draw(n_draws, stream(year, "eggs", name_key(river.name)))
+            surplus[year] = surplus.get(year, 0) + laid - limit * (1 - 1e-12)
+            every[year] = every.get(year, 1) * meets
+            egg_columns = dict(
+                zip(("eggs_q10", "eggs_q50", "eggs_q90"), eggs.interval(), strict=True)
+            )
+            years.append(
+                {"river": river.name, "year": year, "probability": chances[year]}
+                | egg_columns
+                | limit_columns
+            )
+        recent = [chances[year] for year in window if year in chances]
+        probability = float(np.mean(recent)) if recent else math.nan
+        note = "" if len(recent) == len(window) else f"only {len(recent)} of {len(window)} years"
+        grades.append(
+            {"river": river.name, "probability": probability, "grade": grading.grade(probability)}
+            | {"years": len(recent), "note": note, "limit_source": river.limit_source}
+            | limit_columns
+        )
+    by_year = pd.DataFrame(years)
+    counted = by_year.groupby("year").size()
+    region = pd.DataFrame(
+        {
+            "year": year,
+            "rivers": n,
+            "probability_total": float(np.mean(surplus[year] >= 0)),
+            "probability_every_river": float(np.mean(every[year])),
+            "note": "" if n == len(rivers) else f"only {n} of {len(rivers)} rivers",
+        }
+        for year, n in counted.items()
+    )
+    return Assessment(pd.DataFrame(grades), by_year, region, window)
+
+
+def _check_units(river: River, limit: float) -> None:
+    eggs = np.array([np.median(year.values) for year in river.eggs.values()])
+    if not (eggs > 0).any():
+        return
+    if eggs.max() < limit / _UNIT_MISMATCH or eggs[eggs > 0].min() > limit * _UNIT_MISMATCH:
+        raise InputError(
+            f"{river.name}: the eggs (about {rounded(float(np.median(eggs)))} a year) and the "
+            "limit "
+            f"({rounded(limit)} eggs) cannot be in the same unit. If the file is in millions, give "
+            "--eggs-unit millions. Give --limit in single eggs, and areas in m². If the river has "
+            "really collapsed this far, give --any-ratio."
+        )

@@ -1,0 +1,96 @@
+"""The `salmon` command. Each command imports its heavy libraries only when it runs."""
+
+import io
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from salmon_cli import __version__
+from salmon_cli.cli import (
+    assess,
+    check,
+    compare,
+    fit,
+    init,
+    predict,
+    report,
+    setup,
+    simulate,
+    validate,
+)
+from salmon_cli.errors import SalmonError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (
+    *(init.init, validate.validate, fit.fit, check.check, report.report, predict.predict),
+    *(compare.compare, assess.assess, simulate.simulate, setup.setup),
+):
+    app.command()(command)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"salmon {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def salmon(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Conservation limits for salmon rivers, with their uncertainty.
+
+    \b
+    The limit of a river at 52° N, from the 13 European index rivers:
+      salmon predict --lat 52 --area 500000
+    Your own rivers:
+      salmon init mine
+      salmon fit mine/config.yaml
+
+    `salmon COMMAND --help` explains each command.
+    """
+
+
+def main() -> None:
+    # salmon runs its own work side by side; more threads for small matrices only slow it.
+    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    os.environ.setdefault("MPLBACKEND", "Agg")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # on Windows, a pipe is not UTF-8 by default
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it tidies up, too
+    try:
+        app(args=predict.name_bare_plot(sys.argv[1:]), prog_name="salmon")
+    except SalmonError as error:
+        _fail(str(error), error.exit_status)
+    except MemoryError:
+        _fail("There is not enough memory. Use fewer draws or rivers.")
+    except Exception as error:
+        if os.environ.get("SALMON_DEBUG"):
+            raise
+        if isinstance(error, OSError):
+            _fail(
+                f"{error.filename or 'A file'}: {error.strerror or error}. Check the path and free "
+                "space."
+            )
+        _fail(
+            f"salmon has a fault of its own ({error!r}). SALMON_DEBUG=1 shows the details to "
+            "report."
+        )
+
+
+def _fail(message: str, status: int = 1) -> None:
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(status)

@@ -1,0 +1,86 @@
+"""All printing. Results go to standard output, and everything else to standard error."""
+
+import json
+import sys
+import textwrap
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from salmon_cli.cli.options import Format
+from salmon_cli.observer import Advance, Observer
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_LOG_EVERY_SECONDS = 10
+
+
+class Console(Observer):
+    def __init__(self, format: Format = Format.table) -> None:
+        self.format = format
+        self._said: set[str] = set()
+
+    def notice(self, message: str) -> None:
+        if message not in self._said:
+            self._said.add(message)
+            print(message, file=sys.stderr, flush=True)
+
+    def warn(self, message: str) -> None:
+        self.notice(f"Warning: {message}")
+
+    def say(self, *lines: str) -> None:
+        """Words about a result: beside a table for people, out of the way of a script."""
+        for line in lines:
+            if self.format is Format.table:
+                print(textwrap.fill(line, 100) if sys.stdout.isatty() else line, flush=True)
+            elif line:
+                self.notice(line)
+
+    def table(
+        self, data: "pd.DataFrame", shown: "pd.DataFrame | None" = None, digits: int = 3
+    ) -> None:
+        """`shown` is a shorter form of the data, for people."""
+        from salmon_cli.reporting.tables import aligned
+        from salmon_cli.runs.csv_files import to_csv
+
+        if self.format is Format.csv:
+            sys.stdout.write(to_csv(data))
+        elif self.format is Format.json:
+            plain = data.replace([float("inf"), -float("inf")], None).astype(object)
+            records = plain.where(plain.notna(), None).to_dict("records")
+            print(json.dumps(records, indent=1, ensure_ascii=False))
+        else:
+            print(aligned(data if shown is None else shown, digits))
+        sys.stdout.flush()
+
+    @contextmanager
+    def task(self, title: str, total: float | None = None) -> Iterator[Advance | None]:
+        if not sys.stderr.isatty():
+            if total is None:
+                self.notice(f"{title}...")
+            yield self._logger(title, total) if total else None
+            return
+        from rich import console, progress
+
+        columns = [progress.TextColumn(title, markup=False), progress.BarColumn()]
+        columns += [progress.TaskProgressColumn(), progress.TimeElapsedColumn()]
+        with progress.Progress(
+            *columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False
+        ) as bar:
+            task = bar.add_task(title, total=total)
+            yield lambda amount: bar.advance(task, amount)
+
+    def _logger(self, title: str, total: float) -> Advance:
+        """In a log file, a line now and then takes the place of the bar."""
+        done, last = 0.0, time.monotonic()
+
+        def advance(amount: float) -> None:
+            nonlocal done, last
+            done += amount
+            if time.monotonic() - last > _LOG_EVERY_SECONDS:
+                last = time.monotonic()
+                self.notice(f"{title}: {done / total:.0%}")
+
+        return advance

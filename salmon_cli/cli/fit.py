@@ -1,0 +1,52 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from salmon_cli.cli import options
+from salmon_cli.cli.console import Console
+
+_MOST_ROWS = 60
+
+
+def fit(
+    config: options.ConfigArgument,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Where to write the run. By default runs/<config name>."),
+    ] = None,
+    engine: options.EngineOption = None,
+    seed: options.Seed = None,
+    curve: options.CurveOption = None,
+    no_plots: options.NoPlots = False,
+    format: options.FormatOption = options.Format.table,
+) -> None:
+    """Fit a model, check it, and write its tables, plots and report.
+
+    Prints whether the fit can be trusted, and each river's reference points: s_star (Smsy),
+    h_star (Umsy), r_star and the conservation limit; or each year's run. A fit that fails its
+    checks is tried once more with stronger settings. If that fails too, the exit status is 3.
+    """
+    from salmon_cli.reporting.answers import headline, main_table
+    from salmon_cli.text import SIMULATED
+    from salmon_cli.workflows.fit import fit_config
+
+    console = Console(format)
+    run = fit_config(
+        config, out, console, engine and engine.value, seed, options.curve_of(curve), not no_plots
+    )
+    points = run.table("reference_points")
+    table, caption = main_table(run, points)
+    if len(table) > _MOST_ROWS:
+        rivers = (
+            table[table.source != "total"].sort_values("source", kind="stable").head(_MOST_ROWS)
+        )
+        caption += f" {len(rivers)} rows are shown; reference_points.csv has all {len(table)}."
+        table = table[table.index.isin(rivers.index) | (table.source == "total")]
+    console.say(*[SIMULATED] * run.manifest.simulated, *run.manifest.verdict, "")
+    console.table(points, table)
+    console.say("", caption, "", *headline(run, points))
+    console.notice(f"Wrote {run.path}. Open {run.path / 'report.html'} in a browser.")
+    if not run.manifest.converged:
+        console.warn(run.manifest.verdict[0])
+        raise typer.Exit(options.FAILED_CHECKS)

@@ -1,0 +1,124 @@
+"""Options that several commands share."""
+
+import subprocess
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from salmon_cli.errors import InputError
+
+if TYPE_CHECKING:
+    from salmon_cli.config import Curve, Layout
+
+FAILED_CHECKS = 3
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+class EngineName(StrEnum):
+    auto = "auto"
+    cmdstan = "cmdstan"
+    embedded = "embedded"
+
+
+class CurveName(StrEnum):
+    median = "median"
+    mean = "mean"
+
+
+def _text(metavar: str, help: str) -> object:
+    return typer.Option(metavar=metavar, help=help)
+
+
+ConfigArgument = Annotated[
+    Path, typer.Argument(metavar="CONFIG", help="A YAML config; `salmon init` writes one.")
+]
+RunArgument = Annotated[
+    Path, typer.Argument(metavar="RUN", help="A folder that `salmon fit` wrote.")
+]
+FormatOption = Annotated[Format, typer.Option("--format", help="How to print the table.")]
+Seed = Annotated[
+    int | None,
+    typer.Option(min=0, max=2**31 - 1, metavar="N", help="The random seed, if not the config's."),
+]
+EngineOption = Annotated[
+    EngineName | None, typer.Option(help="What runs Stan, if not the config's choice.")
+]
+NoPlots = Annotated[
+    bool, typer.Option("--no-plots", help="Skip the plots; `salmon report` adds them later.")
+]
+Force = Annotated[bool, typer.Option("--force", help="Use a run even though it failed its checks.")]
+CurveOption = Annotated[
+    CurveName | None,
+    typer.Option(
+        help="Reference points of the median curve (as published) or of the mean curve (lognormal "
+        "bias correction)."
+    ),
+]
+RunOption = Annotated[
+    Path | None,
+    _text(
+        "FOLDER",
+        "The fit to use. By default the newest stock-recruitment run in ./runs, else the bundled "
+        "fit, which `index-rivers` also names.",
+    ),
+]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column",
+        metavar="NAME=HEADER",
+        help="The file's header for one of salmon's columns. Repeatable.",
+    ),
+]
+Keep = Annotated[
+    list[str] | None, _text("HEADER=VALUE", "Use only rows with this value. Repeatable.")
+]
+Sheet = Annotated[str | None, _text("NAME", "The workbook's sheet, by name or number.")]
+Encoding = Annotated[str | None, _text("NAME", "The file's code page, such as cp1250.")]
+Delimiter = Annotated[str | None, _text("comma|semicolon|tab", "What separates the cells.")]
+Decimal = Annotated[str | None, _text("point|comma", "The decimal mark, where 1,234 is ambiguous.")]
+Missing = Annotated[list[str] | None, _text("CODE", "A code for a missing value, such as -999.")]
+
+
+def curve_of(choice: CurveName | None) -> "Curve | None":
+    return choice.value if choice else None
+
+
+def pairs(items: list[str] | None, flag: str, repeats: bool = False) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for item in items or []:
+        name, _, value = (part.strip() for part in item.partition("="))
+        if not (name and value):
+            raise InputError(f"{flag} {item}: write it as NAME=VALUE.")
+        if name in found and not repeats:
+            raise InputError(f"{flag} gives '{name}' twice. Keep one.")
+        found.setdefault(name, []).append(value)
+    return found
+
+
+def layout_of(
+    columns: list[str] | None, keep: list[str] | None = None, **others: object
+) -> "Layout":
+    from pydantic import ValidationError
+
+    from salmon_cli.config import Layout
+
+    mapped = {"columns": pairs(columns, "--column"), "keep": pairs(keep, "--keep", repeats=True)}
+    try:
+        return Layout.model_validate(mapped | others)
+    except ValidationError as error:
+        detail = error.errors()[0]
+        raise InputError(f"--{detail['loc'][0]}: {detail['msg']}.") from None
+
+
+def command_line() -> str:
+    """The command as it was typed, for a report's section on rerunning."""
+    return subprocess.list2cmdline(["salmon", *sys.argv[1:]])

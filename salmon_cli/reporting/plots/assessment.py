@@ -1,0 +1,89 @@
+"""Plots of an assessment: the grades, and each river's eggs against its limit."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotnine as p9
+
+from salmon_cli.reporting.page import Figure
+from salmon_cli.reporting.plots import style
+
+_GRADES = {"good": style.BLUE, "moderate": style.ORANGE, "poor": style.VERMILION}
+_SHAPES = {"good": "o", "moderate": "s", "poor": "v"}
+
+
+def _whole_years(limits: tuple[float, float]) -> np.ndarray:
+    step = next((s for s in (1, 2, 5, 10, 20, 50) if limits[1] - limits[0] <= 4.5 * s), 100)
+    return np.arange(np.ceil(limits[0] / step) * step, limits[1], step)
+
+
+def figures(grades: pd.DataFrame, years: pd.DataFrame, settings: dict[str, Any]) -> list[Figure]:
+    result = []
+    window = f"{settings['first_year']} to {settings['last_year']}"
+    if len(graded := grades.dropna(subset="probability").sort_values("probability")):
+        labels = [
+            name + " *" * bool(note) for name, note in zip(graded.river, graded.note, strict=True)
+        ]
+        graded = graded.assign(
+            river=style.in_order(labels), grade=pd.Categorical(graded.grade, list(_GRADES))
+        )
+        xlab = f"Mean probability of meeting the limit, {window}" + " (* fewer years)" * any(
+            graded.note
+        )
+        plot = (
+            style.canvas(graded, "River grades", xlab, "River", x="probability", y="river")
+            + p9.geom_vline(
+                xintercept=[settings["moderate"], settings["good"]],
+                linetype="dashed",
+                color=style.GREY,
+            )
+            + p9.geom_point(
+                p9.aes(color="grade", shape="grade"),
+                size=3 if len(graded) <= style.MOST_LABELS else 1,
+            )
+            + p9.scale_color_manual(values=_GRADES)
+            + p9.scale_shape_manual(values=_SHAPES)
+            + style.percent_scale("x")
+            + style.river_axis(len(graded))
+        )
+        caption = "The dashed lines are the thresholds of the grades moderate and good."
+        result.append(Figure("grades", caption, plot, style.rows_size(len(graded))))
+    for file, shown, note in style.pages("eggs", len(grades)):
+        frame = years[years.river.isin(grades.river.iloc[shown])]
+        frame = frame.assign(river=style.in_order(frame.river.tolist(), width=26))
+        limits, columns = frame.drop_duplicates("river"), 2 if len(shown) <= 4 else 4
+        plot = (
+            style.canvas(
+                frame,
+                "Eggs laid, and the conservation limit (orange)",
+                "Year",
+                "Eggs",
+                x="year",
+                y="eggs_q50",
+            )
+            + p9.geom_rect(
+                p9.aes(ymin="limit_q10", ymax="limit_q90"),
+                data=limits,
+                xmin=-np.inf,
+                xmax=np.inf,
+                fill=style.ORANGE,
+                alpha=0.25,
+                inherit_aes=False,
+            )
+            + p9.geom_hline(
+                p9.aes(yintercept="limit_q50"), data=limits, color=style.ORANGE, size=0.8
+            )
+            + p9.geom_hline(yintercept=0, color="#cccccc", size=0.3)
+            + p9.geom_linerange(p9.aes(ymin="eggs_q10", ymax="eggs_q90"), color=style.BLUE)
+            + p9.geom_point(color=style.BLUE, size=1.4)
+            + p9.facet_wrap("river", scales="free_y", ncol=columns)
+            + p9.scale_x_continuous(breaks=_whole_years, expand=(0.03, 0.5))
+            + style.plain_scale("y")
+        )
+        caption = (
+            "Each year's eggs and the river's limit, as medians with 80% intervals. M is "
+            f"million.{note}"
+        )
+        result.append(Figure(file, caption, plot, style.grid_size(len(shown), columns, 2.2)))
+    return result

@@ -1,0 +1,179 @@
+"""Plots of the monitored rivers: their data, curves and reference points."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotnine as p9
+
+from salmon_cli.analysis.reference_points import MEANINGS, on_curve, reference_points
+from salmon_cli.arrays import quantiles, spread_evenly, stream
+from salmon_cli.inputs.rivers import positions
+from salmon_cli.inputs.stock_recruit import StockRecruit
+from salmon_cli.models.curve import Curves
+from salmon_cli.reporting.page import Figure
+from salmon_cli.reporting.plots import style
+from salmon_cli.runs.run import StoredRun
+from salmon_cli.text import rounded
+
+_BAND_DRAWS = 2000
+
+
+def curves(runs: dict[str, StoredRun], data: StockRecruit, prefix: str = "") -> list[Figure]:
+    unit, names, series = data.rivers.units.size, data.names, data.series()
+    figures = []
+    for file, shown, note in style.pages(f"{prefix}curves", len(names)):
+        labels = style.in_order([names[i] for i in shown], width=26)
+        points, bands = [], []
+        for label, index in zip(labels, shown, strict=True):
+            stock, recruits = data.stock[series[index]], data.recruits[series[index]]
+            points.append(pd.DataFrame({"river": label, "x": stock, "y": recruits}))
+            x = np.linspace(0, 1.1 * stock.max(), 40)
+            for name, run in runs.items():
+                if (own := positions([names[index]], run.monitored)[0]) >= 0:
+                    drawn = run.curves(own)
+                    drawn = drawn.take(spread_evenly(len(drawn.s_star), _BAND_DRAWS))
+                    low, y, high = x * np.exp(quantiles(drawn.log_survival(x), [0.05, 0.5, 0.95]).T)
+                    bands.append(
+                        pd.DataFrame(
+                            {"river": label, "run": name, "x": x, "y": y, "low": low, "high": high}
+                        )
+                    )
+        observed, band = (
+            pd.concat(parts).astype({"river": labels.dtype}) for parts in (points, bands)
+        )
+        band["run"] = pd.Categorical(band.run, list(runs))
+        plot = (
+            style.canvas(
+                band,
+                "Stock, recruits and the median Ricker curve",
+                f"Stock ({unit})",
+                f"Recruits ({unit})",
+                x="x",
+                y="y",
+            )
+            + p9.geom_ribbon(
+                p9.aes(ymin="low", ymax="high", fill="run"), alpha=0.2, show_legend=False
+            )
+            + p9.geom_abline(intercept=0, slope=1, linetype="dashed", color=style.GREY)
+            + p9.geom_line(p9.aes(color="run"), size=0.8, show_legend=len(runs) > 1)
+            + p9.geom_point(data=observed, size=1.1)
+            + p9.facet_wrap("river", scales="free", ncol=4)
+            + style.colours()
+            + style.plain_scale("x", 3)
+            + style.plain_scale("y")
+        )
+        caption = (
+            "Each river's observations, with the median curve and its 90% band. On the dashed "
+            f"line, recruits just replace the stock.{note}"
+        )
+        figures.append(Figure(file, caption, plot, style.grid_size(len(shown))))
+    return figures
+
+
+def _order(run: StoredRun) -> tuple[list[str], np.ndarray, str]:
+    """Monitored rivers by their first covariate, or by size where that would not show."""
+    names, design = run.monitored, run.rivers.design
+    if not design.terms or len(names) > style.MOST_LABELS:
+        return names, np.median(run.posterior["s_star"].flat[::10], axis=0), "s_star"
+    values = np.array([run.rivers.covariates[i][0] for i in positions(names, run.rivers.names)])
+    return (
+        [f"{n} ({rounded(v)})" for n, v in zip(names, values, strict=True)],
+        values,
+        design.names[0],
+    )
+
+
+def _rows(frame: pd.DataFrame, plot: Any, dodge: bool = False) -> Any:
+    """Boxes along rows, or bare intervals when there are too many rivers for boxes."""
+    n = frame.river.nunique()
+    position = p9.position_dodge(0.8 if dodge else 0)
+    marks = [style.boxes(width=0.7, position=position)]
+    if n > style.MOST_LABELS:
+        marks = [
+            p9.geom_linerange(p9.aes(ymin="ymin", ymax="ymax", color="kind"), size=0.3, alpha=0.5),
+            p9.geom_point(p9.aes(y="middle", color="kind"), size=0.3),
+        ]
+    return (
+        plot
+        + marks
+        + p9.coord_flip()
+        + style.colours([style.SKY, style.ORANGE])
+        + style.river_axis(n)
+    )
+
+
+def observations(run: StoredRun, data: StockRecruit) -> Figure:
+    labels, keys, by = _order(run)
+    series = data.series()
+    frame = pd.DataFrame(
+        {"river": labels[i], "kind": kind}
+        | style.box(values[series[i]])
+        | {"ymin": values[series[i]].min(), "ymax": values[series[i]].max()}
+        for i in np.argsort(keys, kind="stable")
+        for kind, values in (("stock", data.stock), ("recruits", data.recruits))
+    )
+    frame["river"], frame["kind"] = (
+        style.in_order(frame.river, width=36),
+        style.in_order(frame.kind),
+    )
+    plot = style.canvas(
+        frame,
+        "Observed stock and recruits",
+        f"River, by {by}",
+        f"{run.rivers.units.size} (log scale)",
+        x="river",
+        fill="kind",
+    )
+    plot = _rows(frame, plot + style.log_scale("y", 9), dodge=True)
+    caption = (
+        "The observations of each river. Boxes hold the middle half, and whiskers all of them."
+    )
+    return Figure("observations", caption, plot, style.rows_size(len(labels), 0.3))
+
+
+def by_river(runs: dict[str, StoredRun], prefix: str = "") -> list[Figure]:
+    """With one run, new rivers stand among the monitored ones."""
+    first = next(iter(runs.values()))
+    labels, keys, by = _order(first)
+    curve, unit = first.manifest.curve, first.rivers.units.size
+    rows = []
+
+    def add(key: float, label: str, kind: str, drawn: Curves) -> None:
+        points = reference_points(on_curve(drawn, curve))
+        for name in ("s_star", "r_star", "h_star"):
+            rows.append(
+                {"key": key, "river": label, "kind": kind, "quantity": name}
+                | style.box(points[name])
+            )
+
+    for name, run in runs.items():
+        for key, label, own in zip(
+            keys, labels, positions(first.monitored, run.monitored), strict=True
+        ):
+            if own >= 0:
+                add(key, label, name or "monitored", run.curves(own))
+    design = first.rivers.design
+    if len(runs) == 1 and first.model_class.pools and len(labels) <= style.MOST_LABELS - 4:
+        for values in design.along(0, 9)[1::2] if design.terms else np.empty((1, 0)):
+            values[:1] = [float(f"{value:.3g}") for value in values[:1]]
+            drawn = first.population.draw(values, stream(first.manifest.seed, "river", ""))
+            label = f"new river ({rounded(values[0])})" if design.terms else "new river"
+            add(values[0] if design.terms else np.inf, label, "predicted", drawn)
+    frame = pd.DataFrame(rows).sort_values("key", kind="stable")
+    frame["river"] = style.in_order(frame.river, width=36)
+    frame["kind"] = pd.Categorical(frame.kind, list(dict.fromkeys(row["kind"] for row in rows)))
+    size = style.rows_size(frame.river.nunique(), 0.22 if len(runs) == 1 else 0.34)
+    figures = []
+    for file, names, label, scale in (
+        ("sizes", ["s_star", "r_star"], f"{unit} (log scale)", style.log_scale("y")),
+        ("harvest_rates", ["h_star"], "Share of the recruits harvested", style.percent_scale("y")),
+    ):
+        part = frame[frame.quantity.isin(names)]
+        part = part.assign(quantity=pd.Categorical(part.quantity, names))
+        title = f"{' and '.join(names)} by river ({curve} curve)"
+        plot = style.canvas(part, title, f"River, by {by}", label, x="river", fill="kind")
+        plot = _rows(part, plot + p9.facet_wrap("quantity") + scale, dodge=len(runs) > 1)
+        caption = f"{' '.join(f'{name}: {MEANINGS[name]}.' for name in names)} {style.BOX_CAPTION}"
+        figures.append(Figure(f"{prefix}{file}", caption, plot, size))
+    return figures

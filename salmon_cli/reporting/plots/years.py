@@ -1,0 +1,98 @@
+"""Plots of mark-recapture runs."""
+
+import numpy as np
+import pandas as pd
+import plotnine as p9
+
+from salmon_cli.arrays import quantiles
+from salmon_cli.reporting.page import Figure
+from salmon_cli.reporting.plots import style
+from salmon_cli.runs.run import StoredRun
+
+_TITLES = {
+    "returns": "Returns (fish)",
+    "spawners": "Spawners (fish)",
+    "trap_efficiency": "Trap efficiency (share caught)",
+    "recapture_efficiency": "Recapture efficiency (share caught)",
+}
+
+
+def by_year(runs: dict[str, StoredRun], prefix: str = "") -> Figure:
+    frame = pd.DataFrame(
+        {"year": int(year), "panel": title, "kind": label or (run.manifest.years or {})[year]}
+        | style.box(draws)
+        for label, run in runs.items()
+        for name, title in _TITLES.items()
+        for year, draws in run.posterior[name].by_group()
+    )
+    frame["panel"] = pd.Categorical(frame.panel, list(_TITLES.values()))
+    kinds = list(runs) if len(runs) > 1 else ["counted", "partly filled in", "filled in"]
+    # Side by side by hand: plotnine cannot dodge boxes along a continuous axis.
+    frame["x"] = frame.year + (
+        frame.kind.map({kinds[0]: -0.19, kinds[1]: 0.19}) if len(runs) > 1 else 0
+    )
+    frame["row"] = np.arange(len(frame))
+    years = np.arange(frame.year.min(), frame.year.max() + 1)
+    plot = (
+        style.canvas(
+            frame, "Runs and efficiencies by year", "Year", "", x="x", fill="kind", group="row"
+        )
+        + style.boxes(width=0.7 / len(runs), position="identity")
+        + p9.facet_wrap("panel", scales="free_y", ncol=1)
+        + p9.scale_fill_manual(
+            values=dict(zip(kinds, [style.SKY, style.ORANGE, "#dddddd"], strict=False))
+        )
+        + p9.scale_x_continuous(breaks=years[:: 1 + len(years) // 18])
+        + style.plain_scale("y")
+        + p9.geom_hline(yintercept=0, color="#cccccc", size=0.3)
+    )
+    return Figure(
+        f"{prefix}years", f"Each year's posterior. {style.BOX_CAPTION}", plot, (style.WIDTH, 9)
+    )
+
+
+def one_year(runs: dict[str, StoredRun]) -> Figure:
+    """The year on which the two runs differ most."""
+    returns = {label: dict(run.posterior["returns"].by_group()) for label, run in runs.items()}
+    first, second = returns.values()
+    year = max(
+        (year for year in first if year in second),
+        key=lambda year: abs(np.log1p(np.median(first[year])) - np.log1p(np.median(second[year]))),
+    )
+    span = quantiles(np.concatenate([first[year].ravel(), second[year].ravel()]), [0, 0.99])
+    frame = pd.concat(
+        style.density(each[year], span=span)[0].assign(run=label) for label, each in returns.items()
+    )
+    frame["run"] = pd.Categorical(frame.run, list(runs))
+    plot = (
+        style.canvas(
+            frame, f"Returns in {year}", "Returns (fish)", "Probability per fish", x="x", y="y"
+        )
+        + p9.geom_line(p9.aes(color="run", linetype="run"), size=0.9)
+        + style.colours()
+        + style.plain_scale("x", 6)
+    )
+    caption = f"The posterior of the run in {year}, the year on which the two fits differ most."
+    return Figure("against_one_year", caption, plot, (7, 4))
+
+
+def new_year(run: StoredRun) -> list[Figure]:
+    parts = [
+        style.density(run.posterior[f"{name}_new"].flat, 40)[0].assign(panel=title)
+        for name, title in _TITLES.items()
+        if f"{name}_new" in run.posterior
+    ]
+    if not parts:
+        return []
+    frame = pd.concat(parts)
+    frame["panel"] = style.in_order(frame.panel.tolist(), width=40)
+    plot = (
+        style.canvas(frame, "A new year", "", "Density", x="x", y="y")
+        + p9.geom_area(fill=style.SKY, color=style.BLUE, alpha=0.5)
+        + p9.facet_wrap("panel", scales="free")
+        + style.plain_scale("x")
+        + style.plain_scale("y")
+    )
+    return [
+        Figure("new_year", "What to expect of a year without counts.", plot, (style.WIDTH, 3.2))
+    ]

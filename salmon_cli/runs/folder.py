@@ -1,0 +1,171 @@
+"""Writes a folder of results so that it is either the old one or the new one, and whole.
+
+The new folder is built beside its place under a hidden name and then renamed. Its manifest
+is written last, and lists a hash of each file that results are read from.
+"""
+
+import hashlib
+import json
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from salmon_cli.errors import InputError, SalmonError
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+SIMULATED_NOTE = "SIMULATED.txt"
+FOLDS = "folds"  # all that an interrupted first comparison leaves
+_REDRAWN = ("report.html", SIMULATED_NOTE)
+
+
+def file_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def hash_files(folder: Path) -> dict[str, str]:
+    files = sorted(path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): file_hash(path) for path in files}
+
+
+def damaged(folder: Path, why: str) -> InputError:
+    return InputError(f"{folder} is damaged: {why}. Restore it from a copy, or make it again.")
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    recover(folder)
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder. Give a folder that `salmon fit` wrote.")
+    try:
+        manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
+    except FileNotFoundError:
+        raise InputError(
+            f"{folder} is not a run, or is damaged: it has no {MANIFEST}. "
+            "Give a folder that `salmon fit` wrote."
+        ) from None
+    except (OSError, ValueError, RecursionError):
+        raise damaged(folder, f"{MANIFEST} cannot be read") from None
+    version = manifest.get("format_version") if isinstance(manifest, dict) else None
+    if not isinstance(version, int) or version < 1:
+        raise damaged(folder, f"{MANIFEST} has no valid format_version")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{folder} has format version {version}, from a newer salmon; this one reads up to "
+            f"version {FORMAT_VERSION}. Upgrade salmon."
+        )
+    return manifest
+
+
+def checked_file(folder: Path, name: str, hashes: dict[str, str]) -> Path:
+    path = folder / name
+    if not path.is_file():
+        raise damaged(folder, f"{name} is missing")
+    if file_hash(path) != hashes.get(name):
+        raise damaged(folder, f"{name} has changed since it was written")
+    return path
+
+
+def _beside(folder: Path, suffix: str) -> Path:
+    folder = folder.resolve()
+    return folder.with_name(f".{folder.name}.{suffix}")
+
+
+@contextmanager
+def _lock(folder: Path) -> Iterator[None]:
+    path = _beside(folder, "lock")
+    with FileLock(path, timeout=0):
+        try:
+            yield
+        finally:
+            # filelock takes a new lock if its file has gone. On Windows it deletes its own.
+            with suppress(OSError):
+                path.unlink()
+
+
+def recover(folder: Path) -> None:
+    """Put back the earlier folder, if a writer was killed between its two renames."""
+    if not folder.exists() and _beside(folder, "previous").is_dir():
+        with suppress(OSError, Timeout), _lock(folder):
+            _beside(folder, "previous").rename(folder.resolve())
+
+
+def check_replaceable(folder: Path, kind: str) -> None:
+    """Only an empty folder, or salmon's own of the same kind, may be written over."""
+    recover(folder)
+    if not folder.exists():
+        return
+    if folder.is_dir() and Path.cwd().is_relative_to(folder.resolve()):
+        raise InputError(f"{folder} is the folder you are working in. Choose another with --out.")
+    if folder.is_dir() and {entry.name for entry in folder.iterdir()} <= {FOLDS}:
+        return
+    with suppress(InputError):
+        if read_manifest(folder).get("kind") == kind:
+            return
+    raise InputError(
+        f"{folder} exists and is not a {kind} that this salmon can open, so it is left as it is. "
+        "Choose another folder with --out, or move this one away."
+    )
+
+
+@contextmanager
+def writing(folder: Path, kind: str) -> Iterator[Path]:
+    """Yields an empty folder to fill, which then takes the place of `folder`."""
+    staging, previous = _beside(folder, "partial"), _beside(folder, "previous")
+    target = folder.resolve()
+    try:
+        check_replaceable(folder, kind)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with _lock(folder):
+            try:
+                for stale in (staging, previous):
+                    shutil.rmtree(stale, ignore_errors=True)
+                staging.mkdir()
+                yield staging
+                if target.exists():
+                    _keep_users_files(target, staging)
+                _flush(staging)
+                if target.exists():
+                    target.rename(previous)
+                staging.rename(target)
+            finally:
+                if previous.exists() and not target.exists():
+                    previous.rename(target)
+                for leftover in (staging, previous):
+                    shutil.rmtree(leftover, ignore_errors=True)
+    except Timeout:
+        raise SalmonError(f"Another salmon is writing {folder}. Wait, or use --out.") from None
+    except OSError as error:
+        raise SalmonError(
+            f"{folder} could not be written ({error.strerror or error}). Any earlier results "
+            "there are untouched. Free some space, close files that are open in it, or use --out."
+        ) from None
+
+
+def _keep_users_files(old: Path, new: Path) -> None:
+    """Notes or tables that the user saved in the folder outlive a refit."""
+    ours = {MANIFEST, *_REDRAWN}
+    if (old / MANIFEST).exists():
+        manifest = read_manifest(old)
+        ours |= {*manifest.get("files", []), *manifest.get("plots", [])}
+    for path in old.rglob("*"):
+        name = path.relative_to(old)
+        if (
+            (path.is_file() or path.is_symlink())
+            and name.as_posix() not in ours
+            and not (new / name).exists()
+        ):
+            (new / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(path, new / name, follow_symlinks=False)
+
+
+def _flush(folder: Path) -> None:
+    for path in folder.rglob("*"):
+        if path.is_file() and not path.is_symlink() and os.access(path, os.W_OK):
+            with path.open("r+b") as file:
+                os.fsync(file.fileno())

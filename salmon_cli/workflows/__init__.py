@@ -1,0 +1,1 @@
+"""Whole jobs, from a config or files to a folder of results. They do not print."""

@@ -1,0 +1,155 @@
+"""From a config to a run folder."""
+
+import platform
+from dataclasses import asdict
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pydantic import ValidationError
+
+from salmon_cli import __version__
+from salmon_cli.analysis.predict import Predictor, yearly_table
+from salmon_cli.config import ConfigFile, Sampler
+from salmon_cli.diagnostics.table import SUMMARY_COLUMNS
+from salmon_cli.diagnostics.verdict import faults
+from salmon_cli.engines import choose_engine
+from salmon_cli.engines.base import Engine
+from salmon_cli.errors import InputError
+from salmon_cli.inputs.config_file import load_config
+from salmon_cli.inputs.sites import known_sites
+from salmon_cli.models import load_model
+from salmon_cli.models.base import Model
+from salmon_cli.observer import Observer
+from salmon_cli.processes import cores
+from salmon_cli.reporting.page import publish
+from salmon_cli.reporting.run_page import run_page
+from salmon_cli.reporting.tables import marked, with_units
+from salmon_cli.runs.csv_files import write_csv
+from salmon_cli.runs.folder import check_replaceable, hash_files, writing
+from salmon_cli.runs.netcdf import write_draws
+from salmon_cli.runs.run import RUNS, Manifest, StoredRun
+from salmon_cli.runs.saved_inputs import save_inputs
+from salmon_cli.sampling import Fit, bound_warnings, sample_checked, settings_for
+from salmon_cli.text import SIMULATED
+
+
+def with_sampler(file: ConfigFile, **changes: Any) -> ConfigFile:
+    """The config, with those of the changes that are not None."""
+    chosen = {key: value for key, value in changes.items() if value is not None}
+    try:
+        return file.with_(
+            sampler=Sampler(**file.config.sampler.model_dump(exclude_unset=True) | chosen)
+        )
+    except ValidationError as error:
+        detail = error.errors()[0]
+        raise InputError(f"{detail['loc'][0]}: {detail['msg']}.") from None
+
+
+def prepare(
+    file: ConfigFile, observer: Observer, max_terms: int | None = None
+) -> tuple[Model, list[str]]:
+    """The model with its data, and the warnings about them, which are also passed on."""
+    model = load_model(file)
+    settings_for(model)
+    warnings = model.provenance.warnings + model.cautions(max_terms)
+    for warning in [SIMULATED] * model.provenance.simulated + warnings:
+        observer.warn(warning)
+    return model, warnings
+
+
+def fit_config(
+    path: Path,
+    out: Path | None,
+    observer: Observer,
+    engine: str | None = None,
+    seed: int | None = None,
+    curve: str | None = None,
+    plots: bool = True,
+) -> StoredRun:
+    file = with_sampler(load_config(path), engine=engine, seed=seed)
+    file = file.with_(curve=curve) if curve else file
+    out = out or RUNS / default_name(path)
+    model, warnings = prepare(file, observer)
+    check_replaceable(out, "run")
+    chosen = choose_engine(file.config.sampler.engine, model.program(), observer)
+    fit = sample_checked(model, chosen, settings_for(model), cores(), observer)
+
+    with writing(out, "run") as folder:
+        run = StoredRun(folder, _manifest(model, chosen, fit), fit.posterior)
+        run.model = model
+        tables, later = _tables(run, fit, observer)
+        later = bound_warnings(model, fit.posterior) + later
+        for warning in later:
+            observer.warn(warning)
+        run.manifest.warnings = warnings + later
+        for name, table in tables.items():
+            write_csv(table, folder / f"{name}.csv")
+        _write_draws_and_inputs(
+            run, fit, with_sampler(file, engine=chosen.name, seed=fit.settings.seed)
+        )
+        run.manifest.files = hash_files(folder)
+        page = run_page({out.resolve().name: run}, plots)
+        publish(page, folder, run.manifest.model_dump(mode="json"), observer)
+    run.path = out
+    return run
+
+
+def default_name(config: Path) -> str:
+    return config.stem.lstrip(".") or "run"
+
+
+def _manifest(model: Model, engine: Engine, fit: Fit) -> Manifest:
+    versions = {"salmon": __version__, "python": platform.python_version()}
+    versions |= {"stanli" if engine.name == "embedded" else engine.name: engine.version}
+    return Manifest(
+        model=model.name,
+        engine=engine.name,
+        seed=fit.settings.seed,
+        converged=fit.verdict.passed,
+        simulated=model.provenance.simulated,
+        created=datetime.now(UTC).isoformat(timespec="microseconds"),
+        sampling_cpu_seconds=round(fit.cpu_seconds, 3),
+        sampler=asdict(fit.settings),
+        refitted=fit.refitted,
+        verdict=fit.verdict.lines,
+        warnings=[],
+        left_out=model.provenance.left_out,
+        curve=model.file.config.curve,
+        priors={name: prior.describe() for name, prior in model.priors.items()},
+        versions=versions | {"numpy": version("numpy")},
+        input_hashes=model.provenance.hashes | {"config": model.file.fingerprint},
+        **model.context(),
+    )
+
+
+def _tables(
+    run: StoredRun, fit: Fit, observer: Observer
+) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    """The run's tables by file name, and the warnings that making them raises."""
+    failed = faults(fit.table, fit.settings.chains)
+    checks = fit.table.drop(columns=SUMMARY_COLUMNS[2:-4])
+    checks["failed"] = [" ".join(failed.columns[row]) for row in failed.to_numpy()]
+    tables, warnings = {"diagnostics": checks}, []
+    if run.manifest.rivers is None:
+        tables["reference_points"] = with_units(yearly_table(run), run)
+    else:
+        predictor = Predictor(run, known_sites(run.rivers, run.monitored), run.manifest.curve)
+        points = predictor.table(observer)
+        tables["reference_points"] = with_units(points, run).assign(curve=predictor.curve)
+        tables["yield_profiles"] = predictor.profiles(observer, monitored_only=True)
+        warnings = predictor.warnings() + predictor.total_warnings(points, expect_total=False)
+    tables = {name: marked(table, run.manifest.simulated) for name, table in tables.items()}
+    return tables | {"summary": fit.table[SUMMARY_COLUMNS]}, warnings
+
+
+def _write_draws_and_inputs(run: StoredRun, fit: Fit, file: ConfigFile) -> None:
+    manifest, inputs = run.manifest, run.path / "inputs"
+    attributes = {"inference_library": "salmon", "inference_library_version": __version__}
+    attributes |= {"model": manifest.model} | ({"note": SIMULATED} if manifest.simulated else {})
+    write_draws(run.path / "draws.nc", fit.posterior, fit.statistics, attributes)
+    heading = "Fits the tables beside it, which are as salmon read them."
+    save_inputs(inputs, file, run.model.provenance.tables, manifest.simulated, heading)
+    (inputs / "config.original.yaml").write_bytes(file.text.encode())

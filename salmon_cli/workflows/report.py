@@ -1,0 +1,53 @@
+"""Writes the report of a folder of results, new or existing."""
+
+from pathlib import Path
+
+import pandas as pd
+from pydantic import ValidationError
+
+from salmon_cli.errors import InputError
+from salmon_cli.observer import Observer
+from salmon_cli.reporting.page import publish
+from salmon_cli.reporting.result_pages import ResultManifest, result_page
+from salmon_cli.reporting.run_page import run_page
+from salmon_cli.reporting.tables import marked
+from salmon_cli.runs.csv_files import write_csv
+from salmon_cli.runs.folder import MANIFEST, damaged, hash_files, read_manifest, writing
+from salmon_cli.runs.run import StoredRun
+from salmon_cli.text import SIMULATED
+
+
+def write_results(
+    out: Path,
+    manifest: ResultManifest,
+    tables: dict[str, pd.DataFrame],
+    plots: bool,
+    observer: Observer,
+) -> None:
+    """The folder of a comparison or an assessment."""
+    with writing(out, manifest.kind) as folder:
+        for name, table in tables.items():
+            write_csv(marked(table, manifest.simulated), folder / f"{name}.csv")
+        manifest.files = hash_files(folder)
+        page = result_page(folder, out.resolve().name, manifest, plots)
+        publish(page, folder, manifest.model_dump(mode="json"), observer)
+
+
+def redraw(folder: Path, against: Path | None, observer: Observer) -> None:
+    content, name = read_manifest(folder), folder.resolve().name
+    if content.get("kind") in ("comparison", "assessment"):
+        if against:
+            raise InputError(f"--against overlays two fits, and {folder} is not a fit.")
+        try:
+            page = result_page(folder, name, ResultManifest.model_validate(content), plots=True)
+        except ValidationError:
+            raise damaged(folder, f"{MANIFEST} is incomplete") from None
+    else:
+        runs = {name: StoredRun.open(folder)}
+        if against:
+            other = against.resolve().name
+            runs[other if other != name else f"{other} (other)"] = StoredRun.open(against)
+        page = run_page(runs, plots=True)
+    if page.simulated:
+        observer.warn(SIMULATED)
+    publish(page, folder, content, observer)
