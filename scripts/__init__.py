@@ -1,0 +1,1 @@
+"""Jobs that maintain and check the project. The Makefile runs them."""
