@@ -12,6 +12,7 @@ from salmon_cli.analysis.request import Request, answer
 from salmon_cli.arrays import QUANTILES, Array
 from salmon_cli.config import Curve, Layout
 from salmon_cli.errors import InputError
+from salmon_cli.inputs.config_file import load_config
 from salmon_cli.inputs.rivers import positions
 from salmon_cli.observer import Observer
 from salmon_cli.runs.run import BUNDLED, StoredRun
@@ -83,10 +84,11 @@ def fit(
 
     A run that fails its checks is still written and returned, with a warning.
     """
-    from salmon_cli.workflows.fit import fit_config
+    from salmon_cli.workflows.fit import fit_config, with_sampler
 
     observer = Observer()
-    run = fit_config(Path(config), Path(out) if out else None, observer, engine, seed, plots=plots)
+    file = with_sampler(load_config(Path(config)), engine=engine, seed=seed)
+    run = fit_config(file, Path(out) if out else None, observer, plots)
     if not run.manifest.converged:
         observer.warn(" ".join(run.manifest.verdict))
     return Run(run)

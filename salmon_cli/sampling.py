@@ -56,12 +56,15 @@ def sample_once(
     return Fit(posterior, sample.statistics, table, verdict, settings, sample.cpu_seconds)
 
 
+def most_draws(model: Model, chains: int) -> int:
+    return limits.STORED_VALUES // (chains * model.n_quantities)
+
+
 def stronger(settings: Settings, model: Model) -> Settings:
-    room = limits.STORED_VALUES // (settings.chains * model.n_quantities)
     return replace(
         settings,
         warmup=2 * settings.warmup,
-        draws=min(2 * settings.draws, room),
+        draws=min(2 * settings.draws, most_draws(model, settings.chains)),
         adapt_delta=round(1 - (1 - settings.adapt_delta) / 10, 12),
         max_treedepth=max(settings.max_treedepth, min(settings.max_treedepth + 2, 12)),
     )

@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from salmon_cli.cli.console import Console
+from salmon_cli.inputs.config_file import load_config
 from salmon_cli.runs.folder import MANIFEST, hash_files
 from salmon_cli.runs.netcdf import write_draws
 from salmon_cli.workflows.fit import fit_config
@@ -18,7 +19,7 @@ ROOT = Path(__file__).parent.parent
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        config = ROOT / "configs" / "prevost2003.yaml"
+        config = load_config(ROOT / "configs" / "prevost2003.yaml")
         run = fit_config(config, Path(scratch) / "run", Console(), plots=False)
     if not run.manifest.converged:
         raise SystemExit("The fit failed its checks, so the bundle is left as it is.")

@@ -18,8 +18,15 @@ parameters {
   real<lower=h_sd_prior[4], upper=h_sd_prior[5]> h_sd;
 }
 transformed parameters {
-#include covariates/coefficients.stan
 #include ricker/rivers.stan
+  vector[n_linear + n_curved] size_coefficients
+    = regression_lp(size_z, design, size_linear_priors, size_origin, size_smooth_sd[spline],
+                    log_s_star, size_cv,
+                    size_projection, size_shape, information);
+  vector[n_linear + n_curved] h_coefficients
+    = regression_lp(h_z, design, h_linear_priors, h_origin, h_smooth_sd[spline],
+                    logit(h_star), h_sd,
+                    h_projection, h_shape, information);
 }
 model {
   real shape = inv_square(size_cv);
@@ -33,6 +40,8 @@ model {
   // logit h_star ~ Normal, as a density of h_star
   target += normal_lpdf(log_h - log_1m_h | design * h_coefficients, h_sd) - sum(log_h + log_1m_h);
 #include ricker/years.stan
+  size_smooth_sd ~ priors(size_smooth_sd_prior);
+  h_smooth_sd ~ priors(h_smooth_sd_prior);
   size_cv ~ prior(size_cv_prior);
   h_sd ~ prior(h_sd_prior);
 }

@@ -17,8 +17,16 @@ parameters {
   real<lower=gamma_prior[4], upper=gamma_prior[5]> gamma;
 }
 transformed parameters {
-#include covariates/coefficients.stan
 #include ricker/rivers.stan
+  vector[n_linear + n_curved] size_coefficients
+    = regression_lp(size_z, design, size_linear_priors, size_origin, size_smooth_sd[spline],
+                    log_s_star, size_sd,
+                    size_projection, size_shape, information);
+  // The scatter given here is roughly the sd of logit h_star.
+  vector[n_linear + n_curved] h_coefficients
+    = regression_lp(h_z, design, h_linear_priors, h_origin, h_smooth_sd[spline],
+                    logit(h_star), 2.2 * sqrt(gamma / (1 - gamma)),
+                    h_projection, h_shape, information);
 }
 model {
   vector[n_rivers] mu = inv_logit(design * h_coefficients);
@@ -27,6 +35,8 @@ model {
   log_s_star ~ normal(design * size_coefficients, size_sd);
   h_star ~ beta(mu * phi, (1 - mu) * phi);
 #include ricker/years.stan
+  size_smooth_sd ~ priors(size_smooth_sd_prior);
+  h_smooth_sd ~ priors(h_smooth_sd_prior);
   size_sd ~ prior(size_sd_prior);
   gamma ~ prior(gamma_prior);
 }

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from salmon_cli import limits
-from salmon_cli.analysis.folds import Fold, FoldResult, FoldStore, code_hash
+from salmon_cli.analysis.folds import SCORE_ACCURACY, Fold, FoldResult, FoldStore, code_hash
 from salmon_cli.analysis.workers import on_cluster, on_this_computer
 from salmon_cli.config import ConfigFile, Priors
 from salmon_cli.engines.base import Engine
@@ -151,6 +151,12 @@ def summarise(folds: list[Fold], results: list[FoldResult]) -> Comparison:
             f"{count(failed, 'refit')} FAILED the checks, also when retried, so the flagged scores "
             "cannot be trusted. river_scores.csv says why. Raise `sampler.draws` or "
             "`sampler.adapt_delta`."
+        )
+    if noisy := (errors > SCORE_ACCURACY).sum():
+        conclusion.append(
+            f"The Monte Carlo error of {count(noisy, 'river score')} is above {SCORE_ACCURACY} (at "
+            f"most {np.nanmax(errors):.2f}), as happens for a river unlike all the others. It is "
+            "part of score_mcse; a higher `sampler.draws` lowers it."
         )
     counts = ["observations", *(f"inside_{level}" for level in INTERVALS)]
     calibration = rivers[rivers.score.notna()].groupby("covariates")[counts].sum()

@@ -19,19 +19,20 @@ from salmon_cli.models import MODELS
 from salmon_cli.models.hierarchical import HierarchicalRicker, Population
 from salmon_cli.observer import Observer
 from salmon_cli.paths import PACKAGE, write_whole
-from salmon_cli.sampling import sample_checked, settings_for
+from salmon_cli.sampling import most_draws, sample_checked, settings_for
 from salmon_cli.text import name_key
 
 SCORE_ACCURACY = 0.05
 DRAWS = 1000  # for each chain, unless the config sets `sampler.draws`
 WARMUP = 300
+_MCSE_ACCEPTED, _MCSE_AIM, _MOST_EXTRA = 0.03, 0.023, 8
 
 
 class FoldResult(BaseModel):
-    score: float | None  # None if sampling failed altogether
-    mcse: float | None
-    predictive_quantiles: list[float]
-    retried: bool
+    score: float | None = None  # None if sampling failed altogether
+    mcse: float | None = None
+    predictive_quantiles: list[float] = []
+    retried: bool = False
     flag: str  # empty if all is well
 
 
@@ -103,11 +104,20 @@ def run_fold(fold: Fold) -> FoldResult:
     model = fold.model()
     settings = fold.settings(model)
     try:
-        fit = sample_checked(model, fold.engine, settings, 1, Observer())
+        result = _attempt(fold, model, settings)
+        # A river unlike the others gets its probability from a few draws, and needs more.
+        # They come from a new seed, so that the first result cannot bias the second.
+        if not result.flag and (result.mcse or 0) > _MCSE_ACCEPTED:
+            factor = min(((result.mcse or 0) / _MCSE_AIM) ** 2, _MOST_EXTRA)
+            draws = min(round(factor * settings.draws), most_draws(model, settings.chains))
+            result = _attempt(fold, model, replace(settings, draws=draws, seed=settings.seed + 1))
     except SalmonError as error:
-        return FoldResult(
-            score=None, mcse=None, predictive_quantiles=[], retried=False, flag=str(error)
-        )
+        return FoldResult(flag=str(error))
+    return result
+
+
+def _attempt(fold: Fold, model: HierarchicalRicker, settings: Settings) -> FoldResult:
+    fit = sample_checked(model, fold.engine, settings, 1, Observer())
     population = Population(type(model), fit.posterior, model.design, model.max_s_star)
     own_prior = model.priors["sigma"] if fold.file.config.sigma == "per-river" else None
     river = HeldOutRiver(population, *fold.held_out(), own_prior)

@@ -54,7 +54,7 @@ class HeldOutRiver:
 
     def score(self) -> Score:
         centre, scale = rough_ridge(self.sums, self.sigma)
-        centres, scales = np.array([0, centre]), np.array([3, max(3 * scale, 1)])
+        centres, scales = np.array([0, centre]), np.array([3.0, max(3 * scale, 1)])
         pilot = spread_evenly(self.n_draws, _PILOT_DRAWS)
         for _ in range(4):
             axes = _axes(centres, scales, GRID_SIZES[0])

@@ -27,14 +27,15 @@ def fit(
     h_star (Umsy), r_star and the conservation limit; or each year's run. A fit that fails its
     checks is tried once more with stronger settings. If that fails too, the exit status is 3.
     """
+    from salmon_cli.inputs.config_file import load_config
     from salmon_cli.reporting.answers import headline, main_table
     from salmon_cli.text import SIMULATED
-    from salmon_cli.workflows.fit import fit_config
+    from salmon_cli.workflows.fit import fit_config, with_sampler
 
     console = Console(format)
-    run = fit_config(
-        config, out, console, engine and engine.value, seed, options.curve_of(curve), not no_plots
-    )
+    file = with_sampler(load_config(config), engine=engine and engine.value, seed=seed)
+    file = file.with_(curve=curve.value) if curve else file
+    run = fit_config(file, out, console, not no_plots)
     points = run.table("reference_points")
     table, caption = main_table(run, points)
     if len(table) > _MOST_ROWS:

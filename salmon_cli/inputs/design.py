@@ -26,6 +26,10 @@ def _bsplines(x: Array, knots: Array) -> Array:
     return (far**3 - 4 * near**3) / 6 + slope * (x - inside)[:, None] / step
 
 
+def free_of_lines(columns: Array, linear: Array) -> Array:
+    return columns - linear @ (np.linalg.pinv(linear) @ columns)
+
+
 class Spline(BaseModel):
     """The curved part of a P-spline, as columns whose coefficients are independent normals."""
 
@@ -33,7 +37,8 @@ class Spline(BaseModel):
     weights: list[list[float]]  # B-spline coefficients of each column
 
     @classmethod
-    def fit(cls, x: Array) -> "Spline":
+    def fit(cls, x: Array, linear: Array) -> "Spline":
+        """`linear` is the design's intercept and linear columns, at the same rivers as x."""
         knots = np.linspace(x.min(), x.max(), SPLINE_INTERVALS + 1)
         n = SPLINE_INTERVALS + 3
         # Coefficients whose second differences are independent: the second-order random walk.
@@ -42,9 +47,11 @@ class Spline(BaseModel):
         grid = _bsplines(np.linspace(x.min(), x.max(), 200), knots)
         line = np.column_stack([np.ones(n), np.arange(n)])
         walk -= line @ np.linalg.lstsq(grid @ line, grid @ walk, rcond=None)[0]
-        # Order the columns from smooth to wiggly, and give the curve unit variance.
-        walk = walk @ np.linalg.svd(grid @ walk, full_matrices=False)[2].T
-        walk *= np.sign(walk[0]) / np.sqrt(np.mean(np.sum((grid @ walk) ** 2, axis=1)))
+        # A rotation changes no prior. This one makes the data inform each column separately.
+        seen = free_of_lines(_bsplines(x, knots) @ walk, linear)
+        walk = walk @ np.linalg.eigh(seen.T @ seen)[1][:, ::-1]
+        # Give the curve unit variance over the range.
+        walk *= np.where(walk[0] < 0, -1, 1) / np.sqrt(np.mean(np.sum((grid @ walk) ** 2, axis=1)))
         return cls(knots=knots.tolist(), weights=walk.tolist())
 
     def columns(self, x: Array) -> Array:
@@ -75,9 +82,10 @@ class Design(BaseModel):
 
     @classmethod
     def fit(cls, covariates: Sequence[Covariate], values: Array) -> "Design":
-        terms = []
-        for covariate, given in zip(covariates, values.T, strict=True):
-            x = np.log(given) if covariate.log else given
+        terms, columns = [], list(zip(covariates, values.T, strict=True))
+        xs = [np.log(given) if covariate.log else given for covariate, given in columns]
+        linear = np.column_stack([np.ones(len(values)), *((x - x.mean()) / x.std() for x in xs)])
+        for (covariate, given), x in zip(columns, xs, strict=True):
             terms.append(
                 Term(
                     name=covariate.name,
@@ -86,7 +94,7 @@ class Design(BaseModel):
                     high=given.max(),
                     centre=x.mean(),
                     scale=x.std(ddof=1),
-                    spline=Spline.fit(x) if covariate.smooth else None,
+                    spline=Spline.fit(x, linear) if covariate.smooth else None,
                 )
             )
         return cls(terms=terms)

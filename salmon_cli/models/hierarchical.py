@@ -63,6 +63,7 @@ class HierarchicalRicker(RickerModel):
         }
         for regression in self.regressions:
             data |= regression.stan_data(self.priors)
+            data |= regression.coordinates(self.priors, data["design"])
         names = [*self.spreads, "size_smooth_sd", "h_smooth_sd"]
         return data | {f"{name}_prior": self.encoded(name) for name in names}
 
@@ -72,8 +73,7 @@ class HierarchicalRicker(RickerModel):
         for regression in self.regressions:
             prefix = regression.prefix
             prior = self.priors.get(f"{prefix}_smooth_sd")
-            start[f"{prefix}_linear"] = regression.start(0, rng)
-            start[f"{prefix}_curved"] = rng.normal(size=len(self.design.curved_columns))
+            start[f"{prefix}_z"] = rng.normal(size=self.design.matrix(self.values).shape[1])
             start[f"{prefix}_smooth_sd"] = prior.start(0.3, rng, n_splines) if prior else []
         return start | {
             n: self.priors[n].start(typical, rng) for n, typical in self.spreads.items()

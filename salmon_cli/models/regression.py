@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from salmon_cli.arrays import Array, Posterior, Quantity
-from salmon_cli.inputs.design import Design
+from salmon_cli.inputs.design import Design, free_of_lines
 from salmon_cli.models.priors import REAL, Prior
+
+_TYPICAL_SCATTER = 0.6
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,28 @@ class Regression:
             f"{self.prefix}_origin": np.zeros_like(zero) if intercept.relative else zero,
         }
 
+    def coordinates(self, priors: dict[str, Prior], matrix: Array) -> dict[str, Array]:
+        """What regression_lp needs: least squares, with each prior as one more observation."""
+        data, n = self.stan_data(priors), 1 + self.n_slopes
+        code, mean, sd, lower, upper = data[f"{self.prefix}_linear_priors"]
+        bounded = (code == 0) & np.isfinite(upper - lower)
+        mean[bounded], sd[bounded] = (
+            (upper[bounded] + lower[bounded]) / 2,
+            (upper - lower)[bounded] / 3.5,
+        )
+        weight = (_TYPICAL_SCATTER / np.where(sd > 0, sd, 100)) ** 2
+        seen = np.eye(n)  # what each prior is a prior on
+        seen[0, 1:] = data[f"{self.prefix}_origin"]
+        linear = matrix[:, :n]
+        covariance = np.linalg.inv(linear.T @ linear + seen.T * weight @ seen)
+        curved = free_of_lines(matrix[:, n:], linear)
+        pull = covariance @ (seen.T @ (weight * mean))
+        return {
+            f"{self.prefix}_projection": np.vstack([covariance @ linear.T, curved.T]),
+            f"{self.prefix}_shape": np.column_stack([pull, _root(covariance)]),
+            "information": (curved**2).sum(axis=0),
+        }
+
     def start(self, intercept: float, rng: np.random.Generator) -> Array:
         return np.r_[intercept, np.zeros(self.n_slopes)] + rng.normal(0, 0.3, 1 + self.n_slopes)
 
@@ -60,6 +84,11 @@ class Regression:
             labels = [f"{name} {number}" for name, number in self.design.curved_columns]
             posterior[f"{self.prefix}_spline"] = Quantity(curved, "spline_column", labels)
         return posterior
+
+
+def _root(covariance: Array) -> Array:
+    values, vectors = np.linalg.eigh(covariance)
+    return vectors * np.sqrt(np.maximum(values, 1e-16 * values.max())) @ vectors.T
 
 
 def linear_predictor(prefix: str, posterior: Posterior, design: Design, values: Array) -> Array:

@@ -18,7 +18,6 @@ from salmon_cli.diagnostics.verdict import faults
 from salmon_cli.engines import choose_engine
 from salmon_cli.engines.base import Engine
 from salmon_cli.errors import InputError
-from salmon_cli.inputs.config_file import load_config
 from salmon_cli.inputs.sites import known_sites
 from salmon_cli.models import load_model
 from salmon_cli.models.base import Model
@@ -61,17 +60,9 @@ def prepare(
 
 
 def fit_config(
-    path: Path,
-    out: Path | None,
-    observer: Observer,
-    engine: str | None = None,
-    seed: int | None = None,
-    curve: str | None = None,
-    plots: bool = True,
+    file: ConfigFile, out: Path | None, observer: Observer, plots: bool = True
 ) -> StoredRun:
-    file = with_sampler(load_config(path), engine=engine, seed=seed)
-    file = file.with_(curve=curve) if curve else file
-    out = out or RUNS / default_name(path)
+    out = out or RUNS / default_name(file.path)
     model, warnings = prepare(file, observer)
     check_replaceable(out, "run")
     chosen = choose_engine(file.config.sampler.engine, model.program(), observer)

@@ -35,13 +35,39 @@ vector partly_pooled_lp(vector z, vector pool_mean, real pool_precision,
 }
 
 /**
- * Coefficients of the splines' curved parts, each Normal(0, its spline's sd), with
- * their priors. In this basis that is the P-spline's second-order random walk.
+ * A regression's coefficients, one for each column of the design, with their priors.
+ *
+ * Given the rivers' values, the coefficients are known to within a multiple of the rivers'
+ * scatter, which makes a funnel. So each is sampled as a number of standard errors from
+ * its least-squares value. The last five arguments serve that alone: they shape the
+ * coordinates and leave the posterior as it is.
+ *
+ * Each curved coefficient is Normal(0, its spline's sd). In this basis that is the
+ * P-spline's second-order random walk.
+ *
+ * @param z the linear coordinates, then the curved ones
+ * @param projection takes the response to least-squares linear coefficients and curved scores
+ * @param shape columns: the pull of the priors, then a root of the linear covariance
+ * @param information the sum of squares of each curved column, free of the linear ones
  */
-vector curves_lp(vector z, vector spline_sd, array[] int spline, vector sd_prior) {
-  z ~ std_normal();
-  spline_sd ~ priors(sd_prior);
-  return z .* spline_sd[spline];
+vector regression_lp(vector z, matrix design, matrix priors, vector origin, vector curved_sd,
+                     vector response, real scatter, matrix projection, matrix shape,
+                     vector information) {
+  int n = cols(priors);
+  int n_curved = rows(z) - n;
+  vector[n] offset_from_fit = shape[:, 1] + scatter * (shape[:, 2:(n + 1)] * z[1:n]);
+  target += n * log(scatter);
+  if (n_curved == 0) {
+    return coefficients_lp(projection * response + offset_from_fit, priors, origin);
+  } else {
+    vector[n_curved] precision = information / square(scatter) + inv_square(curved_sd);
+    vector[n_curved] curved
+      = (projection[(n + 1):rows(z), :] * response / square(scatter)) ./ precision
+        + z[(n + 1):rows(z)] ./ sqrt(precision);
+    vector[n] fit = projection[1:n, :] * (response - design[:, (n + 1):rows(z)] * curved);
+    target += normal_lpdf(curved | 0, curved_sd) - 0.5 * sum(log(precision));
+    return append_row(coefficients_lp(fit + offset_from_fit, priors, origin), curved);
+  }
 }
 
 /**

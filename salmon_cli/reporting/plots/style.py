@@ -30,6 +30,7 @@ _THEME = p9.theme_bw(base_size=10) + p9.theme(
     panel_grid_minor=p9.element_blank(),
     strip_background=p9.element_rect(fill="#f0f0f0", color="#cccccc"),
     panel_border=p9.element_rect(color="#cccccc"),
+    panel_spacing_x=0.02,
     legend_position="bottom",
     legend_title=p9.element_blank(),
     plot_title=p9.element_text(size=12, ha="left"),
@@ -74,11 +75,19 @@ def log_scale(axis: str, most: int = 6) -> Any:
     return scale(breaks=lambda limits: log_breaks(limits, most), labels=numbers)
 
 
-def plain_scale(axis: str, most: int = 4, **options: Any) -> Any:
-    from mizani.breaks import breaks_extended
+def plain_breaks(limits: Sequence[float], most: int) -> Array:
+    """The finest round step with at most `most` ticks. That always leaves two or more."""
+    low, high = limits
+    steps = np.array([1, 2, 2.5, 5, 10, 20]) * 10 ** np.floor(np.log10((high - low or 1) / most))
+    ticks = (np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step for step in steps)
+    return next(breaks for breaks in ticks if len(breaks) <= most)
 
+
+def plain_scale(axis: str, most: int = 4, **options: Any) -> Any:
     scale = p9.scale_x_continuous if axis == "x" else p9.scale_y_continuous
-    return scale(**{"breaks": breaks_extended(n=most), "labels": numbers} | options)
+    return scale(
+        **{"breaks": lambda limits: plain_breaks(limits, most + 1), "labels": numbers} | options
+    )
 
 
 def percent_scale(axis: str) -> Any:
