@@ -74,7 +74,7 @@ class Data(Layout):
     rivers: TableSource | None = None
     catches: TableSource | None = None
     units: Literal["density", "total"] | None = None
-    stock_unit: str | None = Field(None, max_length=40)
+    stock_unit: str | None = Field(default=None, max_length=40)
     nonpositive: Literal["error", "drop"] = "error"
     unaccounted: Literal["removed", "released_unmarked"] | None = None
     simulated: bool = False
@@ -96,10 +96,10 @@ Pair = Annotated[list[str], Field(min_length=2, max_length=2)]
 
 
 class Derived(Section):
-    principal_component: list[str] | None = Field(None, min_length=2)
+    principal_component: list[str] | None = Field(default=None, min_length=2)
     over: Literal["all", "monitored"] = "all"
     standardise: bool = False
-    catch_percentile: float | None = Field(None, ge=0, le=100)
+    catch_percentile: float | None = Field(default=None, ge=0, le=100)
     area: str = "wetted_area_m2"
     ratio: Pair | None = None
     coast_distance: Pair | None = None
@@ -126,35 +126,37 @@ class PriorSpec(Section):
 
     distribution: str | None = None
     mean: float | None = None
-    sd: float | None = Field(None, gt=0)
-    cv: float | None = Field(None, gt=0)
-    median: float | None = Field(None, gt=0)
-    sdlog: float | None = Field(None, gt=0)
+    sd: float | None = Field(default=None, gt=0)
+    cv: float | None = Field(default=None, gt=0)
+    median: float | None = Field(default=None, gt=0)
+    sdlog: float | None = Field(default=None, gt=0)
     location: float | None = None
-    scale: float | None = Field(None, gt=0)
-    shape: float | None = Field(None, gt=0)
-    rate: float | None = Field(None, gt=0)
-    a: float | None = Field(None, gt=0)
-    b: float | None = Field(None, gt=0)
-    lower: float | None = Field(None, allow_inf_nan=True)
-    upper: float | None = Field(None, allow_inf_nan=True)
+    scale: float | None = Field(default=None, gt=0)
+    shape: float | None = Field(default=None, gt=0)
+    rate: float | None = Field(default=None, gt=0)
+    a: float | None = Field(default=None, gt=0)
+    b: float | None = Field(default=None, gt=0)
+    lower: float | None = Field(default=None, allow_inf_nan=True)
+    upper: float | None = Field(default=None, allow_inf_nan=True)
 
 
 class Priors(Section):
     model_config = ConfigDict(extra="allow")
-    __pydantic_extra__: dict[str, Annotated[PriorSpec, _short_for("distribution")]]
+    __pydantic_extra__: dict[str, Annotated[PriorSpec, _short_for("distribution")]] = Field(
+        init=False
+    )
 
     base: Literal["default", "published"] = "default"
 
 
 class Sampler(Section):
     engine: Literal["auto", "cmdstan", "embedded"] = "auto"
-    chains: Whole = Field(4, ge=2, le=64)
-    warmup: Whole = Field(500, ge=1, le=1_000_000)
-    draws: Whole = Field(2500, ge=10, le=10_000_000)
-    seed: Whole = Field(1, ge=0, le=MAX_SEED)
-    adapt_delta: float | None = Field(None, gt=0, lt=1)
-    max_treedepth: Whole = Field(10, ge=1, le=15)
+    chains: Whole = Field(default=4, ge=2, le=64)
+    warmup: Whole = Field(default=500, ge=1, le=1_000_000)
+    draws: Whole = Field(default=2500, ge=10, le=10_000_000)
+    seed: Whole = Field(default=1, ge=0, le=MAX_SEED)
+    adapt_delta: float | None = Field(default=None, gt=0, lt=1)
+    max_treedepth: Whole = Field(default=10, ge=1, le=15)
 
 
 class Bend(Section):
@@ -174,13 +176,13 @@ class Simulate(Section):
     truth: dict[str, float | dict[str, float]]
     size_curve: dict[str, Bend] = {}
     h_curve: dict[str, Bend] = {}
-    rivers: Whole | None = Field(None, ge=1)
-    years: Whole = Field(15, ge=1, le=1000)
-    first_year: Whole = Field(2001, ge=1, le=8000)
-    stock_level: float = Field(1.3, gt=0)
-    stock_sdlog: float = Field(0.6, gt=0, le=3)
-    removed_share: float = Field(0, ge=0, le=1)
-    released_share: float = Field(0, ge=0, le=1)
+    rivers: Whole | None = Field(default=None, ge=1)
+    years: Whole = Field(default=15, ge=1, le=1000)
+    first_year: Whole = Field(default=2001, ge=1, le=8000)
+    stock_level: float = Field(default=1.3, gt=0)
+    stock_sdlog: float = Field(default=0.6, gt=0, le=3)
+    removed_share: float = Field(default=0, ge=0, le=1)
+    released_share: float = Field(default=0, ge=0, le=1)
 
 
 class Config(Section):

@@ -34,7 +34,8 @@ def settings_for(model: Model) -> Settings:
             f"of {limits.STORED_VALUES:,}. Lower `sampler.draws`."
         )
     chosen = sampler.model_dump(exclude={"engine"})
-    return Settings(**chosen | {"adapt_delta": sampler.adapt_delta or model.adapt_delta})
+    chosen["adapt_delta"] = sampler.adapt_delta or model.adapt_delta
+    return Settings(**chosen)
 
 
 def job_for(model: Model, settings: Settings, cores: int) -> Job:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -206,7 +207,7 @@ class Gathering:
                 "RIVER=EGGS."
             )
         problems.raise_any()
-        columns = {
+        columns: dict[str, Any] = {
             part: np.concatenate([getattr(source, part) for source in sources])[index]
             for part in ("covariates", "areas", "monitored")
         }

@@ -58,7 +58,7 @@ class Predictor:
     ) -> Iterator[tuple[int, str, Curves]]:
         indices = np.flatnonzero(self.sites.monitored >= 0 if monitored_only else self.usable)
         with observer.task(title, len(indices)) as advance:
-            for index in indices:
+            for index in indices.tolist():
                 source = "monitored" if self.sites.monitored[index] >= 0 else "predicted"
                 yield index, source, self.curves(index)
                 if advance:
@@ -67,7 +67,7 @@ class Predictor:
     @property
     def weights(self) -> Array:
         """What each river's sizes are multiplied by in the total; NaN for one left out of it."""
-        by_basis = {"density": self.sites.areas, "total": 1.0}
+        by_basis: dict[str, Array | float] = {"density": self.sites.areas, "total": 1.0}
         return np.where(
             self.usable, by_basis.get(self.run.rivers.units.basis or "", np.nan), np.nan
         )
@@ -77,7 +77,8 @@ class Predictor:
         return not self.sites.alternatives and bool(np.isfinite(self.weights).any())
 
     def table(self, observer: Observer, probabilities: Sequence[float] = QUANTILES) -> pd.DataFrame:
-        labels, numbers = [], []
+        labels: list[tuple[str, str, str]] = []
+        numbers = []
 
         def add(source: str, group: str, points: dict[str, Array], area: float) -> None:
             found = dict(

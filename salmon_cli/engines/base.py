@@ -113,5 +113,5 @@ def following(advance: Advance | None) -> Iterator[None]:
     if advance is None:
         yield
     else:
-        with redirect_stdout(_IterationCounter(advance)):  # type: ignore[type-var]
+        with redirect_stdout(_IterationCounter(advance)):
             yield

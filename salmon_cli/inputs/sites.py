@@ -155,10 +155,7 @@ def sites_from_file(
     catches_path: Path | None,
 ) -> Sites:
     problems = Problems()
-    named = {"river": ["scenario"]} | layout.columns
-    table = Table.read(
-        path, layout.model_copy(update={"columns": named}), ["river"], problems, by_flag
-    )
+    table = Table.read(path, layout, ["river"], problems, by_flag, {"river": "scenario"})
     ingredients = [column for recipe in context.recipes.values() for column in recipe.columns]
     table.check_mapping(
         layout.columns,
@@ -219,7 +216,7 @@ def _told_apart(table: Table, given: list[str]) -> tuple[list[str], list[str]]:
     return names, [
         f"{table.label}: {count(len(groups), 'name')} repeated: "
         f"{listing(given[group[0]] for group in groups)}. Each row is treated as a separate, "
-        "unmonitored river, and counts towards the total. Delete any row that is a duplicate."
+        "unmonitored river, also in any total. Delete any row that is a duplicate."
     ]
 
 

@@ -50,7 +50,9 @@ class Sources:
         if role != "observations":
             shared["keep"] = {}
         own = {key: getattr(source, key) for key in source.model_fields_set - {"file"}}
-        layout = Layout(**shared | own | {"columns": self.data.columns | source.columns})
+        layout = Layout.model_validate(
+            shared | own | {"columns": self.data.columns | source.columns}
+        )
         path = self.file.path.parent / os.path.expanduser(source.file.replace("\\", "/"))
         table = Table.read(path, layout, required, self.problems)
         for name, headers in source.columns.items():

@@ -49,10 +49,16 @@ class Table:
         required: Sequence[str],
         problems: Problems,
         setting: Setting = in_config,
+        aliases: Mapping[str, str] | None = None,
     ) -> "Table":
-        mapped = {column_key(name): headers for name, headers in layout.columns.items()}
+        """`aliases` are headers that stand for a column if the file has them."""
+        offered = {name: [alias] for name, alias in (aliases or {}).items()}
+        mapped = offered | {column_key(name): headers for name, headers in layout.columns.items()}
         wanted = [{name, *map(column_key, mapped.get(name, []))} for name in required]
-        table = cls(read_grid(path, layout, wanted, setting), layout, problems, setting)
+        grid = read_grid(path, layout, wanted, setting)
+        present = {n: h for n, h in offered.items() if h[0] in map(column_key, grid.header)}
+        layout = layout.model_copy(update={"columns": present | layout.columns})
+        table = cls(grid, layout, problems, setting)
         if not all([table.require(name) for name in required]):  # noqa: C419 - report them all
             problems.raise_any()
         return table
@@ -80,8 +86,11 @@ class Table:
         present = [header[:40] for header in self.header if header]
         headers = self._mapped.get(column_key(name), [])
         header = next((h for h in headers if not self.has_header(h)), name)
+        # For `eggs`, 'eggs (million)' is a better guess than the nearer spelling 'eggs/CL'.
+        longer = [h for h in present if column_key(h).startswith(f"{column_key(header)}_")]
+        hint = suggestion(header, longer, cutoff=0) or suggestion(header, present)
         return (
-            f"{self.label} has no column '{header}'.{suggestion(header, present)} Its columns "
+            f"{self.label} has no column '{header}'.{hint} Its columns "
             f"are {listing(present, 25)}. Rename one, or say which it is with "
             f"{self.setting('columns', f'{name}=HEADER')}."
         )

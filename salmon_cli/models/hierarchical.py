@@ -57,7 +57,7 @@ class HierarchicalRicker(RickerModel):
 
     def stan_data(self) -> dict[str, Any]:
         smooth = self.design.smooth_names
-        data = super().stan_data() | {
+        data: dict[str, Any] = super().stan_data() | {
             "n_splines": len(smooth),
             "spline": [smooth.index(name) + 1 for name, _ in self.design.curved_columns],
         }

@@ -6,15 +6,16 @@ import pandas as pd
 
 from salmon_cli.analysis.predict import unit_of
 from salmon_cli.analysis.reference_points import LIMIT, MAIN, MEANINGS
-from salmon_cli.reporting.tables import compact
+from salmon_cli.reporting.tables import compact, middle_and_ends
 from salmon_cli.runs.run import StoredRun
-from salmon_cli.text import count, rounded
+from salmon_cli.text import count
 
 YEARLY = ["returns", "spawners", "trap_efficiency", "recapture_efficiency"]
 
 
 def _amount(row: Any, unit: str) -> str:
-    return f"{rounded(row.q50)} {unit} (80% interval {rounded(row.q10)} to {rounded(row.q90)})"
+    middle, low, high = middle_and_ends(row)
+    return f"{middle} {unit} (80% interval {low} to {high})"
 
 
 def main_table(run: StoredRun, points: pd.DataFrame) -> tuple[pd.DataFrame, str]:
@@ -59,9 +60,11 @@ def _of_rivers(run: StoredRun, points: pd.DataFrame) -> list[str]:
         (points.source == "total")
         & (points.quantity == (LIMIT if units.basis == "density" else "s_star"))
     ]
-    for row in total.itertuples():
+    for row in total.to_dict("records"):
         n = points[points.source != "total"].group.nunique()
-        whole = f"the {count(n, 'river')} together" if "(" not in row.group else f"the {row.group}"
+        whole = (
+            f"the {row['group']}" if "(" in row["group"] else f"the {count(n, 'river')} together"
+        )
         lines.append(f"The conservation limit of {whole} is {_amount(row, units.total)}.")
     return lines
 
@@ -75,9 +78,10 @@ def _of_years(points: pd.DataFrame) -> list[str]:
     if len(years) > 1:
         low, high = years.loc[years.q50.idxmin()], years.loc[years.q50.idxmax()]
         lines.append(
-            f"Over {len(years)} years it ranged from about {rounded(low.q50)} fish in {low.group} "
-            f"to about {rounded(high.q50)} in {high.group}."
+            f"Over {len(years)} years it ranged from about {middle_and_ends(low)[0]} fish in "
+            f"{low.group} "
+            f"to about {middle_and_ends(high)[0]} in {high.group}."
         )
-    for row in returns[returns.source == "predicted"].itertuples():
+    for row in returns[returns.source == "predicted"].to_dict("records"):
         lines.append(f"A new year can be expected to bring {_amount(row, 'fish')}.")
     return lines

@@ -24,8 +24,16 @@ def with_units(points: pd.DataFrame, run: StoredRun) -> pd.DataFrame:
     )
 
 
+def middle_and_ends(row: Any) -> list[str]:
+    """The median and the 80% interval's ends of a row of quantiles. Fish are whole."""
+    values = [row[name] for name in ("q50", "q10", "q90")]
+    if row["quantity"] in ("returns", "spawners"):
+        return [rounded(value) if value >= 100 else f"{value:.0f}" for value in values]
+    return [rounded(value) for value in values]
+
+
 def interval(row: Any) -> str:
-    return f"{rounded(row['q50'])} ({rounded(row['q10'])} to {rounded(row['q90'])})"
+    return "{} ({} to {})".format(*middle_and_ends(row))
 
 
 def compact(points: pd.DataFrame, quantities: list[str], group: str) -> pd.DataFrame:

@@ -89,6 +89,19 @@ def scenarios(predictor: Predictor, limit: float | None) -> list[Figure]:
         if few
         else f"{n} rivers, by median"
     )
+    # Hundreds of bars are too thin to differ in width, so they differ in shade.
+    bars = p9.aes(x="low", xend="high", yend="river", color="source")
+    if few:
+        intervals = [
+            p9.geom_segment(p9.aes(**bars, size="interval")),
+            p9.scale_size_manual(values={f"{k}%": width for k, width in _WIDTHS.items()}),
+        ]
+    else:
+        intervals = [
+            p9.geom_segment(p9.aes(**bars, alpha="interval"), size=min(250 / n, 2)),
+            p9.scale_alpha_manual(values={"90%": 0.25, "70%": 0.45, "50%": 1}),
+            p9.guides(alpha=p9.guide_legend(override_aes={"size": 3})),
+        ]
     plot = (
         style.canvas(
             frame,
@@ -98,13 +111,8 @@ def scenarios(predictor: Predictor, limit: float | None) -> list[Figure]:
             x="x",
             y="river",
         )
-        + p9.geom_segment(
-            p9.aes(x="low", xend="high", yend="river", size="interval", color="source")
-        )
+        + intervals
         + p9.geom_point(size=2.2 if few else 0.3, fill="white" if few else "black")
-        + p9.scale_size_manual(
-            values={f"{k}%": w * (1 if few else 0.2) for k, w in _WIDTHS.items()}
-        )
         + p9.scale_color_manual(values=_SOURCES)
         + style.log_scale("x", 9)
         + style.river_axis(n)

@@ -87,7 +87,7 @@ def against_covariates(run: StoredRun) -> list[Figure]:
     result, faint = [], 1 if len(values) <= style.MOST_LABELS else 0.25
     for name in _SHOWN:
         band, points = (
-            _frame(run, [at | found[name] for at, found in rows]) for rows in (new, old)
+            _frame(run, [{**at, **found[name]} for at, found in rows]) for rows in (new, old)
         )
         unit = "share harvested" if name == "h_star" else f"{run.rivers.units.size}, log scale"
         plot, size = _plot(
