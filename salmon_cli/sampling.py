@@ -41,7 +41,8 @@ def settings_for(model: Model) -> Settings:
 def job_for(model: Model, settings: Settings, cores: int) -> Job:
     rng = stream(settings.seed, "initial values")
     inits = [model.initial_values(rng) for _ in range(settings.chains)]
-    return Job(model.program(), model.stan_data(), inits, model.stan_outputs(), settings, cores)
+    data, variances = model.stan_data(), model.start_variances()
+    return Job(model.program(), data, inits, variances, model.stan_outputs(), settings, cores)
 
 
 def sample_once(

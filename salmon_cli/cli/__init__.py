@@ -4,6 +4,7 @@ import io
 import os
 import signal
 import sys
+from types import FrameType
 from typing import Annotated
 
 import typer
@@ -62,6 +63,12 @@ def salmon(
     """
 
 
+def _as_ctrl_c(number: int, frame: FrameType | None) -> None:
+    """So that a kill tidies up too. While stanli samples, only its own handler can stop it."""
+    handler = signal.getsignal(signal.SIGINT)
+    (handler if callable(handler) else signal.default_int_handler)(number, frame)
+
+
 def main() -> None:
     # salmon runs its own work side by side; more threads for small matrices only slow it.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
@@ -70,7 +77,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # on Windows, a pipe is not UTF-8 by default
             stream.reconfigure(encoding="utf-8", errors="replace")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it tidies up, too
+    signal.signal(signal.SIGTERM, _as_ctrl_c)
     try:
         app(args=predict.name_bare_plot(sys.argv[1:]), prog_name="salmon")
     except SalmonError as error:

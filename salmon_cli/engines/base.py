@@ -51,9 +51,19 @@ class Job:
     program: str
     data: dict[str, Any]
     inits: list[dict[str, Any]]  # one for each chain
+    variances: dict[str, float]  # rough, on Stan's unconstrained scale; 1 where not given
     outputs: list[str]
     settings: Settings
     cores: int
+
+    @property
+    def inverse_metric(self) -> Array:
+        """What warm-up starts from, in the order in which the program declares its parameters."""
+        code = re.sub(r"//.*", "", source(self.program))
+        block = code.split("\nparameters {")[1].split("\n}")[0]
+        names = re.findall(r"(\w+);", block)
+        sizes = [np.size(self.inits[0][name]) for name in names]
+        return np.repeat([self.variances.get(name, 1.0) for name in names], sizes)
 
     def __post_init__(self) -> None:
         """Stan's own reaction to a missing value is chains that die without a reason."""

@@ -100,6 +100,7 @@ class CmdStan:
                     fit = model.sample(
                         data=job.data,
                         inits=job.inits,
+                        inv_metric=job.inverse_metric,
                         chains=settings.chains,
                         parallel_chains=min(job.cores, settings.chains),
                         seed=settings.seed,

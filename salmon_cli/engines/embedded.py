@@ -72,6 +72,7 @@ class Embedded:
                     delta=settings.adapt_delta,
                     max_depth=settings.max_treedepth,
                     inits=np.array([model.unconstrain(start) for start in job.inits]),
+                    inv_metric=job.inverse_metric,
                     parallel_chains=min(job.cores, settings.chains),
                     refresh=settings.refresh if advance else 0,
                 )

@@ -89,6 +89,11 @@ class Model(ABC):
     def initial_values(self, rng: np.random.Generator) -> dict[str, Any]:
         """A plausible but scattered start for one chain, for every Stan parameter."""
 
+    def start_variances(self) -> dict[str, float]:
+        """Rough posterior variances of the Stan parameters that narrow as data grow. Left at 1,
+        they would force tiny steps on all the others until warm-up has measured them."""
+        return {}
+
     @abstractmethod
     def stan_outputs(self) -> list[str]:
         """The Stan variables that `posterior` reads."""

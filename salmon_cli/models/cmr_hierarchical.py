@@ -100,6 +100,9 @@ class CmrHierarchical(MarkRecaptureModel):
         start = {n: p.start(typical.get(n, 5.0), rng) for n, p in self._stan_priors().items()}
         return super().initial_values(rng) | start
 
+    def start_variances(self) -> dict[str, float]:
+        return dict.fromkeys(self._stan_priors(), 1.5 / len(self.trapped))
+
     def stan_outputs(self) -> list[str]:
         return [*super().stan_outputs(), *self._stan_priors(), "shape", "rate"]
 

@@ -41,7 +41,10 @@ class HierarchicalRicker(RickerModel):
 
     @property
     def adapt_delta(self) -> float:
-        return 0.95 if self.design.smooth_names else super().adapt_delta
+        """A spline's sd, or with few rivers their spread, can come near zero: a funnel."""
+        if self.design.smooth_names:
+            return 0.95
+        return 0.9 if self.n_rivers < 30 else super().adapt_delta
 
     def river_priors(self, published: bool) -> dict[str, Prior]:
         size, h = self.regressions
@@ -78,6 +81,11 @@ class HierarchicalRicker(RickerModel):
         return start | {
             n: self.priors[n].start(typical, rng) for n, typical in self.spreads.items()
         }
+
+    def start_variances(self) -> dict[str, float]:
+        size_spread, h_spread = self.spreads
+        spreads = {size_spread: 0.8 / self.n_rivers, h_spread: 2 / self.n_rivers}
+        return super().start_variances() | spreads
 
     def stan_outputs(self) -> list[str]:
         smooth = ["size_smooth_sd", "h_smooth_sd"] if self.design.smooth_names else []

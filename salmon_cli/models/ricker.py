@@ -197,6 +197,13 @@ class RickerModel(Model):
             "sigma_z": rng.normal(size=self.n_rivers),
         }
 
+    def start_variances(self) -> dict[str, float]:
+        return {
+            "free_sigma": max(self._n_free_sigma, 1) / (2 * len(self.data.stock)),
+            "sigma_linear": 0.2 / self.n_rivers,
+            "sigma_sd": 3 / self.n_rivers,
+        }
+
     def stan_outputs(self) -> list[str]:
         pooled = ["sigma_coefficients", "sigma_sd"] if self.pooled_sigma else []
         return ["log_s_star", "h_star", "sigma", *pooled]
