@@ -7,6 +7,10 @@ import platform
 import re
 import shutil
 import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +25,6 @@ from salmon_cli.errors import SalmonError
 from salmon_cli.observer import Advance, Observer
 from salmon_cli.paths import cache_dir
 
-CPP_OPTIONS: dict[str, Any] = {}
 SIGNIFICANT_FIGURES = 12  # CmdStan's own default is six
 
 
@@ -45,7 +48,7 @@ class CmdStan:
     def executable(self, program: str) -> Path:
         """Keyed on all that shapes the binary, which also links to libraries in CmdStan's home."""
         local = self.home / "make" / "local"
-        options = (CPP_OPTIONS, local.read_bytes() if local.exists() else b"")
+        options = local.read_bytes() if local.exists() else b""
         facts = (source(program), options, self.version, str(self.home), platform.machine())
         key = hashlib.sha256(repr(facts).encode()).hexdigest()[:24]
         return cache_dir() / "programs" / key / f"{program}{EXE}"
@@ -75,9 +78,7 @@ class CmdStan:
             stan_file = Path(scratch) / f"{program}.stan"
             stan_file.write_text(source(program), encoding="utf-8")
             try:
-                built = self._cmdstanpy().compile_stan_file(
-                    stan_file, cpp_options=dict(CPP_OPTIONS)
-                )
+                built = self._cmdstanpy().compile_stan_file(stan_file)
             except (ValueError, RuntimeError) as error:
                 log = target.with_suffix(".log")
                 log.write_text(str(error), encoding="utf-8")
@@ -96,7 +97,7 @@ class CmdStan:
         with tempfile.TemporaryDirectory(prefix="salmon") as scratch:
             started = _child_seconds()
             try:
-                with following(advance):
+                with following(advance), _stopping_chains(executable):
                     fit = model.sample(
                         data=job.data,
                         inits=job.inits,
@@ -127,6 +128,24 @@ class CmdStan:
         stacked = {name: np.stack([chain.pop(name) for chain in chains]) for name in [*chains[0]]}
         statistics = {new: stacked.pop(old)[..., 0] for old, new in STATISTICS.items()}
         return Sample(stacked, statistics, seconds)
+
+
+@contextmanager
+def _stopping_chains(executable: Path) -> Iterator[None]:
+    """When interrupted, cmdstanpy leaves its chains running and goes on to start the others."""
+    earlier = set(threading.enumerate())
+    try:
+        yield
+    except KeyboardInterrupt:
+        import psutil
+
+        while any(t not in earlier and not t.daemon for t in threading.enumerate()):
+            for child in psutil.Process().children():
+                with suppress(psutil.Error):
+                    if Path(child.exe()) == executable.resolve():
+                        child.kill()
+            time.sleep(0.02)
+        raise
 
 
 def _child_seconds() -> float:

@@ -30,7 +30,7 @@ def draw_returns(
     if not counted.any() and math.isfinite(year.most):
         return rng.integers(int(year.fewest), int(year.most) + 1, len(trap)).astype(float)
     seen = counted[0] * trap + counted[1] * (1 - trap) * recapture
-    n_seen = np.full(len(trap), np.nansum([year.trapped, year.unmarked]))
+    n_seen = np.full(len(trap), np.nansum([year.trapped, year.unmarked]), float)
     if year.released > 0 and year.unmarked > 0:
         odds = (rate + seen) / np.maximum((1 - trap) * (1 - recapture), 1e-300)
         n_seen -= _released_recaptures(year, odds, shape + n_seen, seen, rng)
