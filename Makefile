@@ -1,0 +1,53 @@
+PYTHON ?= python3
+BIN := .venv/bin
+ifeq ($(OS),Windows_NT)
+BIN := .venv/Scripts
+endif
+INSTALLED := .venv/installed
+
+# The work is spread over processes; threads for small matrices would only compete with them.
+export OPENBLAS_NUM_THREADS ?= 1
+
+.PHONY: run test lint cmdstan reproduce benchmark calibrate data bundle
+
+run: cmdstan  ## fit the index rivers and the Oir counts, and predict at 52° N
+	@config=prevost2003; \
+	if ! $(BIN)/salmon validate configs/$$config.yaml > /dev/null; then \
+	  echo "The real series cannot be had, so SIMULATED series are fitted instead."; \
+	  config=simulated; \
+	fi; \
+	set -ex; \
+	$(BIN)/salmon fit configs/$$config.yaml; \
+	$(BIN)/salmon fit configs/cmr_hierarchical.yaml; \
+	$(BIN)/salmon predict --run runs/$$config --lat 52
+
+test: cmdstan lint  ## lint, check types, and run the tests on both engines
+	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+cmdstan: $(INSTALLED)
+	@$(BIN)/salmon setup || echo "Going on with the embedded engine."
+
+reproduce: $(INSTALLED)  ## hold all seven published fits against their references
+	$(BIN)/python -m scripts.reproduce $(ARGS)
+
+benchmark: cmdstan  ## speed against JAGS, start-up times, and scaling
+	$(BIN)/python -m benchmarks $(ARGS)
+
+calibrate: $(INSTALLED)  ## rank tests, coverage and false alarms
+	$(BIN)/python -m benchmarks.calibration $(ARGS)
+
+data: $(INSTALLED)  ## draw the simulated tables in data/ again
+	$(BIN)/python -m scripts.simulated_data
+
+bundle: $(INSTALLED)  ## refit the draws that `salmon predict` uses straight after install
+	$(BIN)/python -m scripts.bundle
+
+$(INSTALLED): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@

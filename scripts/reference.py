@@ -1,0 +1,64 @@
+"""Holds a run against the published values and the JAGS reference in tests/reference."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from salmon_cli import Run
+from salmon_cli.arrays import stream
+from salmon_cli.diagnostics.mixing import ess, split
+from salmon_cli.runs.run import StoredRun
+from scripts.exact import Cdf, independent_rivers
+
+FOLDER = Path(__file__).parent.parent / "tests" / "reference"
+TOLERANCE = 0.12  # in widths of the 80% interval
+LOGGED = ("s_star", "r_star", "s_new", "r_new", "returns", "returns_new")
+S_PRIORS = {"independent_uniform": np.ones_like, "independent_gamma": lambda s: np.exp(-s / 40)}
+
+
+def _draws(run: Run, stored: StoredRun, quantity: str, group: str) -> np.ndarray:
+    if quantity not in ("s_new", "h_new", "r_new"):
+        return run.draws(quantity, group or None)
+    river = stored.population.draw(
+        np.array([float(group)]), stream(stored.manifest.seed, "river", "")
+    )
+    values = {
+        "s_new": river.s_star,
+        "h_new": river.h_star,
+        "r_new": river.s_star / (1 - river.h_star),
+    }
+    return values[quantity]
+
+
+def compare(run: Run, name: str) -> pd.DataFrame:
+    """A row for each quantile in the file NAME.csv. `gap` is in widths of its 80% interval."""
+    stored, exact = StoredRun.open(run.path), {}
+    if name in S_PRIORS:
+        exact = independent_rivers(stored.model.provenance.tables["observations"], S_PRIORS[name])
+    rows = []
+    for row in (
+        pd.read_csv(FOLDER / f"{name}.csv", dtype={"group": str}).fillna("").to_dict("records")
+    ):
+        key = row["quantity"], row["group"]
+        draws = _draws(run, stored, *key)
+        scale = np.log if key[0] in LOGGED else float
+        width = scale(row["q90"]) - scale(row["q10"])
+        for column in (c for c in row if c.startswith("q") and c != "quantity"):
+            p = float(column[1:]) / 100
+            ours = float(np.quantile(draws, p))
+            gap = abs(scale(ours) - scale(row[column])) / width
+            result = {"ours": ours, "theirs": row[column], "gap": gap, "ok": gap <= TOLERANCE}
+            if key in exact:
+                true = float(np.interp(p, exact[key][1], exact[key][0]))
+                if abs(scale(true) - scale(row[column])) / width > TOLERANCE:
+                    result |= {"exact": true, "ok": _agrees(draws, p, ours, exact[key])}
+            rows.append({"quantity": key[0], "group": key[1], "quantile": column} | result)
+    return pd.DataFrame(rows)
+
+
+def _agrees(draws: np.ndarray, p: float, ours: float, exact: Cdf) -> bool:
+    """Where the reference itself is wrong: is our quantile at the right exact probability,
+    within four Monte Carlo errors? These lie on a plateau, where a width says little."""
+    effective = ess(split((draws <= ours)[None].astype(float)))[0]
+    return bool(abs(np.interp(ours, *exact) - p) <= 4 * np.sqrt(p * (1 - p) / effective))

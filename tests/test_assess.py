@@ -1,0 +1,94 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from tests.helpers import project, refusal, salmon, series
+
+
+def eggs(rows, name="eggs.csv"):
+    columns = ["river", "year", "eggs", "eggs_cv"][: len(rows[0])]
+    pd.DataFrame(rows, columns=columns).to_csv(name, index=False)
+    return name
+
+
+def assessed(*args):
+    return salmon("assess", *args, "--no-plots", "--format", "csv").table
+
+
+def test_a_cv_against_a_fixed_limit():
+    table = assessed(eggs([("A", 2020, 120, 0.3)]), "--limit", 100)
+    error = stats.lognorm(np.sqrt(np.log(1.09)), scale=120)
+    assert error.std() / error.mean() == pytest.approx(0.3)
+    assert table.probability[0] == pytest.approx(error.sf(100))
+    assert table.note[0] == "only 1 of 5 years"
+
+
+def test_grades_at_their_thresholds_and_with_other_options():
+    rows = [(f"{n} met", 2016 + t, 99 + (t < n)) for n in (2, 3, 4) for t in range(5)]
+    file = eggs([*rows, ("2 met", 2015, 100), ("closed", 1990, 100)])
+    table = assessed(file, "--limit", 100)
+    assert list(table)[:3] == ["river", "probability", "grade"]
+    assert table.grade.tolist() == ["poor", "moderate", "good", "not graded"]
+    options = ["--window", 6, "--good", 0.5, "--moderate", 0.1]
+    assert assessed(file, "--limit", 100, *options).grade[0] == "good"
+    assert assessed(file, "--limit", 100, "--last-year", 2017).probability[0] == 1
+
+
+def test_both_uncertainties_and_the_region_from_joint_draws(fitted):
+    limits = fitted.draws("s_star").reshape(-1, 8)[:, :2] * [100_000, 200_000]
+    laid = np.median(limits, axis=0) * [1.2, 1.0]
+    file = eggs([(f"River {i + 1}", 2020, laid[i], 0.2) for i in range(2)])
+    grades, region = (
+        assessed(file, "--run", fitted.path, "--by", by) for by in ("river", "region")
+    )
+    drawn = laid * np.random.default_rng(0).lognormal(0, np.sqrt(np.log(1.04)), (100, 10_000, 2))
+    meets, error = drawn >= limits, 0.5 / np.sqrt(drawn.size / 2)
+    assert set(grades.limit_source) == {"monitored"}
+    assert grades.probability.tolist() == pytest.approx(meets.mean(axis=(0, 1)), abs=4 * error)
+    assert region.probability_every_river[0] == pytest.approx(
+        meets.all(axis=2).mean(), abs=4 * error
+    )
+    total = (drawn.sum(axis=2) >= limits.sum(axis=1)).mean()
+    assert region.probability_total[0] == pytest.approx(total, abs=4 * 0.5 / np.sqrt(10_000))
+
+
+def test_an_unmonitored_river_is_held_against_its_prediction(fitted):
+    Path("rivers.csv").write_text("river,latitude,wetted_area_m2\nNew,52,400000\n")
+    options = ["--run", fitted.path, "--rivers", "rivers.csv"]
+    points = salmon("predict", *options, "--format", "csv").table.set_index(["group", "quantity"])
+    table = assessed(eggs([("new", 2020, points.q90["New", "conservation_limit"])]), *options)
+    assert (table.limit_source[0], table.probability[0]) == ("predicted", pytest.approx(0.9))
+
+
+def test_eggs_from_a_mark_recapture_run_draw_by_draw(oir):
+    table = assessed(oir.path, "--eggs-per-spawner", 2000, "--limit", 300_000, "--by", "year")
+    expected = (oir.draws("spawners") >= 150).mean(axis=(0, 1))
+    assert table.probability.tolist() == pytest.approx(expected)
+    assert "--eggs-per-spawner" in refusal("assess", oir.path, "--limit", 300_000)
+
+
+def test_a_limit_in_fish_is_not_compared_with_eggs():
+    table = series().drop(columns="wetted_area_m2")
+    salmon("fit", project(table, data={"units": "total", "stock_unit": "fish"}), "--no-plots")
+    assert "cannot be compared" in refusal("assess", eggs([("River 1", 2020, 5)]))
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "message"),
+    [
+        ([("Oir", 2020, 0.3)], [], "cannot be in the same unit"),
+        ([("Oirr", 2020, 3e5)], [], "Did you mean 'Oir'"),
+        ([("Oir", 2020, 3e5)] * 2, [], "rows 2 and 3"),
+        ([("Oir", 2020, -1)], [], "cannot be negative"),
+        ([("Oir", 2020, 3e5, 20)], [], "write 20% as 0.2"),
+        ([("Oir", 2020, 3e5, None)], [], "the CV is missing"),
+        ([("Oir", 2020, 3e5)], ["--good", 80], "fractions"),
+        ([("Oir", 2020, 3e5)], ["--limit", "Dee=5"], "has no eggs"),
+    ],
+)
+def test_wrong_input(rows, options, message):
+    assert message in refusal("assess", eggs(rows), *options)
+    assert not Path("runs").exists()
