@@ -27,7 +27,7 @@ data:\r
   observations: {quote}.\\new\\table.csv{quote}\r
   units: density\r
   keep: {{river: [No, Elliðaár]}}\r
-sampler: {{draws: 1e3}}\r
+sampler:\xa0{{draws: 1e3}}\r
 """
     assert config(text, encoding).sampler.draws == 1000
     assert loaded("config.yaml").data.names == ["No", "Elliðaár"]

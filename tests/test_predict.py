@@ -130,7 +130,7 @@ def test_a_river_without_observations_is_predicted_by_fit():
     assert set(points.curve) == {"median"}
 
 
-@pytest.mark.parametrize("text", ["52,5", "52.5°N", "52°30'N", "N 52.5"])
+@pytest.mark.parametrize("text", ["52,5", "52.5°N", "52°30'N", "N 52.5", "5.25E+01"])
 def test_latitudes_as_people_type_them(text):
     assert salmon("predict", "--lat", text).out == salmon("predict", "--lat", "52.5").out
 

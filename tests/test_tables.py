@@ -149,6 +149,16 @@ def test_unreadable_tables(text, message):
         read(text)
 
 
+def test_a_note_below_the_table_is_pointed_out():
+    (warning,) = read("river,year,stock\nA,2000,1\nSource: the trust\n")[0].warnings
+    assert "row 3" in warning and "only a note" in warning
+
+
+def test_one_needed_column_is_never_suggested_for_another():
+    config = project("year,trapped,marked,recaptured_marked\n2000,5,5,1", model="cmr-independent")
+    assert "no column 'recaptured_unmarked'. Its columns" in refusal("validate", config)
+
+
 def test_all_problems_are_reported_at_once_with_spreadsheet_rows():
     text = "Title\n\nriver,year,stock,recruits,latitude\nTay,2000,1,2,56\nTay,2000,1,2,57\n"
     text += "Tweed,2001,0,2,55\nTwed,2002,1,x,55\nTweeed,2003,1,2,55\n"

@@ -24,7 +24,8 @@ _SEPARATOR = re.compile(r"\\\\|\\(?!x[A-F][0-9A-F]|u[0-9A-F]{4})")
 def load_config(path: Path) -> ConfigFile:
     text, _ = decode(read_bytes(path, limits.CONFIG_BYTES), path, None, "Save it as UTF-8.")
     tree = _Tree(path)
-    content = tree.parse(_QUOTED_PATH.sub(_forward_slashes, text))
+    plain = text.replace("\xa0", " ")  # text pasted from a web page has no-break spaces
+    content = tree.parse(_QUOTED_PATH.sub(_forward_slashes, plain))
     if not isinstance(content, dict):
         raise InputError(
             f"{path} is not a config, which has lines such as `model: ricker-prevost`. "

@@ -151,10 +151,11 @@ def _check_widths(grid: Grid) -> None:
             "the file again from a spreadsheet."
         )
     named = max((i + 1 for i, name in enumerate(grid.header) if name), default=0)
-    if short := [number for number, row in pairs if 1 < len(row) < named]:
+    if short := [number for number, row in pairs if len(row) < named]:
         grid.warnings.append(
             f"{grid.label}, {rows_text(short)}: fewer cells than the header's {named}. The last "
-            "columns were taken as empty: check that no cell was skipped further left."
+            "columns were taken as empty: check that no cell was skipped further left, and "
+            "delete any row that is only a note."
         )
     for row in grid.rows:
         row.extend([""] * (width - len(row)))

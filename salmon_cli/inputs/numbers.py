@@ -52,8 +52,9 @@ def marks_shown(texts: Iterable[str]) -> set[str]:
 def read_latitude(text: str) -> float | None:
     """Degrees north from `52`, `52,5`, `52°N` or `52°30'N`; None if it is no latitude."""
     match = _LATITUDE.fullmatch(text.replace("−", "-"))
-    if not match:
-        return None
+    if not match:  # but a spreadsheet's scientific format, 5.25E+01, is one
+        values = set(readings(text).values())
+        return next((value for value in values if len(values) == 1 and abs(value) <= 90), None)
     degrees, minutes, seconds = (
         float((match[part] or "0").replace(",", ".")) for part in ("degrees", "minutes", "seconds")
     )

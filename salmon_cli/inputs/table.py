@@ -39,6 +39,7 @@ class Table:
         self._keys = [column_key(name) for name in grid.header]
         self._mapped = {column_key(name): headers for name, headers in layout.columns.items()}
         self._missing = MISSING | {name_key(code) for code in layout.missing}
+        self._required: set[str] = set()  # headers that are never suggested for another column
         self._keep()
 
     @classmethod
@@ -59,6 +60,7 @@ class Table:
         present = {n: h for n, h in offered.items() if h[0] in map(column_key, grid.header)}
         layout = layout.model_copy(update={"columns": present | layout.columns})
         table = cls(grid, layout, problems, setting)
+        table._required = set().union(*wanted)
         if not all([table.require(name) for name in required]):  # noqa: C419 - report them all
             problems.raise_any()
         return table
@@ -87,8 +89,9 @@ class Table:
         headers = self._mapped.get(column_key(name), [])
         header = next((h for h in headers if not self.has_header(h)), name)
         # For `eggs`, 'eggs (million)' is a better guess than the nearer spelling 'eggs/CL'.
-        longer = [h for h in present if column_key(h).startswith(f"{column_key(header)}_")]
-        hint = suggestion(header, longer, cutoff=0) or suggestion(header, present)
+        free = [h for h in present if column_key(h) not in self._required]
+        longer = [h for h in free if column_key(h).startswith(f"{column_key(header)}_")]
+        hint = suggestion(header, longer, cutoff=0) or suggestion(header, free)
         return (
             f"{self.label} has no column '{header}'.{hint} Its columns "
             f"are {listing(present, 25)}. Rename one, or say which it is with "
