@@ -49,9 +49,11 @@ def test_the_page_in_chromium(results, browser, name):
     page.goto(address)
     assert [event for event in events if not str(event).startswith("data:")] == [address]
     headings = page.locator("h2").all_inner_texts()
-    assert headings[0] == "Answer" and {"Data as read", "What to cite", "How to rerun"} < {
-        *headings
-    }
+    assert headings[:2] == ["Answer", "Verdict"] and {
+        "Data as read",
+        "What to cite",
+        "How to rerun",
+    } < {*headings}
     answer = page.locator("section").first.inner_text()
     assert "eggs" in answer and all(river in answer for river in NAMES)
     assert page.locator("b, script").count() == 0

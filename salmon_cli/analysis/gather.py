@@ -47,6 +47,7 @@ class Gathering:
         self.names: dict[str, str] = {}
         self.warnings: list[str] = []
         self.methods: list[str] = []
+        self.verdicts: list[str] = []
         self.citations: list[str] = []
         self.simulated = False
         self.curve = self.failure = ""
@@ -89,6 +90,7 @@ class Gathering:
         run.vouch(self.force, self.observer)
         self.simulated |= run.manifest.simulated
         self.citations += run.model_class.citations
+        self.verdicts.append(f"For {run.title}: {run.manifest.verdict[0]}")
         if not run.manifest.converged:
             self.failure = f"{run.path} FAILED its checks. Do not use these numbers."
 
@@ -169,11 +171,9 @@ class Gathering:
         self.warnings += predictor.warnings()
         self.warnings += [f"In the fit: {warning}" for warning in run.manifest.warnings]
         self.curve, self.n_draws = predictor.curve, len(run.posterior["sigma"].flat)
-        self.methods += [
-            f"Limits are s_star, on the {self.curve} curve, from {run.title}: "
-            f"{run.manifest.model}.",
-            run.manifest.verdict[0],
-        ]
+        self.methods.append(
+            f"Limits are s_star, on the {self.curve} curve, from {run.title}: {run.manifest.model}."
+        )
 
         def limit(index: int) -> Array:
             return predictor.curves(index).s_star * weights[index]

@@ -49,7 +49,7 @@ class CmrIndependent(MarkRecaptureModel):
         if (beyond := counted > self.most).any():
             raise InputError(
                 f"{file.path}: the prior allows at most {self.most:,.0f} returns, but more fish "
-                f"were counted in {listing(np.array(data.names)[beyond])}. Write "
+                f"were caught in {listing(np.array(data.names)[beyond])}. Write "
                 "`priors: default`, or raise `priors.returns.upper`."
             )
 

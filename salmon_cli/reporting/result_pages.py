@@ -1,5 +1,6 @@
 """The reports of a comparison and of an assessment, made from their folders alone."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Literal
 
@@ -11,6 +12,9 @@ from salmon_cli.analysis.compare import INTERVALS
 from salmon_cli.reporting.page import SOFTWARE, Block, Items, Page, Table, figures
 from salmon_cli.runs.csv_files import read_csv
 from salmon_cli.runs.folder import FORMAT_VERSION, checked_file
+
+Sections = dict[str, list[Block]]
+Reader = Callable[[str], pd.DataFrame]
 
 RANKING_CAPTION = (
     "score: the log probability of each river's series under a fit without it, summed over rivers; "
@@ -30,6 +34,7 @@ class ResultManifest(BaseModel):
     simulated: bool
     failure: str
     answer: list[str]
+    verdict: list[str]
     method: list[str]
     warnings: list[str]
     citations: list[str]
@@ -53,70 +58,55 @@ def result_page(folder: Path, name: str, manifest: ResultManifest, plots: bool) 
         frame = read_csv(path, ("river", "covariates", "flag", "note"))
         return frame.drop(columns=["data", "curve"], errors="ignore")
 
-    sections: dict[str, list[Block]]
     if manifest.kind == "comparison":
-        title, ranking, rivers = "Choice of covariates", table("comparison"), table("river_scores")
-        flagged = rivers[rivers.flag != ""][["covariates", "river", "flag"]]
-        sections = {
-            "Answer": [
-                " ".join(manifest.answer),
-                Table(ranking, RANKING_CAPTION, "comparison.csv"),
-            ],
-            "Verdict": [
-                f"{len(rivers) - len(flagged)} of {len(rivers)} refits passed their checks; "
-                f"{rivers.retried.sum()} needed a second attempt with stronger settings.",
-                *(
-                    [Table(flagged, "Refits that failed.", "river_scores.csv")]
-                    if len(flagged)
-                    else []
-                ),
-            ],
-            "Plots": [*figures(plots, lambda p: p.comparison.figures(ranking, rivers))],
-            "Calibration": [
-                Table(
-                    calibration_shares(table("calibration")),
-                    "Held-out observations inside their predictive intervals. Years of one river "
-                    "rise and fall together, so with few rivers these shares are rough.",
-                    "calibration.csv",
-                ),
-                Table(rivers, "The score of each river.", "river_scores.csv", folded=True),
-            ],
-            "Data as read": [
-                Items(manifest.warnings, "warnings"),
-                Table(table("data"), "The data as understood.", "data.csv", 8),
-            ],
-        }
+        title, sections = "Choice of covariates", _comparison(manifest, table, plots)
     else:
-        title, grades, years, region = (
-            "River grades",
-            table("grades"),
-            table("years"),
-            table("region"),
-        )
-        sections = {
-            "Answer": [
-                " ".join(manifest.answer),
-                Table(
-                    grades,
-                    "Each river's grade. Limits are in eggs: the median and 80% interval.",
-                    "grades.csv",
-                ),
-            ],
-            "Plots": [
-                *figures(plots, lambda p: p.assessment.figures(grades, years, manifest.settings))
-            ],
-            "The region": [Table(region, REGION_CAPTION, "region.csv")] if len(grades) > 1 else [],
-            "Data as read": [
-                Items(manifest.warnings, "warnings"),
-                Table(
-                    years,
-                    "Each year's eggs, limit and probability.",
-                    "years.csv",
-                    folded=len(years) > 60,
-                ),
-            ],
-        }
+        title, sections = "River grades", _assessment(manifest, table, plots)
     sections["Method"] = [Items(manifest.method)]
     sections["What to cite"] = [Items([*dict.fromkeys(manifest.citations), SOFTWARE])]
     sections["How to rerun"] = [Items([manifest.command], "code")]
     return Page(f"{title}: {name}", manifest.simulated, manifest.failure, sections)
+
+
+def _comparison(manifest: ResultManifest, table: Reader, plots: bool) -> Sections:
+    ranking, rivers = table("comparison"), table("river_scores")
+    flagged = rivers[rivers.flag != ""][["covariates", "river", "flag"]]
+    failures = [Table(flagged, "Refits that failed.", "river_scores.csv")] if len(flagged) else []
+    return {
+        "Answer": [" ".join(manifest.answer), Table(ranking, RANKING_CAPTION, "comparison.csv")],
+        "Verdict": [*manifest.verdict, *failures],
+        "Plots": [*figures(plots, lambda p: p.comparison.figures(ranking, rivers))],
+        "Calibration": [
+            Table(
+                calibration_shares(table("calibration")),
+                "Held-out observations inside their predictive intervals. Years of one river "
+                "rise and fall together, so with few rivers these shares are rough.",
+                "calibration.csv",
+            ),
+            Table(rivers, "The score of each river.", "river_scores.csv", folded=True),
+        ],
+        "Data as read": [
+            Items(manifest.warnings, "warnings"),
+            Table(table("data"), "The data as understood.", "data.csv", 8),
+        ],
+    }
+
+
+def _assessment(manifest: ResultManifest, table: Reader, plots: bool) -> Sections:
+    grades, years, region = map(table, ("grades", "years", "region"))
+    curve = manifest.settings["curve"]
+    caption = "Each river's grade. Limits are in eggs: the median and 80% interval."
+    caption += f" Fitted ones are on the {curve} curve." * bool(curve)
+    yearly = "Each year's eggs, limit and probability."
+    return {
+        "Answer": [" ".join(manifest.answer), Table(grades, caption, "grades.csv")],
+        "Verdict": [*manifest.verdict],
+        "Plots": [
+            *figures(plots, lambda p: p.assessment.figures(grades, years, manifest.settings))
+        ],
+        "The region": [Table(region, REGION_CAPTION, "region.csv")] if len(grades) > 1 else [],
+        "Data as read": [
+            Items(manifest.warnings, "warnings"),
+            Table(years, yearly, "years.csv", folded=len(years) > 60),
+        ],
+    }

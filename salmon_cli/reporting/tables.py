@@ -55,7 +55,7 @@ def cell(column: str, value: Any, digits: int = 3) -> str:
         return "yes" if value else "no"
     if column.startswith("probability"):
         return percent(value)
-    if isinstance(value, int):
+    if isinstance(value, int) and not column.startswith(("eggs_q", "limit_q")):
         return str(value)
     if column in _DECIMALS or column.startswith("p_"):
         return f"{value:.{_DECIMALS.get(column, 2)}f}"

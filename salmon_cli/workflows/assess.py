@@ -48,12 +48,13 @@ def write_assessment(
     plots: bool,
     observer: Observer,
 ) -> None:
-    thresholds = {"good": grading.good, "moderate": grading.moderate}
+    settings = {"good": grading.good, "moderate": grading.moderate, "curve": gathered.curve}
     manifest = ResultManifest(
         kind="assessment",
         simulated=gathered.simulated,
         failure=gathered.failure,
         answer=in_words(assessment),
+        verdict=gathered.verdicts or ["No fit was used: the eggs and the limits are as given."],
         method=[
             *gathered.methods,
             "A year's probability allows for the uncertainty of both the eggs and the limit. An "
@@ -66,7 +67,7 @@ def write_assessment(
         warnings=gathered.warnings,
         citations=gathered.citations,
         command=command,
-        settings=thresholds
+        settings=settings
         | {"first_year": assessment.window[0], "last_year": assessment.window[-1]},
     )
     tables = {"grades": assessment.grades, "years": assessment.years, "region": assessment.region}

@@ -51,6 +51,11 @@ def compare_config(
         simulated=model.provenance.simulated,
         failure=f"{count(failed, 'refit')} FAILED the checks." if failed else "",
         answer=comparison.conclusion,
+        verdict=[
+            f"{len(results) - failed} of {len(results)} refits passed their checks; "
+            f"{sum(result.retried for result in results)} needed a second attempt with stronger "
+            "settings."
+        ],
         method=[
             f"{model.name}: {model.description}. Form of sigma: {file.config.sigma}.",
             "Each set of covariates was refitted without each river in turn. That river's own "

@@ -27,7 +27,7 @@ from salmon_cli.reporting.page import publish
 from salmon_cli.reporting.run_page import run_page
 from salmon_cli.reporting.tables import marked, with_units
 from salmon_cli.runs.csv_files import write_csv
-from salmon_cli.runs.folder import check_replaceable, hash_files, writing
+from salmon_cli.runs.folder import MANIFEST, check_replaceable, hash_files, writing
 from salmon_cli.runs.netcdf import write_draws
 from salmon_cli.runs.run import RUNS, Manifest, StoredRun
 from salmon_cli.runs.saved_inputs import save_inputs
@@ -65,6 +65,8 @@ def fit_config(
     out = out or RUNS / default_name(file.path)
     model, warnings = prepare(file, observer)
     check_replaceable(out, "run")
+    if (out / MANIFEST).exists():
+        observer.notice(f"This fit will replace the earlier run in {out}.")
     chosen = choose_engine(file.config.sampler.engine, model.program(), observer)
     fit = sample_checked(model, chosen, settings_for(model), cores(), observer)
 
