@@ -47,6 +47,14 @@ def test_the_oir_counts_match_the_integer_sampler_of_jags():
     assert run.converged and table[table["quantile"].isin(["q10", "q50", "q90"])].ok.all()
 
 
+@pytest.mark.parametrize("model", ["ricker-prevost", "ricker-parent-rivot"])
+def test_a_handful_of_rivers_close_to_one_line_converge_under_default_priors(model):
+    real("SRSalmon.rda")
+    data = "{dataset: index-rivers, keep: {river: [Nivelle, Oir, Frome, Bush, Ellidaar]}}"
+    Path("five.yaml").write_text(f"{{model: {model}, covariates: latitude, data: {data}}}")
+    assert salmon_cli.fit("five.yaml", engine="embedded", plots=False).converged
+
+
 def test_the_r_file_is_read_as_the_same_pairs_as_the_table():
     table, data = pd.read_csv(real("index_rivers_sr.csv")), loaded(PREVOST).data
     assert np.array(data.names)[data.river].tolist() == table.river.tolist()

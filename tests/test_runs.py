@@ -14,6 +14,7 @@ import xarray
 
 import salmon_cli
 from salmon_cli.runs.folder import hash_files, writing
+from salmon_cli.runs.run import StoredRun
 from tests.helpers import COMMAND, FIXTURES, QUANTILES, QUICK, project, refusal, salmon
 
 pytestmark = pytest.mark.filterwarnings("ignore::salmon_cli.SalmonWarning")
@@ -60,6 +61,9 @@ def test_a_version_1_run_opens_whole(name):
     both = now.merge(run.reference_points, on=["source", "group", "quantity"])
     assert len(both) == len(now) > 0 and "predicted" in set(both.source)
     assert both.q50_x.tolist() == pytest.approx(both.q50_y.tolist())
+    # The report draws the priors from the saved config, so a changed default needs a migration.
+    priors = StoredRun.open(run.path).model.priors
+    assert {key: prior.describe() for key, prior in priors.items()} == run.manifest["priors"]
     salmon("report", name)
     assert Path(name, "plots", "traces.png").exists()
 

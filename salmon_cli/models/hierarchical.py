@@ -42,6 +42,8 @@ class HierarchicalRicker(RickerModel):
     @property
     def adapt_delta(self) -> float:
         """A spline's sd, or with few rivers their spread, can come near zero: a funnel."""
+        if self.n_rivers < 8:
+            return 0.98
         if self.design.smooth_names:
             return 0.95
         return 0.9 if self.n_rivers < 30 else super().adapt_delta

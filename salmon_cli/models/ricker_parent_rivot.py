@@ -55,7 +55,7 @@ class RickerParentRivot(HierarchicalRicker):
 
     def default_spread_priors(self) -> dict[str, Prior]:
         return {
-            "size_cv": Prior(POSITIVE, "gamma", 2, 2),
+            "size_cv": Prior(POSITIVE, "lognormal", math.log(0.8), 0.6),
             "h_sd": Prior(POSITIVE, "gamma", 3, 3),
             "s_star": Prior(_CUT_OFF, "flat"),
         }

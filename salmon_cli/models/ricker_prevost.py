@@ -48,4 +48,7 @@ class RickerPrevost(HierarchicalRicker):
         return size.priors(flat, flat) | h.priors(flat, flat) | spreads
 
     def default_spread_priors(self) -> dict[str, Prior]:
-        return {"size_sd": Prior(POSITIVE, "gamma", 2, 1.5), "gamma": Prior(SHARE, "beta", 2, 10)}
+        # A lognormal rules out rivers that are all but identical. A handful of rivers cannot,
+        # and would then give overconfident predictions and a funnel that the sampler fails in.
+        size_sd = Prior(POSITIVE, "lognormal", 0, 0.7)
+        return {"size_sd": size_sd, "gamma": Prior(SHARE, "beta", 2, 10)}

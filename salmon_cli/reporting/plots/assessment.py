@@ -82,8 +82,8 @@ def figures(grades: pd.DataFrame, years: pd.DataFrame, settings: dict[str, Any])
             + style.plain_scale("y")
         )
         caption = (
-            "Each year's eggs and the river's limit, as medians with 80% intervals. M is "
-            f"million.{note}"
+            "Each year's eggs and the river's limit, as medians with 80% intervals. k is "
+            f"thousand, and M million.{note}"
         )
         result.append(Figure(file, caption, plot, style.grid_size(len(shown), columns, 2.2)))
     return result

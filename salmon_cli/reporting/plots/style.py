@@ -44,11 +44,11 @@ def canvas(frame: pd.DataFrame, title: str, xlab: str, ylab: str, **mapping: str
 
 
 def numbers(values: Sequence[float]) -> list[str]:
-    """Tick labels: 0.03, 1,500 and 20M."""
+    """Tick labels: 0.03, 1,500, 50k and 20M."""
 
     def label(value: float) -> str:
-        for size, suffix in ((1e9, "bn"), (1e6, "M")):
-            if size <= abs(value) < 1e13:
+        for least, size, suffix in ((1e9, 1e9, "bn"), (1e6, 1e6, "M"), (1e4, 1e3, "k")):
+            if least <= abs(value) < 1e13:
                 return f"{value / size:.6g}{suffix}"
         return f"{round(value, 14) + 0:,.6g}"
 
