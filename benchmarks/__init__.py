@@ -1,0 +1,1 @@
+"""Speed, memory and calibration. `make benchmark` and `make calibrate` run these."""

@@ -1,0 +1,27 @@
+"""How often does the verdict fail a healthy fit? First attempts only, with default settings."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from salmon_cli.engines import Embedded
+from salmon_cli.inputs.config_file import load_config
+from salmon_cli.models import load_model
+from salmon_cli.observer import Observer
+from salmon_cli.sampling import sample_once, settings_for
+
+CONFIGS = Path(__file__).parents[2] / "configs"
+
+
+def replicate(config: str, seed: int) -> list[dict[str, object]]:
+    model = load_model(load_config(CONFIGS / f"{config}.yaml"))
+    fit = sample_once(model, Embedded(), replace(settings_for(model), seed=seed), 1, Observer())
+    why = "" if fit.verdict.passed else fit.verdict.lines[1].split(". ")[0]
+    return [{"config": config, "alarm": not fit.verdict.passed, "why": why}]
+
+
+def summarise(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.groupby("config", sort=False, as_index=False).agg(
+        seeds=("alarm", "size"), alarms=("alarm", "sum"), example=("why", "max")
+    )
