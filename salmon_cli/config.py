@@ -4,9 +4,17 @@ import hashlib
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    field_validator,
+    model_validator,
+)
 
-from salmon_cli.text import column_key
+from salmon_cli.text import listed_twice
 
 
 def _whole(value: Any) -> Any:
@@ -19,6 +27,12 @@ def _whole(value: Any) -> Any:
 
 def _as_list(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
+
+
+def _listed_once(names: Any) -> Any:
+    if complaint := listed_twice(names):
+        raise ValueError(complaint)
+    return names
 
 
 def _short_for(key: str) -> BeforeValidator:
@@ -51,7 +65,7 @@ class Layout(Section):
     delimiter: Literal[",", ";", "tab"] | None = None
     decimal: Literal[".", ","] | None = None
     missing: Annotated[list[str], BeforeValidator(_as_list)] = []
-    columns: dict[str, Names] = {}
+    columns: Annotated[dict[str, Names], AfterValidator(_listed_once)] = {}
     keep: dict[str, Names] = {}
 
     @field_validator("delimiter", "decimal", mode="before")
@@ -191,7 +205,7 @@ class Config(Section):
     covariates: Annotated[
         list[Annotated[Covariate, _short_for("name")]], BeforeValidator(_as_list)
     ] = []
-    derived: dict[str, Derived] = {}
+    derived: Annotated[dict[str, Derived], AfterValidator(_listed_once)] = {}
     sigma: Literal["shared", "per-river", "hierarchical", "covariate"] = "shared"
     curve: Curve = "median"
     priors: Annotated[Priors, _short_for("base")] = Priors()
@@ -205,11 +219,8 @@ class Config(Section):
 
     @field_validator("covariates")
     @classmethod
-    def _listed_once(cls, covariates: list[Covariate]) -> list[Covariate]:
-        keys = [column_key(covariate.name) for covariate in covariates]
-        for key, covariate in zip(keys, covariates, strict=True):
-            if keys.count(key) > 1:
-                raise ValueError(f"'{covariate.name}' is listed twice: remove one")
+    def _distinct(cls, covariates: list[Covariate]) -> list[Covariate]:
+        _listed_once(covariate.name for covariate in covariates)
         return covariates
 
 

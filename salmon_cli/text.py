@@ -4,7 +4,7 @@ import difflib
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 SIMULATED = "SIMULATED DATA: these results describe no real river."
 
@@ -35,6 +35,17 @@ def column_key(header: str) -> str:
     """What two spellings of one header have in common: `Wetted area (m²)`, `wetted_area_m2`."""
     plain = unicodedata.normalize("NFKC", tidy(header)).casefold()
     return re.sub(r"[\s_.\-()\[\]]+", "_", plain).strip("_")
+
+
+def listed_twice(names: Iterable[str], key: Callable[[str], str] = column_key) -> str:
+    """A complaint about the first name that repeats in any spelling, else nothing."""
+    seen: dict[str, str] = {}
+    for name in names:
+        if key(name) in seen:
+            also = f", also as '{name}'" * (name != seen[key(name)])
+            return f"'{seen[key(name)]}' is listed twice{also}: remove one"
+        seen[key(name)] = name
+    return ""
 
 
 def suggestion(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str:

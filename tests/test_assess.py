@@ -87,6 +87,8 @@ def test_a_limit_in_fish_is_not_compared_with_eggs():
         ([("Oir", 2020, 3e5, None)], [], "the CV is missing"),
         ([("Oir", 2020, 3e5)], ["--good", 80], "fractions"),
         ([("Oir", 2020, 3e5)], ["--limit", "Dee=5"], "has no eggs"),
+        ([("Oir", 2020, 3e5)], ["--limit", "Oir=1e5", "--limit", "oir=5e5"], "given twice"),
+        ([("Oir", 2020, 3e5)], ["--catches", "catches.csv"], "needs --rivers"),
     ],
 )
 def test_wrong_input(rows, options, message):

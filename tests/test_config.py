@@ -45,6 +45,8 @@ sampler:\xa0{{draws: 1e3}}\r
         (START + "sigma: per_river", "Did you mean 'per-river'"),
         (START + "sampler: {draws: many}", "`sampler.draws` should be a valid integer"),
         (START + "covariates: [x, X]", "listed twice"),
+        (START + "derived: {x: {ratio: [a, b]}, X: {ratio: [b, a]}}", "'x' is listed twice"),
+        ("model: x\ndata: {columns: {stock: S, Stock: R}}", "twice, also as 'Stock'"),
         (START + "sampler:\n\tseed: 1", "line 4.*not valid YAML"),
         ("model: ricker-prevost", "`data` is missing"),
         ("river,stock,recruits", "is not a config"),

@@ -79,6 +79,15 @@ def test_a_prediction_transforms_a_new_river_as_the_fit_did():
     files = ["--rivers", "two.csv", "--catches", SCOTLAND / "catches.csv", "--format=csv"]
     both = salmon("predict", *files).table.merge(fitted, on=["group", "quantity"])
     assert len(both) == 26 and both.q90_x.tolist() == pytest.approx(both.q90_y.tolist())
+    # Renamed, so that only the files can supply its covariates.
+    river = pd.read_csv("two.csv").river[0]
+    for old, new in (("two.csv", "new.csv"), (SCOTLAND / "catches.csv", "new_catches.csv")):
+        pd.read_csv(old).replace(river, "New").to_csv(new, index=False)
+    files = ["--rivers", "new.csv", "--catches", "new_catches.csv", "--format=csv"]
+    limits = salmon("predict", *files).table.set_index(["group", "quantity"]).q90
+    Path("eggs.csv").write_text(f"river,year,eggs\nNew,2020,{limits['New', 'conservation_limit']}")
+    grades = salmon("assess", "eggs.csv", *files, "--no-plots").table
+    assert grades.probability[0] == pytest.approx(0.9)
     Path("far.csv").write_text((SCOTLAND / "scenarios.csv").read_text().replace(",57,", ",54,"))
     result = salmon("predict", "--rivers", "far.csv", "--plot", "--limit", 1e6, "--format=csv")
     assert "goes on as a straight line" in result.err and "total" not in set(result.table.source)

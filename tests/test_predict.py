@@ -159,6 +159,8 @@ def test_the_newest_stock_recruitment_run_is_the_default(oir):
         (["--lat", "52", "--area", "1,234"], "could be 1234 or 1.234"),
         (["--lat", "52", "--area", "0"], "above zero"),
         (["--lat", "52", "--covariate", "depth=3"], "no use for the covariate 'depth'"),
+        (["--covariate", "latitude=50", "--covariate", "Latitude=60"], "listed twice"),
+        (["--rivers", "x.csv", "--column", "river=a", "--column", "River=b"], "listed twice"),
         (["--lat", "52", "--quantiles", "0,1"], "between 0 and 1"),
         (["--lat", "52", "--plot", "plot.doc"], "must end in .png"),
         (["--lat", "52", "--run", "nowhere"], "not a folder"),

@@ -36,6 +36,7 @@ class LimitOptions:
     fixed: dict[str, float] = field(default_factory=dict)  # by river; "" for all the others
     run: Path | None = None
     rivers: Path | None = None
+    catches: Path | None = None
     layout: Layout = field(default_factory=Layout)
     curve: Curve | None = None
 
@@ -193,7 +194,9 @@ class Gathering:
         sources = [known_sites(run.rivers, run.monitored)]
         if options.rivers:
             sources.append(
-                sites_from_file(run.rivers, run.monitored, options.rivers, options.layout, None)
+                sites_from_file(
+                    run.rivers, run.monitored, options.rivers, options.layout, options.catches
+                )
             )
             self.simulated |= sources[-1].simulated
         everyone = [name for source in sources for name in source.names]

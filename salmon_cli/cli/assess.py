@@ -39,6 +39,7 @@ def assess(
             metavar="FILE", help="Covariates and areas of rivers that the run does not have."
         ),
     ] = None,
+    catches: options.Catches = None,
     limit: Annotated[
         list[str] | None,
         typer.Option(
@@ -131,7 +132,7 @@ def assess(
     from salmon_cli.inputs.numbers import argument, positive_argument
     from salmon_cli.reporting.tables import marked
     from salmon_cli.runs.run import RUNS
-    from salmon_cli.text import SIMULATED
+    from salmon_cli.text import SIMULATED, name_key
     from salmon_cli.workflows.assess import in_words, write_assessment
 
     console = Console(format)
@@ -139,6 +140,8 @@ def assess(
         raise InputError(
             "The thresholds are fractions, with --moderate at most --good: 0.6 and 0.8."
         )
+    if catches and not rivers:
+        raise InputError("--catches belongs to the rivers of a file, so it needs --rivers FILE.")
     spread = None if cv is None else argument(cv, "--cv")
     if spread and not 0 < spread <= LARGEST_CV:
         raise InputError(f"--cv is a fraction from 0 to {LARGEST_CV}: write 20% as 0.2.")
@@ -156,12 +159,13 @@ def assess(
         name.strip(): positive_argument(value, "--limit")
         for name, _, value in (item.rpartition("=") for item in limit or [])
     }
-    if len(fixed) < len(limit or []):
+    if len(set(map(name_key, fixed))) < len(limit or []):
         raise InputError("--limit is given twice for one river. Write --limit RIVER=EGGS for each.")
     layout = options.layout_of(rivers_column, None, sheet=rivers_sheet, **common)
     gathered, grading = Gathering(force, console), Grading(window, good, moderate, last_year)
     gathered.add_eggs(files, eggs)
-    found = gathered.with_limits(LimitOptions(fixed, run, rivers, layout, options.curve_of(curve)))
+    limits = LimitOptions(fixed, run, rivers, catches, layout, options.curve_of(curve))
+    found = gathered.with_limits(limits)
     for warning in [SIMULATED] * gathered.simulated + gathered.warnings:
         console.warn(warning)
     result = assess_rivers(found, grading, gathered.n_draws, any_ratio)

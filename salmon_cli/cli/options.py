@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from salmon_cli.errors import InputError
+from salmon_cli.text import listed_twice
 
 if TYPE_CHECKING:
     from salmon_cli.config import Curve, Layout
@@ -78,6 +79,10 @@ Columns = Annotated[
         help="The file's header for one of salmon's columns. Repeatable.",
     ),
 ]
+Catches = Annotated[
+    Path | None,
+    _text("FILE", "Yearly catches of the --rivers, if a covariate is derived from them."),
+]
 Keep = Annotated[
     list[str] | None, _text("HEADER=VALUE", "Use only rows with this value. Repeatable.")
 ]
@@ -98,8 +103,8 @@ def pairs(items: list[str] | None, flag: str, repeats: bool = False) -> dict[str
         name, _, value = (part.strip() for part in item.partition("="))
         if not (name and value):
             raise InputError(f"{flag} {item}: write it as NAME=VALUE.")
-        if name in found and not repeats:
-            raise InputError(f"{flag} gives '{name}' twice. Keep one.")
+        if not repeats and (complaint := listed_twice([*found, name])):
+            raise InputError(f"{flag}: {complaint}.")
         found.setdefault(name, []).append(value)
     return found
 

@@ -74,13 +74,7 @@ def predict(
             metavar="FILE.csv", help="Write yield profiles to this table, and draw them beside it."
         ),
     ] = None,
-    catches: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE",
-            help="Yearly catches of the --rivers, if a covariate is derived from them.",
-        ),
-    ] = None,
+    catches: options.Catches = None,
     column: options.Columns = None,
     keep: options.Keep = None,
     sheet: options.Sheet = None,

@@ -1,8 +1,9 @@
 """One verdict on a fit, in plain words."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
-from pydantic import BaseModel
 
 from salmon_cli.arrays import Array, Quantity, quantiles
 from salmon_cli.diagnostics.geweke import critical_z
@@ -13,15 +14,10 @@ MIN_ESS = 400
 MAX_DIVERGENT_SHARE = 0.001
 
 
-class Verdict(BaseModel):
+@dataclass(frozen=True)
+class Verdict:
     passed: bool
     lines: list[str]
-    divergences: int
-    max_treedepth_hits: int
-
-    @property
-    def text(self) -> str:
-        return "\n".join(self.lines)
 
 
 def label(quantity: str, group: str) -> str:
@@ -83,12 +79,7 @@ def judge(table: pd.DataFrame, statistics: dict[str, Array], max_treedepth: int)
             f"The fit passed its convergence checks: R-hat at most {rhat:.3f}, at least "
             f"{ess:,.0f} effective draws, no drift{'' if divergences else ', no divergences'}."
         )
-    return Verdict(
-        passed=not problems,
-        lines=[headline, *problems, *notes],
-        divergences=divergences,
-        max_treedepth_hits=deepest,
-    )
+    return Verdict(not problems, [headline, *problems, *notes])
 
 
 def pressed_bounds(name: str, bounds: dict[str, float], target: Quantity) -> list[str]:

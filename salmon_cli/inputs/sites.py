@@ -15,7 +15,16 @@ from salmon_cli.inputs.numbers import argument, positive_argument
 from salmon_cli.inputs.rivers import AREA, RiverColumns, positions, repeats, river_names
 from salmon_cli.inputs.sources import is_simulated
 from salmon_cli.inputs.table import Table, by_flag
-from salmon_cli.text import column_key, count, listing, name_key, rounded, suggestion, unaccented
+from salmon_cli.text import (
+    column_key,
+    count,
+    listed_twice,
+    listing,
+    name_key,
+    rounded,
+    suggestion,
+    unaccented,
+)
 
 if TYPE_CHECKING:
     from salmon_cli.models.ricker import RiverContext
@@ -99,6 +108,8 @@ def sites_from_arguments(
     degrees = list(dict.fromkeys(argument(value, "--lat", latitude=True) for value in latitudes))
     if degrees and "latitude" in map(column_key, covariates):
         raise InputError("The latitude is given by both --lat and --covariate. Keep one.")
+    if complaint := listed_twice(covariates):
+        raise InputError(f"--covariate: {complaint}.")
     others = [f"{name}={value}" for name, value in covariates.items()]
     if degrees and not others:
         names = [f"{value:.10g}" for value in degrees]

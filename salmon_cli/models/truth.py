@@ -9,7 +9,7 @@ import pandas as pd
 from salmon_cli.arrays import Array
 from salmon_cli.config import ConfigFile
 from salmon_cli.errors import InputError
-from salmon_cli.text import listing, name_key, suggestion
+from salmon_cli.text import listed_twice, listing, name_key, suggestion
 
 
 class Truth:
@@ -43,6 +43,8 @@ class Truth:
         if given is None:
             raise InputError(f"{self._where}.{name}` is missing. Give its true value.")
         if isinstance(given, dict):
+            if complaint := listed_twice(given, name_key):
+                raise InputError(f"{self._where}.{name}`: {complaint}.")
             by_key = {name_key(group): value for group, value in given.items()}
             keys = [name_key(group) for group in groups]
             if set(by_key) - set(keys) or (default is None and set(keys) - set(by_key)):
