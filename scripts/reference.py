@@ -49,6 +49,8 @@ def compare(run: Run, name: str) -> pd.DataFrame:
             ours = float(np.quantile(draws, p))
             gap = abs(scale(ours) - scale(row[column])) / width
             result = {"ours": ours, "theirs": row[column], "gap": gap, "ok": gap <= TOLERANCE}
+            result["on_a_step"] = gap > TOLERANCE and on_a_step(draws, p, row[column])
+            result["ok"] |= result["on_a_step"]
             if key in exact:
                 true = float(np.interp(p, exact[key][1], exact[key][0]))
                 if abs(scale(true) - scale(row[column])) / width > TOLERANCE:
@@ -60,5 +62,19 @@ def compare(run: Run, name: str) -> pd.DataFrame:
 def _agrees(draws: np.ndarray, p: float, ours: float, exact: Cdf) -> bool:
     """Where the reference itself is wrong: is our quantile at the right exact probability,
     within four Monte Carlo errors? These lie on a plateau, where a width says little."""
-    effective = ess(split((draws <= ours)[None].astype(float)))[0]
-    return bool(abs(np.interp(ours, *exact) - p) <= 4 * np.sqrt(p * (1 - p) / effective))
+    return bool(abs(np.interp(ours, *exact) - p) <= 4 * _error(draws <= ours, p))
+
+
+def on_a_step(draws: np.ndarray, p: float, theirs: float) -> bool:
+    """Do two quantiles of whole fish differ by one only because p lies on the step between
+    them, within four Monte Carlo errors? One fish can be more than the tolerance."""
+    ours = np.quantile(draws, p, method="inverted_cdf")
+    if (draws % 1).any() or abs(ours - theirs) != 1:
+        return False
+    below = draws <= min(ours, theirs)
+    return bool(abs(below.mean() - p) <= 4 * _error(below, p))
+
+
+def _error(below: np.ndarray, p: float) -> float:
+    """Of the share of draws below a quantile."""
+    return float(np.sqrt(p * (1 - p) / ess(split(below[None].astype(float)))[0]))

@@ -48,6 +48,8 @@ def check(run: Run, name: str) -> dict[str, object]:
     disputed = ours.dropna(subset="exact") if "exact" in ours else ours.iloc[:0]
     if len(disputed):
         print(f"\nThe JAGS reference is wrong here; `exact` is by quadrature:\n{aligned(disputed)}")
+    if len(steps := ours[ours.on_a_step]):
+        print(f"\nOne fish apart, because the quantile lies on a step:\n{aligned(steps)}")
     if not both.ok.all():
         print(f"\nMISMATCH:\n{aligned(both[~both.ok])}")
     return {
@@ -56,9 +58,10 @@ def check(run: Run, name: str) -> dict[str, object]:
         "converged": run.converged,
         "refitted": run.manifest["refitted"],
         "quantiles": len(both),
-        "gap_to_JAGS": ours.drop(disputed.index).gap.max(),
+        "gap_to_JAGS": ours.drop([*disputed.index, *steps.index]).gap.max(),
         "gap_to_published": float("nan") if published is None else published.gap.max(),
         "by_quadrature": len(disputed),
+        "on_a_step": len(steps),
         "matches": bool(both.ok.all()),
     }
 

@@ -12,7 +12,7 @@ import pytest
 
 import salmon_cli
 from salmon_cli.inputs import datasets
-from scripts.reference import compare
+from scripts.reference import compare, on_a_step
 from tests.helpers import CONFIGS, DATA, assert_same_distribution, loaded, real, refusal, salmon
 
 pytestmark = pytest.mark.filterwarnings("ignore::salmon_cli.SalmonWarning")
@@ -45,6 +45,14 @@ def test_the_oir_counts_match_the_integer_sampler_of_jags():
     run = salmon_cli.fit(CONFIGS / "cmr_hierarchical.yaml", engine="embedded", plots=False)
     table = compare(run, "cmr_hierarchical")
     assert run.converged and table[table["quantile"].isin(["q10", "q50", "q90"])].ok.all()
+
+
+def test_a_gap_of_one_fish_is_excused_only_on_a_step():
+    draws = np.random.default_rng(0).choice([10, 11, 12], (4, 5000), p=[0.5, 0.475, 0.025])
+    other = 23 - np.quantile(draws, 0.975, method="inverted_cdf")
+    assert on_a_step(draws, 0.975, other)
+    assert not on_a_step(draws, 0.965, 12) and not on_a_step(draws, 0.975, 13)
+    assert not on_a_step(draws + 0.5, 0.975, other + 0.5)
 
 
 @pytest.mark.parametrize("model", ["ricker-prevost", "ricker-parent-rivot"])
