@@ -102,6 +102,7 @@ def against_covariates(run: StoredRun) -> list[Figure]:
             f"The {MEANINGS[name]}. Points are monitored rivers, with 80% intervals. The line and "
             "bands are the median, 80% and 95% prediction for a river without data"
             + (", with the other covariates at their means." if len(design.terms) > 1 else ".")
+            + " Rivers that share a value may be drawn slightly apart."
         )
         result.append(Figure(f"{name}_by_covariate", caption, plot, size))
     return result
