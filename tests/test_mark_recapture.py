@@ -43,6 +43,21 @@ def test_drawn_returns_follow_their_exact_distribution(year):
     assert (drawn % 1 == 0).all() and np.abs(gap).max() < stats.kstwo.isf(0.001, n)
 
 
+@pytest.mark.parametrize("row", ["2001,1700,0,0,1100", "2001,,0,0,2800"])
+def test_catches_close_to_the_bound_can_be_fitted(row, engine):
+    config = counts(
+        row, model="cmr-independent", priors="published", data={"unaccounted": "removed"}
+    )
+    run = salmon_cli.fit(config, engine=engine, plots=False)
+    # With nothing marked, the two stages are independent beta-binomials.
+    returns, trapped = np.arange(2800, 3001), np.array([[1700]] if "1700" in row else np.c_[:201])
+    mass = stats.betabinom.pmf(trapped, returns, 1.5, 1.5)
+    at_large = np.maximum(returns - trapped, 0)
+    mass = (mass * stats.betabinom.pmf(int(row.split(",")[-1]), at_large, 1.5, 1.5)).sum(axis=0)
+    draws = run.draws("returns", "2001")
+    assert draws.mean() == pytest.approx(returns @ mass / mass.sum(), abs=4 * mcse(draws))
+
+
 def test_a_year_with_released_fish_against_quadrature():
     config = counts("2001,50,20,6,25,30", extra=",released_unmarked", model="cmr-independent")
     config.write_text(config.read_text() + "priors: published\n")

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from salmon_cli import limits
-from salmon_cli.arrays import Array, Posterior
+from salmon_cli.arrays import Array, Posterior, expit
 from salmon_cli.config import ConfigFile
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.counts import Counts
@@ -18,6 +18,10 @@ from salmon_cli.text import listing
 
 # `gamma` is the prior of the expected run, which makes the run itself negative binomial.
 _RETURNS = Domain(0, math.inf, ("gamma", "uniform"), movable=("upper",))
+
+
+def _logit(p: float) -> float:
+    return math.log(p / (1 - p))
 
 
 class CmrIndependent(MarkRecaptureModel):
@@ -69,6 +73,28 @@ class CmrIndependent(MarkRecaptureModel):
             "rate": self.rate,
             "max_returns": self.most if math.isfinite(self.most) else 0.0,
         }
+
+    def initial_values(self, rng: np.random.Generator) -> dict[str, Any]:
+        """Efficiencies so low that the run would far exceed a bound have no usable gradient.
+        Such a year starts from efficiencies that put its run at the bound or below."""
+        start, c = super().initial_values(rng), self.coordinates
+        scale = {stage: (c[f"{stage}_precision"] + 0.5) ** -0.5 for stage in STAGES}
+        recapture = c["recapture_estimate"] + start["recapture_z"] * scale["recapture"]
+        trap = c["trap_estimate"] + c["trap_shear"] * recapture + start["trap_z"] * scale["trap"]
+        counted, needed = c["trapped_counted"] > 0, (self.trapped + self.unmarked) / (self.most + 1)
+        seen = counted * expit(trap) + c["unmarked_counted"] * expit(-trap) * expit(recapture)
+        for t in np.flatnonzero(seen < needed):
+            if counted[t]:
+                trap[t] = _logit(needed[t])
+            else:
+                recapture[t] = _logit(math.sqrt(needed[t]))
+                trap[t] = -recapture[t]
+            start["recapture_z"][t] = ((recapture - c["recapture_estimate"]) / scale["recapture"])[
+                t
+            ]
+            centre = c["trap_estimate"] + c["trap_shear"] * recapture
+            start["trap_z"][t] = ((trap - centre) / scale["trap"])[t]
+        return start
 
     def posterior(self, raw: dict[str, Array], rng: np.random.Generator) -> Posterior:
         return self.yearly(raw, self.shape, self.rate, rng, self.most)

@@ -90,15 +90,30 @@ real log_share_within(real n_seen, real seen, real bound) {
   }
 }
 
-/** One year's sum over returns that are uniform on 1 to `bound`, in logs. */
+/**
+ * One year's sum over returns that are uniform on 1 to `bound`, in logs.
+ * The share within the bound is P(Binomial(bound + 1, seen) > fish seen), so each
+ * recapture that was a released fish adds one binomial term to it.
+ */
 real uniform_returns_log_sum(real log_odds, real n_seen, real seen, real released,
                              real unmarked, int most, real bound) {
   vector[most + 1] terms = rep_vector(0, most + 1);
+  real share = log_share_within(n_seen, seen, bound);
   if (most > 0) {
-    terms = released_log_weights(log_odds, 1 + n_seen, released, unmarked, most);
-  }
-  for (j in 0:most) {
-    terms[j + 1] += log_share_within(n_seen - j, seen, bound);
+    vector[most] k = n_seen - linspaced_vector(most, 0, most - 1);
+    vector[most] added = lgamma(bound + 2) - lgamma(k + 1) - lgamma(bound + 2 - k)
+                         + k * log(seen) + (bound + 1 - k) * log1m(seen);
+    vector[most + 1] shares;
+    shares[1] = share;
+    for (j in 1:most) {
+      shares[j + 1] = log_sum_exp(shares[j], added[j]);
+    }
+    if (most == n_seen) {  // a run of no fish is outside the prior
+      shares[most + 1] = log_share_within(0, seen, bound);
+    }
+    terms = released_log_weights(log_odds, 1 + n_seen, released, unmarked, most) + shares;
+  } else {
+    terms[1] = share;
   }
   return log_sum_exp(terms) - (n_seen + 1) * log(seen);
 }
