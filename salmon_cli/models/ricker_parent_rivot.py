@@ -34,6 +34,12 @@ class RickerParentRivot(HierarchicalRicker):
     size = "s_star"
     spreads: ClassVar[dict[str, float]] = {"size_cv": 1.0, "h_sd": 1.0}
 
+    @property
+    def adapt_delta(self) -> float:
+        """The published priors do nothing to keep either spread away from zero."""
+        funnel = self.n_rivers < 30 and self.file.config.priors.base == "published"
+        return max(super().adapt_delta, 0.97 if funnel else 0)
+
     @staticmethod
     def levels(size: Array, h: Array, spreads: list[Array], upper: float) -> tuple[Level, Level]:
         size_cv, h_sd = spreads
