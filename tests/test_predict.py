@@ -78,7 +78,8 @@ def test_columns_area_and_repeatability(fitted):
 
 def test_a_region_is_summed_within_each_draw(fitted):
     file = rivers_file("river,latitude,wetted_area_m2\n river 2 ,,\nA,50,300000\nB,56,500000\n")
-    table, _ = predicted(fitted, *file)
+    table, said = predicted(fitted, *file)
+    assert "came out too high" in said
     assert table.source.xs("s_star", level=1).tolist() == ["monitored", *["predicted"] * 2, "total"]
     rng = np.random.default_rng(0)
 

@@ -99,7 +99,7 @@ def predict(
     from salmon_cli.analysis.reference_points import MAIN
     from salmon_cli.analysis.request import Request, answer
     from salmon_cli.inputs.numbers import positive_argument
-    from salmon_cli.reporting.answers import legend
+    from salmon_cli.reporting.answers import about_the_total, legend
     from salmon_cli.reporting.tables import marked, with_units
     from salmon_cli.runs.run import open_or_default
 
@@ -156,7 +156,9 @@ def predict(
     console.table(marked(table, simulated), marked(shown, simulated))
     if predictor:
         meanings = legend(stored, list(shown.quantity)) * (format is options.Format.table)
-        console.say("", f"On the {predictor.curve} curve. {meanings}".strip())
+        console.say(
+            "", f"On the {predictor.curve} curve. {meanings}".strip(), *about_the_total(table)
+        )
 
 
 def _probabilities(given: list[str] | None) -> list[float]:

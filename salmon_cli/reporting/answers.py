@@ -66,7 +66,16 @@ def _of_rivers(run: StoredRun, points: pd.DataFrame) -> list[str]:
             f"the {row['group']}" if "(" in row["group"] else f"the {count(n, 'river')} together"
         )
         lines.append(f"The conservation limit of {whole} is {_amount(row, units.total)}.")
-    return lines
+    return lines + about_the_total(points)
+
+
+def about_the_total(points: pd.DataFrame) -> list[str]:
+    if not {"total", "predicted"} <= set(points.source):
+        return []
+    return [
+        "In simulations, a total that is mostly of predicted rivers came out too high more often "
+        "than its interval says (docs/calibration.md)."
+    ]
 
 
 def _of_years(points: pd.DataFrame) -> list[str]:
