@@ -20,9 +20,9 @@ CONFIGS = [
     *("independent_uniform", "independent_gamma", "cmr_hierarchical", "cmr_independent"),
 ]
 OVERLAYS = {"parent_rivot2012": "independent_uniform", "cmr_hierarchical": "cmr_independent"}
-# The 2.5% quantile of a skewed s_star has a Monte Carlo error of up to 0.06 widths in the
-# default 10,000 draws. These make it a sixth of the tolerance.
-DRAWS = 20_000
+# Draws for each chain. They keep the Monte Carlo error of a skewed s_star's outer quantiles near
+# 0.02 widths, a sixth of the tolerance. A river's own sigma makes the tails longer.
+DRAWS = dict.fromkeys(CONFIGS, 20_000) | {"prevost2003_river_sigma": 80_000}
 
 
 def side_by_side(ours: pd.DataFrame, published: pd.DataFrame | None) -> pd.DataFrame:
@@ -75,7 +75,7 @@ def main() -> None:
     for seed in options.seeds:
         for name in CONFIGS:
             file = load_config(ROOT / "configs" / f"{name}.yaml")
-            file = with_sampler(file, seed=seed, engine=options.engine, draws=DRAWS)
+            file = with_sampler(file, seed=seed, engine=options.engine, draws=DRAWS[name])
             plots = seed == options.seeds[-1] and name not in OVERLAYS
             results.append(check(Run(fit_config(file, options.out / name, console, plots)), name))
     for name, other in OVERLAYS.items():
