@@ -68,6 +68,9 @@ def test_eggs_from_a_mark_recapture_run_draw_by_draw(oir):
     expected = (oir.draws("spawners") >= 150).mean(axis=(0, 1))
     assert table.probability.tolist() == pytest.approx(expected)
     assert "--eggs-per-spawner" in refusal("assess", oir.path, "--limit", 300_000)
+    for per_spawner, limit in (("2.000", "300000"), ("2000", "300.000")):
+        options = ["--eggs-per-spawner", per_spawner, "--limit", limit]
+        assert "separate thousands" in refusal("assess", oir.path, *options)
 
 
 def test_a_limit_in_fish_is_not_compared_with_eggs():

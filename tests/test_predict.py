@@ -158,6 +158,8 @@ def test_the_newest_stock_recruitment_run_is_the_default(oir):
         ([], "--lat DEGREES"),
         (["--lat", "95"], "not a latitude"),
         (["--lat", "52", "--area", "1,234"], "could be 1234 or 1.234"),
+        (["--lat", "52", "--area", "500.000"], "Write 500000 if it does, or 500.0000 if"),
+        (["--lat", "52", "--plot", "plot.png", "--limit", "250.000"], "separate thousands"),
         (["--lat", "52", "--area", "0"], "above zero"),
         (["--lat", "52", "--covariate", "depth=3"], "no use for the covariate 'depth'"),
         (["--covariate", "latitude=50", "--covariate", "Latitude=60"], "listed twice"),
@@ -169,6 +171,16 @@ def test_the_newest_stock_recruitment_run_is_the_default(oir):
 )
 def test_wrong_requests(args, message):
     assert message in refusal("predict", *args)
+
+
+@pytest.mark.parametrize(
+    ("text", "area"),
+    [("500000", 5e5), ("500.0000", 500), ("1.500.000", 1.5e6), ("500 000", 5e5), ("0.125", 0.125)],
+)
+def test_an_area_that_reads_one_way(text, area):
+    table = salmon("predict", "--lat", 52, "--area", text, "--format", "csv").table
+    median = table.set_index("quantity").q50
+    assert median.conservation_limit / median.s_star == pytest.approx(area, rel=1e-5)
 
 
 def test_a_file_without_names_is_asked_for_rivers():

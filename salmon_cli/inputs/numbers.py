@@ -85,6 +85,12 @@ def argument(value: str | float, name: str, latitude: bool = False) -> float:
 
 
 def positive_argument(value: str | float, name: str) -> float:
+    """A size, such as an area or eggs. In much of Europe, `500.000` is half a million."""
     if (number := argument(value, name)) <= 0:
         raise InputError(f"{name} must be above zero, not {number:g}.")
+    if isinstance(value, str) and (large := readings(tidy(value)).get(",", number)) != number:
+        raise InputError(
+            f"{name}: the point in '{value}' could separate thousands. Write {large:g} if it "
+            f"does, or {number:.4f} if it does not."
+        )
     return number
