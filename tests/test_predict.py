@@ -175,7 +175,10 @@ def test_wrong_requests(args, message):
 
 @pytest.mark.parametrize(
     ("text", "area"),
-    [("500000", 5e5), ("500.0000", 500), ("1.500.000", 1.5e6), ("500 000", 5e5), ("0.125", 0.125)],
+    [
+        *[("500000", 5e5), ("500.0000", 500), ("1.500.000", 1.5e6), ("500 000", 5e5)],
+        *[("0.125", 0.125), ("1.234e5", 123_400), ("1,234E+05", 123_400)],
+    ],
 )
 def test_an_area_that_reads_one_way(text, area):
     table = salmon("predict", "--lat", 52, "--area", text, "--format", "csv").table

@@ -13,11 +13,11 @@ MISSING = {
 }
 LARGEST = 1e30  # beyond this, squares and sums of squares are no longer safe
 
-_EXPONENT = r"(?:[eE][+-]?\d+)?"
+# With thousands separators, or with an exponent: nobody writes both, so 1.234e5 reads one way.
 _FORMS = {
     mark: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}([ '’{other}])\d{{3}}(?:\1\d{{3}})*)(?:[{mark}]\d*)?"
-        rf"|[{mark}]\d+){_EXPONENT}",
+        rf"[+-]?(?:[1-9]\d{{0,2}}([ '’{other}])\d{{3}}(?:\1\d{{3}})*(?:[{mark}]\d*)?"
+        rf"|(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?)",
         re.ASCII,
     )
     for mark, other in ((".", ","), (",", "."))
