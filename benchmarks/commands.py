@@ -10,7 +10,8 @@ from pathlib import Path
 
 import pandas as pd
 
-ROOT = Path(__file__).parent.parent
+from scripts import ROOT
+
 ROUNDS = 7
 SALMON = [str(Path(sys.executable).with_name("salmon"))]
 

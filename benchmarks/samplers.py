@@ -2,7 +2,6 @@
 
 import time
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,9 +16,9 @@ from salmon_cli.models import load_model
 from salmon_cli.models.base import Model
 from salmon_cli.observer import Observer
 from salmon_cli.sampling import job_for, settings_for
+from scripts import ROOT
 from scripts.reproduce import CONFIGS
 
-ROOT = Path(__file__).parent.parent
 SEEDS = range(1, 6)
 SAME_POSTERIOR = 0.12
 

@@ -62,5 +62,9 @@ def expit(x: Array) -> Array:
     return np.exp(-np.logaddexp(0, -x))
 
 
+def logit(p: Array) -> Array:
+    return np.log(p / (1 - p))
+
+
 def quantile_names(probabilities: Sequence[float]) -> list[str]:
     return [f"q{100 * p:.10g}" for p in probabilities]

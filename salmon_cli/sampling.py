@@ -83,7 +83,7 @@ def sample_checked(
         f"The first attempt failed the checks, so the model was refitted with stronger settings "
         f"(warmup {settings.warmup}, draws {settings.draws}, adapt_delta {settings.adapt_delta:g})."
     )
-    observer.notice(f"{first.verdict.lines[1].split('. ')[0]}. Refitting with stronger settings.")
+    observer.notice(f"{first.verdict.reason}. Refitting with stronger settings.")
     del first  # its draws may be large
     second = sample_once(model, engine, settings, cores, observer)
     second.verdict.lines.append(note)

@@ -13,8 +13,7 @@ from salmon_cli.inputs.config_file import load_config
 from salmon_cli.runs.folder import MANIFEST, hash_files
 from salmon_cli.runs.netcdf import write_draws
 from salmon_cli.workflows.fit import fit_config
-
-ROOT = Path(__file__).parent.parent
+from scripts import ROOT
 
 
 def main() -> None:

@@ -1,7 +1,5 @@
 """Holds a run against the published values and the JAGS reference in tests/reference."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
@@ -9,9 +7,10 @@ from salmon_cli import Run
 from salmon_cli.arrays import stream
 from salmon_cli.diagnostics.mixing import ess, split
 from salmon_cli.runs.run import StoredRun
+from scripts import ROOT
 from scripts.exact import Cdf, independent_rivers
 
-FOLDER = Path(__file__).parent.parent / "tests" / "reference"
+FOLDER = ROOT / "tests" / "reference"
 TOLERANCE = 0.12  # in widths of the 80% interval
 LOGGED = ("s_star", "r_star", "s_new", "r_new", "returns", "returns_new")
 S_PRIORS = {"independent_uniform": np.ones_like, "independent_gamma": lambda s: np.exp(-s / 40)}

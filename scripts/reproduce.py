@@ -12,9 +12,9 @@ from salmon_cli.inputs.config_file import load_config
 from salmon_cli.reporting.tables import aligned
 from salmon_cli.workflows.fit import fit_config, with_sampler
 from salmon_cli.workflows.report import redraw
+from scripts import ROOT
 from scripts.reference import FOLDER, TOLERANCE, compare
 
-ROOT = Path(__file__).parent.parent
 CONFIGS = [
     *("prevost2003", "prevost2003_river_sigma", "parent_rivot2012"),
     *("independent_uniform", "independent_gamma", "cmr_hierarchical", "cmr_independent"),

@@ -9,8 +9,8 @@ import pandas as pd
 
 from salmon_cli.inputs.config_file import load_config
 from salmon_cli.workflows.simulate import simulate_config
+from scripts import ROOT
 
-ROOT = Path(__file__).parent.parent
 LAND = "arable improved_grass rough_grass heather bog montane conifer broadleaf urban bare".split()  # noqa: SIM905
 
 

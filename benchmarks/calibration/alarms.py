@@ -1,7 +1,6 @@
 """How often does the verdict fail a healthy fit? First attempts only, with default settings."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
 
@@ -10,15 +9,13 @@ from salmon_cli.inputs.config_file import load_config
 from salmon_cli.models import load_model
 from salmon_cli.observer import Observer
 from salmon_cli.sampling import sample_once, settings_for
-
-CONFIGS = Path(__file__).parents[2] / "configs"
+from scripts import ROOT
 
 
 def replicate(config: str, seed: int) -> list[dict[str, object]]:
-    model = load_model(load_config(CONFIGS / f"{config}.yaml"))
+    model = load_model(load_config(ROOT / "configs" / f"{config}.yaml"))
     fit = sample_once(model, Embedded(), replace(settings_for(model), seed=seed), 1, Observer())
-    why = "" if fit.verdict.passed else fit.verdict.lines[1].split(". ")[0]
-    return [{"config": config, "alarm": not fit.verdict.passed, "why": why}]
+    return [{"config": config, "alarm": not fit.verdict.passed, "why": fit.verdict.reason}]
 
 
 def summarise(rows: pd.DataFrame) -> pd.DataFrame:

@@ -22,8 +22,9 @@ from salmon_cli.models.ricker_prevost import RickerPrevost
 from salmon_cli.observer import Observer
 from salmon_cli.runs.run import Manifest, StoredRun
 from salmon_cli.sampling import sample_checked
+from scripts import ROOT
 
-INDEX_RIVERS = Path(__file__).parents[2] / "data" / "index_rivers.csv"
+INDEX_RIVERS = ROOT / "data" / "index_rivers.csv"
 OTHERS, YEARS = 30, 11
 
 # In the first, all that the model assumes holds, so anything but 80% is a fault of salmon's.

@@ -122,7 +122,7 @@ def _attempt(fold: Fold, model: HierarchicalRicker, settings: Settings) -> FoldR
     own_prior = model.priors["sigma"] if fold.file.config.sigma == "per-river" else None
     river = HeldOutRiver(population, *fold.held_out(), own_prior)
     score = river.score()
-    flag = "" if fit.verdict.passed else fit.verdict.lines[1].split(". ")[0]
+    flag = fit.verdict.reason
     if not flag and not score.grid_error <= SCORE_ACCURACY:
         flag = f"The integral is only accurate to {score.grid_error:.2g}"
     return FoldResult(

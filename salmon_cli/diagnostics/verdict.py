@@ -19,6 +19,11 @@ class Verdict:
     passed: bool
     lines: list[str]
 
+    @property
+    def reason(self) -> str:
+        """The first fault, without its remedy; empty for a fit that passed."""
+        return "" if self.passed else self.lines[1].split(". ")[0]
+
 
 def label(quantity: str, group: str) -> str:
     return f"{quantity} ({group})" if group else quantity

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from salmon_cli import limits
-from salmon_cli.arrays import Array, Posterior, expit
+from salmon_cli.arrays import Array, Posterior, expit, logit
 from salmon_cli.config import ConfigFile
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.counts import Counts
@@ -18,10 +18,6 @@ from salmon_cli.text import listing
 
 # `gamma` is the prior of the expected run, which makes the run itself negative binomial.
 _RETURNS = Domain(0, math.inf, ("gamma", "uniform"), movable=("upper",))
-
-
-def _logit(p: float) -> float:
-    return math.log(p / (1 - p))
 
 
 class CmrIndependent(MarkRecaptureModel):
@@ -83,17 +79,15 @@ class CmrIndependent(MarkRecaptureModel):
         trap = c["trap_estimate"] + c["trap_shear"] * recapture + start["trap_z"] * scale["trap"]
         counted, needed = c["trapped_counted"] > 0, (self.trapped + self.unmarked) / (self.most + 1)
         seen = counted * expit(trap) + c["unmarked_counted"] * expit(-trap) * expit(recapture)
-        for t in np.flatnonzero(seen < needed):
-            if counted[t]:
-                trap[t] = _logit(needed[t])
-            else:
-                recapture[t] = _logit(math.sqrt(needed[t]))
-                trap[t] = -recapture[t]
-            start["recapture_z"][t] = ((recapture - c["recapture_estimate"]) / scale["recapture"])[
-                t
-            ]
-            centre = c["trap_estimate"] + c["trap_shear"] * recapture
-            start["trap_z"][t] = ((trap - centre) / scale["trap"])[t]
+        low = seen < needed
+        by_trap, by_both = low & counted, low & ~counted
+        trap[by_trap] = logit(needed[by_trap])
+        recapture[by_both] = logit(np.sqrt(needed[by_both]))
+        trap[by_both] = -recapture[by_both]
+        centre = c["trap_estimate"] + c["trap_shear"] * recapture
+        offsets = {"trap": trap - centre, "recapture": recapture - c["recapture_estimate"]}
+        for stage in STAGES:
+            start[f"{stage}_z"][low] = (offsets[stage] / scale[stage])[low]
         return start
 
     def posterior(self, raw: dict[str, Array], rng: np.random.Generator) -> Posterior:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from salmon_cli import limits
-from salmon_cli.arrays import Array, Posterior, Quantity, expit
+from salmon_cli.arrays import Array, Posterior, Quantity, expit, logit
 from salmon_cli.config import ConfigFile
 from salmon_cli.inputs.counts import Counts, read_counts
 from salmon_cli.inputs.sources import Provenance
@@ -62,7 +62,7 @@ class MarkRecaptureModel(Model):
         """Petersen-like estimates: the sampler's coordinates, and the runs' order of size."""
         overall = (self.recaptured.sum() + 0.5) / (self.marked.sum() + 1)
         recapture = (self.recaptured + overall) / (self.marked + 1)
-        logit = np.log(recapture / (1 - recapture))
+        estimate = logit(recapture)
         theirs = self.released * recapture
         missed = np.maximum(self.unmarked - theirs, 0.5 + np.sqrt(theirs))  # never trapped
         trap_counted = np.isfinite(self.data.trapped)
@@ -73,9 +73,9 @@ class MarkRecaptureModel(Model):
         coordinates = {
             "trapped_counted": trap_counted.astype(float),
             "unmarked_counted": unmarked_counted.astype(float),
-            "recapture_estimate": logit,
+            "recapture_estimate": estimate,
             "recapture_precision": self.marked * recapture * (1 - recapture),
-            "trap_estimate": both * np.log(trapped * recapture / missed) - shear * logit,
+            "trap_estimate": both * np.log(trapped * recapture / missed) - shear * estimate,
             "trap_precision": both / (1 / trapped + (missed + theirs) / missed**2),
             "trap_shear": shear,
         }

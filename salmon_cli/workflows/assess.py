@@ -48,7 +48,6 @@ def write_assessment(
     plots: bool,
     observer: Observer,
 ) -> None:
-    settings = {"good": grading.good, "moderate": grading.moderate, "curve": gathered.curve}
     manifest = ResultManifest(
         kind="assessment",
         simulated=gathered.simulated,
@@ -67,8 +66,13 @@ def write_assessment(
         warnings=gathered.warnings,
         citations=gathered.citations,
         command=command,
-        settings=settings
-        | {"first_year": assessment.window[0], "last_year": assessment.window[-1]},
+        settings={
+            "good": grading.good,
+            "moderate": grading.moderate,
+            "curve": gathered.curve,
+            "first_year": assessment.window[0],
+            "last_year": assessment.window[-1],
+        },
     )
     tables = {"grades": assessment.grades, "years": assessment.years, "region": assessment.region}
     write_results(
