@@ -13,8 +13,8 @@ import pandas as pd
 
 from salmon_cli.arrays import Posterior
 from salmon_cli.models.base import Model
-from salmon_cli.models.mark_recapture import MarkRecaptureModel
-from salmon_cli.models.ricker import RickerModel
+from salmon_cli.models.mark_recapture.yearly import MarkRecaptureModel
+from salmon_cli.models.stock_recruit.published.ricker import RickerModel
 
 CHAINS, WARMUP, DRAWS = 4, 1000, 15_000
 Values = dict[str, Any]

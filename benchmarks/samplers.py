@@ -11,11 +11,10 @@ from salmon_cli.arrays import Posterior, stream
 from salmon_cli.diagnostics.mixing import ess, rank_normalise, split
 from salmon_cli.engines import choose_engine
 from salmon_cli.engines.base import Engine
-from salmon_cli.inputs.config_file import load_config
-from salmon_cli.models import load_model
+from salmon_cli.models import load_config, load_model
 from salmon_cli.models.base import Model
 from salmon_cli.observer import Observer
-from salmon_cli.sampling import job_for, settings_for
+from salmon_cli.runs.sampling import job_for, settings_for
 from scripts import ROOT
 from scripts.reproduce import CONFIGS
 

@@ -10,10 +10,9 @@ import pandas as pd
 
 from benchmarks.commands import SALMON, row, timed
 from salmon_cli.engines import choose_engine
-from salmon_cli.inputs.config_file import load_config
-from salmon_cli.models import load_model
+from salmon_cli.models import load_config, load_model
 from salmon_cli.observer import Observer
-from salmon_cli.sampling import job_for, settings_for
+from salmon_cli.runs.sampling import job_for, settings_for
 from salmon_cli.workflows.simulate import simulate_config
 from scripts import ROOT
 

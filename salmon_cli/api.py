@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from salmon_cli.analysis.request import Request, answer
+from salmon_cli.analysis.limits.request import Request, answer
 from salmon_cli.arrays import QUANTILES, Array
 from salmon_cli.config import Curve, Layout
 from salmon_cli.errors import InputError
-from salmon_cli.inputs.config_file import load_config
-from salmon_cli.inputs.rivers import positions
+from salmon_cli.inputs.tables.rivers import positions
+from salmon_cli.models import load_config
 from salmon_cli.observer import Observer
 from salmon_cli.runs.run import BUNDLED, StoredRun
 from salmon_cli.text import listing, suggestion

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from salmon_cli.cli.console import Console
-from salmon_cli.inputs.config_file import load_config
+from salmon_cli.models import load_config
 from salmon_cli.runs.folder import MANIFEST, hash_files
 from salmon_cli.runs.netcdf import write_draws
 from salmon_cli.workflows.fit import fit_config

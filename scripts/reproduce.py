@@ -8,7 +8,7 @@ import pandas as pd
 
 from salmon_cli import Run
 from salmon_cli.cli.console import Console
-from salmon_cli.inputs.config_file import load_config
+from salmon_cli.models import load_config
 from salmon_cli.reporting.tables import aligned
 from salmon_cli.workflows.fit import fit_config, with_sampler
 from salmon_cli.workflows.report import redraw

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from salmon_cli.inputs.config_file import load_config
+from salmon_cli.models import load_config
 from salmon_cli.workflows.simulate import simulate_config
 from scripts import ROOT
 

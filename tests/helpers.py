@@ -15,8 +15,7 @@ import yaml
 
 from salmon_cli.cli import main
 from salmon_cli.diagnostics.mixing import ess, split
-from salmon_cli.inputs.config_file import load_config
-from salmon_cli.models import load_model
+from salmon_cli.models import load_config, load_model
 
 ROOT = Path(__file__).parent.parent
 CONFIGS, DATA, FIXTURES = ROOT / "configs", ROOT / "data", ROOT / "tests" / "fixtures"

@@ -5,10 +5,9 @@ from dataclasses import replace
 import pandas as pd
 
 from salmon_cli.engines import Embedded
-from salmon_cli.inputs.config_file import load_config
-from salmon_cli.models import load_model
+from salmon_cli.models import load_config, load_model
 from salmon_cli.observer import Observer
-from salmon_cli.sampling import sample_once, settings_for
+from salmon_cli.runs.sampling import sample_once, settings_for
 from scripts import ROOT
 
 

@@ -10,18 +10,18 @@ import pandas as pd
 from scipy.special import expit
 
 from benchmarks.calibration.simulators import World
-from salmon_cli.analysis.predict import Predictor
+from salmon_cli.analysis.limits.predict import Predictor
 from salmon_cli.arrays import stream
 from salmon_cli.config import Config, ConfigFile
 from salmon_cli.engines import Embedded
 from salmon_cli.engines.base import Settings
-from salmon_cli.inputs.sites import known_sites
 from salmon_cli.inputs.sources import Provenance
-from salmon_cli.inputs.stock_recruit import Rivers, StockRecruit, Units
-from salmon_cli.models.ricker_prevost import RickerPrevost
+from salmon_cli.inputs.tables.broods import Rivers, StockRecruit, Units
+from salmon_cli.inputs.tables.sites import known_sites
+from salmon_cli.models.stock_recruit.published.prevost import RickerPrevost
 from salmon_cli.observer import Observer
 from salmon_cli.runs.run import Manifest, StoredRun
-from salmon_cli.sampling import sample_checked
+from salmon_cli.runs.sampling import sample_checked
 from scripts import ROOT
 
 INDEX_RIVERS = ROOT / "data" / "index_rivers.csv"

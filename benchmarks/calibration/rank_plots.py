@@ -7,7 +7,7 @@ import pandas as pd
 import plotnine as p9
 from scipy import stats
 
-from salmon_cli.reporting.page import Figure
+from salmon_cli.reporting.figure import Figure
 from salmon_cli.reporting.plots import drawing, style
 
 BINS = 10

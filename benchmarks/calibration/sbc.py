@@ -15,12 +15,12 @@ from salmon_cli.arrays import Posterior, stream
 from salmon_cli.config import Config, ConfigFile
 from salmon_cli.engines import Embedded
 from salmon_cli.engines.base import Settings, source
-from salmon_cli.inputs.counts import Counts
 from salmon_cli.inputs.sources import Provenance
-from salmon_cli.inputs.stock_recruit import Rivers, StockRecruit, Units
+from salmon_cli.inputs.tables.broods import Rivers, StockRecruit, Units
+from salmon_cli.inputs.tables.counts import Counts
 from salmon_cli.models import MODELS
 from salmon_cli.models.base import Model
-from salmon_cli.sampling import job_for
+from salmon_cli.runs.sampling import job_for
 
 THINNING = 10
 LEVEL = 0.01  # the chance that a correct sampler fails any test of a whole table

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from salmon_cli.arrays import Array, Posterior, quantiles, spread_evenly, stream
-from salmon_cli.inputs.counts import Counts
-from salmon_cli.inputs.stock_recruit import StockRecruit
+from salmon_cli.inputs.tables.broods import StockRecruit
+from salmon_cli.inputs.tables.counts import Counts
 from salmon_cli.runs.run import StoredRun
 from salmon_cli.text import count, listing
 

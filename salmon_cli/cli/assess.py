@@ -125,11 +125,11 @@ def assess(
     The limit is a monitored river's own, another river's prediction, or a fixed --limit. The
     grade is good, moderate or poor, by the mean probability over the last years.
     """
-    from salmon_cli.analysis.assess import Grading
-    from salmon_cli.analysis.assess import assess as assess_rivers
-    from salmon_cli.analysis.gather import EggOptions, Gathering, LimitOptions
-    from salmon_cli.inputs.eggs import LARGEST_CV
-    from salmon_cli.inputs.numbers import argument, positive_argument
+    from salmon_cli.analysis.limits.gather import EggOptions, Gathering, LimitOptions
+    from salmon_cli.analysis.limits.grades import Grading
+    from salmon_cli.analysis.limits.grades import assess as assess_rivers
+    from salmon_cli.inputs.files.numbers import argument, positive_argument
+    from salmon_cli.inputs.tables.eggs import LARGEST_CV
     from salmon_cli.reporting.tables import marked
     from salmon_cli.runs.run import RUNS
     from salmon_cli.text import SIMULATED, name_key

@@ -35,9 +35,9 @@ def compare(
     refitting without each river in turn. If you interrupt it, the same command goes on from where
     it stopped. The exit status is 3 if a refit failed its checks.
     """
-    from salmon_cli.inputs.config_file import load_config
+    from salmon_cli.models import load_config
     from salmon_cli.processes import cores
-    from salmon_cli.reporting.result_pages import RANKING_CAPTION, calibration_shares
+    from salmon_cli.reporting.pages.results import RANKING_CAPTION, calibration_shares
     from salmon_cli.reporting.tables import marked
     from salmon_cli.runs.run import RUNS
     from salmon_cli.text import SIMULATED

@@ -27,7 +27,7 @@ def fit(
     h_star (Umsy), r_star and the conservation limit; or each year's run. A fit that fails its
     checks is tried once more with stronger settings. If that fails too, the exit status is 3.
     """
-    from salmon_cli.inputs.config_file import load_config
+    from salmon_cli.models import load_config
     from salmon_cli.reporting.answers import headline, main_table
     from salmon_cli.text import SIMULATED
     from salmon_cli.workflows.fit import fit_config, with_sampler

@@ -8,7 +8,7 @@ from salmon_cli.cli.console import Console
 from salmon_cli.errors import InputError
 
 if TYPE_CHECKING:
-    from salmon_cli.analysis.predict import Predictor
+    from salmon_cli.analysis.limits.predict import Predictor
 
 
 def name_bare_plot(args: list[str]) -> list[str]:
@@ -96,9 +96,9 @@ def predict(
     q50 is the median. The true value lies between q10 and q90 with 80% probability. With a
     mark-recapture run, this predicts a new year.
     """
-    from salmon_cli.analysis.reference_points import MAIN
-    from salmon_cli.analysis.request import Request, answer
-    from salmon_cli.inputs.numbers import positive_argument
+    from salmon_cli.analysis.limits.reference_points import MAIN
+    from salmon_cli.analysis.limits.request import Request, answer
+    from salmon_cli.inputs.files.numbers import positive_argument
     from salmon_cli.reporting.answers import about_the_total, legend
     from salmon_cli.reporting.tables import marked, with_units
     from salmon_cli.runs.run import open_or_default
@@ -163,7 +163,7 @@ def predict(
 
 def _probabilities(given: list[str] | None) -> list[float]:
     from salmon_cli.arrays import QUANTILES
-    from salmon_cli.inputs.numbers import argument
+    from salmon_cli.inputs.files.numbers import argument
 
     if not given:
         return list(QUANTILES)

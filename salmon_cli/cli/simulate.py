@@ -17,7 +17,7 @@ def simulate(
     The values stand in the config's `simulate` section. Fit the result to see how well data like
     yours can recover them.
     """
-    from salmon_cli.inputs.config_file import load_config
+    from salmon_cli.models import load_config
     from salmon_cli.workflows.simulate import simulate_config
 
     file = load_config(config)

@@ -7,7 +7,7 @@ def validate(config: ConfigArgument, format: FormatOption = Format.table) -> Non
 
     Prints the data as salmon understands them, and every row that is left out, with the reason.
     """
-    from salmon_cli.inputs.config_file import load_config
+    from salmon_cli.models import load_config
     from salmon_cli.reporting.tables import marked
     from salmon_cli.text import rows_text
     from salmon_cli.workflows.fit import prepare

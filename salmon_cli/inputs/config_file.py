@@ -2,6 +2,7 @@
 river called `No` is not False and `1e3` is not a word."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, get_args
 
@@ -11,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 from salmon_cli import limits
 from salmon_cli.config import Config, ConfigFile
 from salmon_cli.errors import InputError, Problems
-from salmon_cli.inputs.decoding import decode, read_bytes
+from salmon_cli.inputs.files.decoding import decode, read_bytes
 from salmon_cli.text import suggestion
 
 Location = tuple[str | int, ...]
@@ -21,7 +22,8 @@ _QUOTED_PATH = re.compile(r'"[^"\n]*\.(?:csv|tsv|txt|xlsx|xlsm|xls|ods)"', re.IG
 _SEPARATOR = re.compile(r"\\\\|\\(?!x[A-F][0-9A-F]|u[0-9A-F]{4})")
 
 
-def load_config(path: Path) -> ConfigFile:
+def read_config(path: Path, schemas: Mapping[str, type[Config]]) -> ConfigFile:
+    """`schemas` has the keys of each model, by its name."""
     text, _ = decode(read_bytes(path, limits.CONFIG_BYTES), path, None, "Save it as UTF-8.")
     tree = _Tree(path)
     plain = text.replace("\xa0", " ")  # text pasted from a web page has no-break spaces
@@ -31,11 +33,12 @@ def load_config(path: Path) -> ConfigFile:
             f"{path} is not a config, which has lines such as `model: ricker-prevost`. "
             "`salmon init DIR` writes an example."
         )
+    schema = schemas.get(str(content.get("model")), Config)
     try:
-        config = Config.model_validate(content)
+        config = schema.model_validate(content)
     except ValidationError as error:
         for detail in error.errors():
-            tree.problems.add(tree.explain(detail))
+            tree.problems.add(tree.explain(detail, schema))
     tree.problems.raise_any()
     return ConfigFile(path=path, text=text, config=config)
 
@@ -103,13 +106,13 @@ class _Tree:
         merged = mapping.pop("<<") if isinstance(mapping.get("<<"), dict) else {}
         return merged | mapping
 
-    def explain(self, detail: Any) -> str:
+    def explain(self, detail: Any, schema: type[BaseModel]) -> str:
         at = detail["loc"]
         known = next(at[:n] for n in range(len(at), -1, -1) if at[:n] in self.lines)
         where = f"{self.path}, line {self.lines[known]}" if known else str(self.path)
         key = ".".join(str(part) for part in known if isinstance(part, str))
         if detail["type"] == "extra_forbidden":
-            keys = _keys_at(at[:-1])
+            keys = _keys_at(at[:-1], schema)
             hint = suggestion(at[-1], keys) or f" The keys here are {', '.join(keys)}."
             return f"{where}: `{key}` is not a known key.{hint}"
         if detail["type"] == "missing":
@@ -126,9 +129,8 @@ class _Tree:
         return f"{where}: `{key}` {message}{shown}.{hint}"
 
 
-def _keys_at(at: Location) -> list[str]:
+def _keys_at(at: Location, section: type[BaseModel]) -> list[str]:
     """The keys of the schema's section at this place."""
-    section: type[BaseModel] = Config
     for part in at:
         if isinstance(part, str) and part in section.model_fields:
             section = _section_in(section.model_fields[part].annotation) or section

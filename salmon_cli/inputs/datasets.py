@@ -7,9 +7,9 @@ from pathlib import Path
 
 from salmon_cli.config import Layout
 from salmon_cli.errors import InputError
-from salmon_cli.inputs.grid import Grid
+from salmon_cli.inputs.files.grid import Grid
+from salmon_cli.inputs.files.table import Table, in_config
 from salmon_cli.inputs.sources import Sources
-from salmon_cli.inputs.table import Table, in_config
 from salmon_cli.paths import cache_dir, offline, resource
 
 FILE = "SRSalmon.rda"

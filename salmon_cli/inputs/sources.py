@@ -10,7 +10,7 @@ import pandas as pd
 
 from salmon_cli.config import ConfigFile, Layout, TableFile
 from salmon_cli.errors import InputError, Problems
-from salmon_cli.inputs.table import Table
+from salmon_cli.inputs.files.table import Table
 from salmon_cli.text import column_key, suggestion
 
 # `salmon simulate` adds this column, so that its tables say what they are wherever they go.

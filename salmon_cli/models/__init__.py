@@ -1,14 +1,17 @@
 """The models. A new one is a Stan program, a class, and a line in MODELS."""
 
+from pathlib import Path
+
 from salmon_cli.config import ConfigFile
 from salmon_cli.errors import InputError
+from salmon_cli.inputs.config_file import read_config
 from salmon_cli.models.base import Model
-from salmon_cli.models.cmr_hierarchical import CmrHierarchical
-from salmon_cli.models.cmr_independent import CmrIndependent
-from salmon_cli.models.ricker_independent import RickerIndependent
-from salmon_cli.models.ricker_parent_rivot import RickerParentRivot
-from salmon_cli.models.ricker_prevost import RickerPrevost
-from salmon_cli.models.ricker_scotland import RickerScotland
+from salmon_cli.models.mark_recapture.hierarchical import CmrHierarchical
+from salmon_cli.models.mark_recapture.independent import CmrIndependent
+from salmon_cli.models.stock_recruit.published.independent import RickerIndependent
+from salmon_cli.models.stock_recruit.published.parent_rivot import RickerParentRivot
+from salmon_cli.models.stock_recruit.published.prevost import RickerPrevost
+from salmon_cli.models.stock_recruit.published.scotland import RickerScotland
 from salmon_cli.text import suggestion
 
 _CLASSES: list[type[Model]] = [
@@ -29,6 +32,10 @@ def model_class(name: str, where: object) -> type[Model]:
             f"The models are {', '.join(MODELS)}."
         )
     return MODELS[name]
+
+
+def load_config(path: Path) -> ConfigFile:
+    return read_config(path, {name: model.schema for name, model in MODELS.items()})
 
 
 def load_model(file: ConfigFile) -> Model:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from salmon_cli.arrays import Array, Posterior, Quantity
-from salmon_cli.config import ConfigFile
+from salmon_cli.config import Config, ConfigFile
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.sources import Provenance
 from salmon_cli.models.priors import Prior
@@ -33,6 +33,7 @@ class Model(ABC):
     equations: ClassVar[list[str]]
     citations: ClassVar[list[str]]
     example: ClassVar[dict[str, Any]]  # true values for the config that `salmon init` writes
+    schema: ClassVar[type[Config]] = Config  # a subclass adds the model's own keys
     pools: ClassVar[bool] = False  # whether it can predict a new river or year
 
     file: ConfigFile

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from salmon_cli.analysis.predict import unit_of
-from salmon_cli.analysis.reference_points import LIMIT, MAIN, MEANINGS
+from salmon_cli.analysis.limits.predict import unit_of
+from salmon_cli.analysis.limits.reference_points import LIMIT, MAIN, MEANINGS
 from salmon_cli.reporting.tables import compact, middle_and_ends
 from salmon_cli.runs.run import StoredRun
 from salmon_cli.text import count

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from salmon_cli.analysis.predict import unit_of
+from salmon_cli.analysis.limits.predict import unit_of
 from salmon_cli.runs.run import StoredRun
 from salmon_cli.text import percent, rounded
 

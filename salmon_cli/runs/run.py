@@ -11,12 +11,11 @@ from pydantic import BaseModel, Field, ValidationError
 from salmon_cli.arrays import Posterior
 from salmon_cli.config import Curve
 from salmon_cli.errors import InputError
-from salmon_cli.inputs.config_file import load_config
-from salmon_cli.models import MODELS, load_model, model_class
+from salmon_cli.inputs.tables.broods import RiverContext
+from salmon_cli.models import MODELS, load_config, load_model, model_class
 from salmon_cli.models.base import Model
-from salmon_cli.models.curve import Curves
-from salmon_cli.models.hierarchical import HierarchicalRicker, Population
-from salmon_cli.models.ricker import RiverContext
+from salmon_cli.models.stock_recruit.curve import Curves
+from salmon_cli.models.stock_recruit.published.hierarchical import HierarchicalRicker, Population
 from salmon_cli.observer import Observer
 from salmon_cli.paths import resource
 from salmon_cli.runs.csv_files import read_csv

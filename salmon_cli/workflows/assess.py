@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from salmon_cli.analysis.assess import Assessment, Grading
-from salmon_cli.analysis.gather import Gathering
+from salmon_cli.analysis.limits.gather import Gathering
+from salmon_cli.analysis.limits.grades import Assessment, Grading
 from salmon_cli.observer import Observer
-from salmon_cli.reporting.result_pages import ResultManifest
+from salmon_cli.reporting.pages.results import ResultManifest
 from salmon_cli.text import count, percent, rounded
 from salmon_cli.workflows.report import write_results
 

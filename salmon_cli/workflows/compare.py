@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from salmon_cli.analysis.compare import Comparison, plan, run_folds, summarise
-from salmon_cli.analysis.folds import FoldStore
+from salmon_cli.analysis.comparison.folds import FoldStore
+from salmon_cli.analysis.comparison.ranking import Comparison, plan, run_folds, summarise
 from salmon_cli.config import ConfigFile
 from salmon_cli.engines import choose_engine
 from salmon_cli.errors import InputError
 from salmon_cli.models import MODELS
-from salmon_cli.models.hierarchical import HierarchicalRicker
+from salmon_cli.models.stock_recruit.published.hierarchical import HierarchicalRicker
 from salmon_cli.observer import Observer
-from salmon_cli.reporting.result_pages import ResultManifest
+from salmon_cli.reporting.pages.results import ResultManifest
 from salmon_cli.runs.folder import FOLDS, check_replaceable
 from salmon_cli.text import count
 from salmon_cli.workflows.fit import prepare

@@ -11,27 +11,27 @@ import pandas as pd
 from pydantic import ValidationError
 
 from salmon_cli import __version__
-from salmon_cli.analysis.predict import Predictor, yearly_table
+from salmon_cli.analysis.limits.predict import Predictor, yearly_table
 from salmon_cli.config import ConfigFile, Sampler
 from salmon_cli.diagnostics.table import SUMMARY_COLUMNS
 from salmon_cli.diagnostics.verdict import faults
 from salmon_cli.engines import choose_engine
 from salmon_cli.engines.base import Engine
 from salmon_cli.errors import InputError
-from salmon_cli.inputs.sites import known_sites
+from salmon_cli.inputs.tables.sites import known_sites
 from salmon_cli.models import load_model
 from salmon_cli.models.base import Model
 from salmon_cli.observer import Observer
 from salmon_cli.processes import cores
-from salmon_cli.reporting.page import publish
-from salmon_cli.reporting.run_page import run_page
+from salmon_cli.reporting.pages.page import publish
+from salmon_cli.reporting.pages.run import run_page
 from salmon_cli.reporting.tables import marked, with_units
 from salmon_cli.runs.csv_files import write_csv
 from salmon_cli.runs.folder import MANIFEST, check_replaceable, hash_files, writing
 from salmon_cli.runs.netcdf import write_draws
 from salmon_cli.runs.run import RUNS, Manifest, StoredRun
+from salmon_cli.runs.sampling import Fit, bound_warnings, sample_checked, settings_for
 from salmon_cli.runs.saved_inputs import save_inputs
-from salmon_cli.sampling import Fit, bound_warnings, sample_checked, settings_for
 from salmon_cli.text import SIMULATED
 
 

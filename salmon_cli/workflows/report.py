@@ -7,9 +7,9 @@ from pydantic import ValidationError
 
 from salmon_cli.errors import InputError
 from salmon_cli.observer import Observer
-from salmon_cli.reporting.page import publish
-from salmon_cli.reporting.result_pages import ResultManifest, result_page
-from salmon_cli.reporting.run_page import run_page
+from salmon_cli.reporting.pages.page import publish
+from salmon_cli.reporting.pages.results import ResultManifest, result_page
+from salmon_cli.reporting.pages.run import run_page
 from salmon_cli.reporting.tables import marked
 from salmon_cli.runs.csv_files import write_csv
 from salmon_cli.runs.folder import MANIFEST, damaged, hash_files, read_manifest, writing

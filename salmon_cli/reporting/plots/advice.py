@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import plotnine as p9
 
-from salmon_cli.analysis.predict import Predictor
-from salmon_cli.analysis.reference_points import YIELD_SHARES
+from salmon_cli.analysis.limits.predict import Predictor
+from salmon_cli.analysis.limits.reference_points import YIELD_SHARES
 from salmon_cli.arrays import quantiles
 from salmon_cli.errors import InputError
 from salmon_cli.observer import Observer
-from salmon_cli.reporting.page import Figure
+from salmon_cli.reporting.figure import Figure
 from salmon_cli.reporting.plots import style
 from salmon_cli.runs.run import StoredRun
 

@@ -5,7 +5,7 @@ import plotnine as p9
 
 from salmon_cli.analysis.model_checks import Checks
 from salmon_cli.arrays import spread_evenly
-from salmon_cli.reporting.page import Figure
+from salmon_cli.reporting.figure import Figure
 from salmon_cli.reporting.plots import style
 
 _MOST_POINTS = 5000

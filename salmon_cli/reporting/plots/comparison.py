@@ -3,7 +3,7 @@
 import pandas as pd
 import plotnine as p9
 
-from salmon_cli.reporting.page import Figure
+from salmon_cli.reporting.figure import Figure
 from salmon_cli.reporting.plots import style
 
 _MOST_MODELS, _MODELS_BY_RIVER = 50, 3

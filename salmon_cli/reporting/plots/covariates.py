@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import plotnine as p9
 
-from salmon_cli.analysis.reference_points import MEANINGS, on_curve, reference_points
+from salmon_cli.analysis.limits.reference_points import MEANINGS, on_curve, reference_points
 from salmon_cli.arrays import expit, quantiles, stream
-from salmon_cli.inputs.design import Term
-from salmon_cli.inputs.rivers import positions
-from salmon_cli.models.curve import Curves
-from salmon_cli.models.regression import linear_predictor
-from salmon_cli.reporting.page import Figure
+from salmon_cli.inputs.covariates.design import Term
+from salmon_cli.inputs.tables.rivers import positions
+from salmon_cli.models.stock_recruit.curve import Curves
+from salmon_cli.models.stock_recruit.regression import linear_predictor
+from salmon_cli.reporting.figure import Figure
 from salmon_cli.reporting.plots import style
 from salmon_cli.runs.run import StoredRun
 

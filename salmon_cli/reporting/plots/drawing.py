@@ -17,7 +17,7 @@ from salmon_cli.errors import InputError
 from salmon_cli.observer import Observer
 from salmon_cli.paths import write_whole
 from salmon_cli.processes import cores, follow_parent
-from salmon_cli.reporting.page import Figure
+from salmon_cli.reporting.figure import Figure
 
 DPI = 130
 _FORMATS = ("png", "pdf", "svg")

@@ -6,7 +6,7 @@ import plotnine as p9
 
 from salmon_cli.arrays import spread_evenly
 from salmon_cli.diagnostics.verdict import label
-from salmon_cli.reporting.page import Figure
+from salmon_cli.reporting.figure import Figure
 from salmon_cli.reporting.plots import style
 from salmon_cli.runs.run import StoredRun
 

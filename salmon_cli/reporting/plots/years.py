@@ -5,7 +5,7 @@ import pandas as pd
 import plotnine as p9
 
 from salmon_cli.arrays import quantiles
-from salmon_cli.reporting.page import Figure
+from salmon_cli.reporting.figure import Figure
 from salmon_cli.reporting.plots import style
 from salmon_cli.runs.run import StoredRun
 

@@ -1,0 +1,1 @@
+"""Which model predicts best what it has not seen."""

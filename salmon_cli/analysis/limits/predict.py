@@ -1,0 +1,226 @@
+"""Reference points of rivers with and without data, and of their region."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from salmon_cli.analysis.limits.reference_points import (
+    on_curve,
+    reference_points,
+    whole_river,
+    yield_profile,
+)
+from salmon_cli.arrays import QUANTILES, Array, quantile_names, quantiles, stream
+from salmon_cli.config import Curve
+from salmon_cli.inputs.tables.sites import Sites
+from salmon_cli.models.stock_recruit.curve import Curves
+from salmon_cli.observer import Observer
+from salmon_cli.runs.run import StoredRun
+from salmon_cli.text import count, listing, name_key, rounded
+
+REGION = "region"
+
+
+@dataclass(frozen=True)
+class Predictor:
+    """Draws for each of some rivers. One river is held at a time, however many there are."""
+
+    run: StoredRun
+    sites: Sites
+    curve: Curve
+
+    @property
+    def lacking(self) -> Array:
+        """Rivers by covariates: where a prediction needs a value and has no usable one."""
+        values = self.sites.covariates
+        logged = np.array([term.log for term in self.run.rivers.design.terms], bool)
+        return (np.isnan(values) | (logged & (values <= 0))) & (self.sites.monitored < 0)[:, None]
+
+    @property
+    def usable(self) -> Array:
+        return ((self.sites.monitored >= 0) | self.run.model_class.pools) & ~self.lacking.any(
+            axis=1
+        )
+
+    def curves(self, index: int) -> Curves:
+        if (own := self.sites.monitored[index]) >= 0:
+            return on_curve(self.run.curves(own), self.curve)
+        # A river's draws follow from its name, so they do not depend on the rest of the file.
+        # Alternatives share theirs, so that they differ by their covariates alone.
+        name = "" if self.sites.alternatives else name_key(self.sites.names[index])
+        rng = stream(self.run.manifest.seed, "river", name)
+        return on_curve(self.run.population.draw(self.sites.covariates[index], rng), self.curve)
+
+    def each(
+        self, title: str, observer: Observer, monitored_only: bool = False
+    ) -> Iterator[tuple[int, str, Curves]]:
+        indices = np.flatnonzero(self.sites.monitored >= 0 if monitored_only else self.usable)
+        with observer.task(title, len(indices)) as advance:
+            for index in indices.tolist():
+                source = "monitored" if self.sites.monitored[index] >= 0 else "predicted"
+                yield index, source, self.curves(index)
+                if advance:
+                    advance(1)
+
+    @property
+    def weights(self) -> Array:
+        """What each river's sizes are multiplied by in the total; NaN for one left out of it."""
+        by_basis: dict[str, Array | float] = {"density": self.sites.areas, "total": 1.0}
+        return np.where(
+            self.usable, by_basis.get(self.run.rivers.units.basis or "", np.nan), np.nan
+        )
+
+    @property
+    def has_total(self) -> bool:
+        return not self.sites.alternatives and bool(np.isfinite(self.weights).any())
+
+    def table(self, observer: Observer, probabilities: Sequence[float] = QUANTILES) -> pd.DataFrame:
+        labels: list[tuple[str, str, str]] = []
+        numbers = []
+
+        def add(source: str, group: str, points: dict[str, Array], area: float) -> None:
+            found = dict(
+                zip(points, quantiles(np.array([*points.values()]), probabilities), strict=True)
+            )
+            if np.isfinite(area):
+                found |= {whole_river(n): q * area for n, q in found.items() if n != "h_star"}
+            labels.extend((source, group, name) for name in found)
+            numbers.append(np.array([*found.values()]))
+
+        weights, has_total = self.weights, self.has_total
+        total: dict[str, Array] = {}
+        for index, source, curves in self.each("Reference points", observer):
+            points = reference_points(curves)
+            add(source, self.sites.names[index], points, self.sites.areas[index])
+            if has_total and np.isfinite(weights[index]):
+                del points["h_star"]
+                total = {n: total.get(n, 0) + weights[index] * v for n, v in points.items()}
+        if total:
+            area = float(np.nansum(weights)) if self.run.rivers.units.basis == "density" else np.nan
+            mean = {n: v / area for n, v in total.items()} if np.isfinite(area) else total
+            add("total", self.region_name, mean, area)
+        frame = pd.DataFrame(labels, columns=["source", "group", "quantity"])
+        frame[quantile_names(probabilities)] = np.vstack(numbers)
+        return frame
+
+    @property
+    def region_name(self) -> str:
+        """A total that leaves rivers out says so in its own name."""
+        counted, n = int(np.isfinite(self.weights).sum()), len(self.sites.names)
+        return REGION if counted == n else f"{REGION} ({counted} of {n} rivers)"
+
+    def profiles(self, observer: Observer, monitored_only: bool = False) -> pd.DataFrame:
+        parts = []
+        for index, source, curves in self.each("Yield profiles", observer, monitored_only):
+            profile = yield_profile(curves)
+            labels = {"source": source, "group": self.sites.names[index], "stock": profile["stock"]}
+            whole = {"stock_total": profile["stock"] * self.sites.areas[index]}
+            parts.append(pd.DataFrame(labels | whole | profile))
+        return pd.concat(parts, ignore_index=True).assign(curve=self.curve)
+
+    def warnings(self) -> list[str]:
+        """About the rivers: those without a prediction, and those beyond the fitted range."""
+        sites, names = self.sites, np.array(self.sites.names, object)
+        messages = list(sites.warnings)
+        new, usable = sites.monitored < 0, self.usable
+        if new.any() and not self.run.model_class.pools:
+            return [*messages, f"{self.run.manifest.model} cannot predict {listing(names[new])}."]
+        for term, values, lacking in zip(
+            self.run.rivers.design.terms, sites.covariates.T, self.lacking.T, strict=True
+        ):
+            if lacking.any():
+                messages.append(
+                    f"No prediction for {count(lacking.sum(), 'river')} without a "
+                    f"{'positive ' * term.log}value of {term.name}: {listing(names[lacking])}."
+                )
+            margin = 1e-9 * (term.high - term.low)
+            sides = {"below": values < term.low - margin, "above": values > term.high + margin}
+            outside = [
+                f"{side} it for {count(beyond.sum(), 'river')} ({listing(names[beyond], 6)})"
+                for side, chosen in sides.items()
+                if (beyond := chosen & new & usable).any()
+            ]
+            if outside:
+                how = "Beyond that range the spline goes on as a straight line. " * bool(
+                    term.spline
+                )
+                messages.append(
+                    f"{term.name} is outside the fitted range of {rounded(term.low)} to "
+                    f"{rounded(term.high)}: {', and '.join(outside)}. {how}Such a prediction is "
+                    "an extrapolation, and may be further off than its interval says."
+                )
+        return messages
+
+    def total_warnings(self, table: pd.DataFrame, expect_total: bool = True) -> list[str]:
+        """About the table: a total that is partial or absent, and predictions that are cut off."""
+        sites, names, messages = self.sites, np.array(self.sites.names, object), []
+        counted = np.isfinite(self.weights)
+        if self.has_total and not counted.all():
+            no_area = self.usable & ~counted
+            messages.append(
+                f"The total covers {counted.sum():,} of {count(len(names), 'river')}: it leaves "
+                "out "
+                f"{listing(names[~counted])}."
+                + (f" No area is given for {listing(names[no_area])}." if no_area.any() else "")
+            )
+        elif expect_total and not self.has_total and not sites.alternatives and len(names) > 1:
+            messages.append(
+                "There is no total, and no limit for a whole river, because no river has an area "
+                "(column wetted_area_m2)."
+                if self.run.rivers.units.basis
+                else "There is no total for the region, because the config does not say whether "
+                "the data are totals or densities (`data.units`)."
+            )
+        if bound := self.run.rivers.max_s_star:
+            rows = table[(table.source == "predicted") & (table.quantity == "s_star")]
+            if len(cut := rows.group[rows.iloc[:, 3:].max(axis=1) > 0.75 * bound]):
+                messages.append(
+                    f"The prediction for {listing(cut)} presses against the prior's upper bound of "
+                    f"{bound:g} on s_star. Fit with the default priors, or a higher bound."
+                )
+        return messages
+
+
+def yearly_table(run: StoredRun) -> pd.DataFrame:
+    """A mark-recapture run's years. `source` says how far each rests on its own counts."""
+    years = run.manifest.years or {}
+    rows = [
+        (years[year], year, name, *quantiles(values.ravel(), QUANTILES))
+        for name, quantity in run.posterior.items()
+        if quantity.dim == "year"
+        for year, values in quantity.by_group()
+    ]
+    frame = pd.DataFrame(rows, columns=["source", "group", "quantity", *quantile_names(QUANTILES)])
+    frame = frame.sort_values("group", key=lambda year: year.astype(int), kind="stable")
+    return pd.concat(
+        [frame, *([new_year_table(run)] if run.model_class.pools else [])], ignore_index=True
+    )
+
+
+def new_year_table(run: StoredRun, probabilities: Sequence[float] = QUANTILES) -> pd.DataFrame:
+    if not run.model_class.pools:
+        raise run.cannot_predict()
+    rows = [
+        (
+            "predicted",
+            "new year",
+            name.removesuffix("_new"),
+            *quantiles(quantity.flat, probabilities),
+        )
+        for name, quantity in run.posterior.items()
+        if name.endswith("_new")
+    ]
+    return pd.DataFrame(
+        rows, columns=["source", "group", "quantity", *quantile_names(probabilities)]
+    )
+
+
+def unit_of(quantity: str, run: StoredRun) -> str:
+    if quantity == "h_star" or quantity.endswith("efficiency"):
+        return "proportion"
+    if run.manifest.rivers is None:
+        return "fish"
+    whole = quantity == whole_river("s_star") or quantity.endswith("_total")
+    return run.rivers.units.total if whole else run.rivers.units.size

@@ -1,0 +1,79 @@
+"""What `salmon predict` and the Python API are asked for, checked and answered."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from salmon_cli.analysis.limits.predict import Predictor, new_year_table
+from salmon_cli.arrays import QUANTILES
+from salmon_cli.config import Curve, Layout
+from salmon_cli.errors import InputError
+from salmon_cli.inputs.tables.sites import sites_from_arguments, sites_from_file
+from salmon_cli.observer import Observer
+from salmon_cli.runs.run import StoredRun
+from salmon_cli.text import SIMULATED
+
+
+@dataclass(frozen=True)
+class Request:
+    latitudes: Sequence[str | float] = ()
+    covariates: Mapping[str, str | float] = field(default_factory=dict)
+    area: str | float | None = None
+    rivers: Path | None = None
+    catches: Path | None = None
+    layout: Layout = field(default_factory=Layout)
+    probabilities: Sequence[float] = QUANTILES
+    curve: Curve | None = None
+
+    @property
+    def describes_a_river(self) -> bool:
+        return bool(self.latitudes or self.covariates or self.area is not None)
+
+
+def answer(
+    run: StoredRun, request: Request, observer: Observer
+) -> tuple[pd.DataFrame, Predictor | None]:
+    """The table, and its source of draws unless the run is of mark-recapture."""
+    if not request.probabilities or not all(0 < p < 1 for p in request.probabilities):
+        raise InputError("Quantiles must lie between 0 and 1, as in 0.05,0.5,0.95.")
+    if request.curve not in (None, "median", "mean"):
+        raise InputError(f"The curve must be median or mean, not '{request.curve}'.")
+    probabilities = sorted(set(request.probabilities))
+    if run.manifest.rivers is None:
+        if request.describes_a_river or request.rivers or request.curve:
+            raise InputError(
+                f"{run.path} is a mark-recapture run, which predicts a new year and not a river. "
+                "Give only --run, or choose a stock-recruitment run."
+            )
+        return new_year_table(run, probabilities), None
+    if request.rivers:
+        if request.describes_a_river:
+            raise InputError(
+                "--rivers cannot go with --lat, --covariate or --area. Put those in the file."
+            )
+        sites = sites_from_file(
+            run.rivers, run.monitored, request.rivers, request.layout, request.catches
+        )
+    elif request.catches or request.layout != Layout():
+        raise InputError("--catches and the options that describe a file need --rivers FILE.")
+    elif not run.model_class.pools:
+        raise run.cannot_predict()
+    else:
+        sites = sites_from_arguments(
+            run.rivers, request.latitudes, request.covariates, request.area
+        )
+    if (sites.monitored < 0).any() and not run.model_class.pools:
+        raise run.cannot_predict()
+    predictor = Predictor(run, sites, request.curve or run.manifest.curve)
+    if not predictor.usable.any():
+        raise InputError(
+            " ".join([*predictor.warnings(), "That leaves no river. Fill in the values."])
+        )
+    if sites.simulated and not run.manifest.simulated:
+        observer.warn(SIMULATED)
+    table = predictor.table(observer, probabilities)
+    for message in predictor.warnings() + predictor.total_warnings(table):
+        observer.warn(message)
+    return table, predictor

@@ -1,0 +1,1 @@
+"""Covariates: those derived from other columns, and how they enter a regression."""

@@ -1,0 +1,1 @@
+"""Cells to checked tables of broods, rivers, counts and eggs."""

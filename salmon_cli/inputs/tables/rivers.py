@@ -1,0 +1,143 @@
+"""A value per river, from a table with a row per river or with many."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from salmon_cli import limits
+from salmon_cli.arrays import Array
+from salmon_cli.errors import InputError
+from salmon_cli.inputs.files.table import Table
+from salmon_cli.text import listing, name_key, suggestion
+
+AREA = "wetted_area_m2"
+_TOTALS = {"total", "totals", "sum", "grand total"}
+
+
+def river_names(table: Table, needed: Array | None = None, column: str = "river") -> list[str]:
+    """Each row's river. `needed` marks the rows that must have one; by default, all."""
+    names = table.text(column)
+    needed = np.ones(len(names), bool) if needed is None else needed
+    table.refuse(
+        needed & np.array([not name for name in names]),
+        column,
+        "the river's name is missing. Write it on every row, and unmerge merged cells.",
+    )
+    keys = {name: name_key(name) for name in set(names)}
+    table.refuse(
+        needed & np.array([keys[name] in _TOTALS for name in names]),
+        column,
+        "this looks like a row of totals, not a river. Delete it.",
+    )
+    if len(keys) > limits.RIVERS:
+        raise InputError(
+            f"{table.label} has more than the limit of {limits.RIVERS:,} rivers. "
+            f"Check that '{listing(table.headers_of(column))}' is the column of river names."
+        )
+    return names
+
+
+def distinct(names: Sequence[str]) -> list[str]:
+    """Each river once, as it is first spelt."""
+    first: dict[str, str] = {}
+    for name in filter(None, dict.fromkeys(names)):
+        first.setdefault(name_key(name), name)
+    return list(first.values())
+
+
+def positions(names: Sequence[str], rivers: Sequence[str]) -> Array:
+    """Where each name is among the rivers, or -1."""
+    index = {name_key(river): i for i, river in enumerate(rivers)}
+    found = {name: index.get(name_key(name), -1) for name in set(names)}
+    return np.array([found[name] for name in names], int)
+
+
+def repeats(keys: Sequence[Any]) -> list[Array]:
+    """The indices of each key that occurs more than once. None is no key."""
+    places: dict[Any, list[int]] = {}
+    for index, key in enumerate(keys):
+        if key is not None:
+            places.setdefault(key, []).append(index)
+    return [np.array(indices) for indices in places.values() if len(indices) > 1]
+
+
+def refuse_repeated_years(table: Table, names: Sequence[str], years: Array, used: Array) -> None:
+    keys = [
+        (name_key(name), year) if use and name and np.isfinite(year) else None
+        for name, year, use in zip(names, years, used, strict=True)
+    ]
+    for rows in repeats(keys):
+        table.problems.add(
+            f"{table.where(rows, 'year')}: '{names[rows[0]]}' has the year {years[rows[0]]:.0f} "
+            "more than once. Keep one row, or correct the year."
+        )
+
+
+def refuse_unknown(
+    table: Table, names: Sequence[str], unknown: Array, rivers: Sequence[str]
+) -> None:
+    spelt = np.array(names, object)
+    for name in distinct(spelt[unknown].tolist())[: table.problems.SHOWN + 1]:
+        table.refuse(
+            unknown & (spelt == name),
+            "river",
+            f"'{name}' is not in the rivers table.{suggestion(name, rivers)} "
+            "Correct the name, or add the river there.",
+        )
+
+
+class RiverColumns:
+    """Columns with one value per river, looked up in several tables."""
+
+    def __init__(self, rivers: Sequence[str], tables: Sequence[tuple[Table, Array]]) -> None:
+        """Each table comes with the river of each of its rows, or -1."""
+        self.rivers, self.tables = list(rivers), tables
+
+    def has(self, name: str) -> bool:
+        return any(table.has(name) for table, _ in self.tables)
+
+    def require(self, name: str) -> bool:
+        return self.has(name) or self.tables[0][0].require(name)
+
+    def numbers(self, name: str) -> Array:
+        return self._gather(name, lambda table: table.numbers(name)).astype(float)
+
+    def text(self, name: str) -> list[str]:
+        values = self._gather(name, lambda t: [name_key(v) or None for v in t.text(name)])
+        return [value if isinstance(value, str) else "" for value in values]
+
+    def areas(self) -> Array:
+        if not self.has(AREA):
+            return np.full(len(self.rivers), np.nan)
+        areas = self.numbers(AREA)
+        self.refuse(areas <= 0, AREA, "an area must be above zero. Correct it or empty the cell.")
+        return areas
+
+    def refuse(self, bad: Array, name: str, why: str) -> None:
+        """A problem with some rivers' values, pointing at their rows."""
+        if bad.any():
+            table, river = next((pair for pair in self.tables if pair[0].has(name)), self.tables[0])
+            rows = np.isin(river, np.flatnonzero(bad))
+            where = (
+                table.where(rows, name if table.has(name) else None) if rows.any() else table.label
+            )
+            names = listing(self.rivers[i] for i in np.flatnonzero(bad))
+            table.problems.add(f"{where} ({names}): {why}")
+
+    def _gather(self, name: str, read: Any) -> Array:
+        parts = [
+            pd.DataFrame({"river": river, "value": read(table)})
+            for table, river in self.tables
+            if table.has(name)
+        ]
+        known = pd.concat(parts).dropna()
+        by_river = known[known.river >= 0].groupby("river").value
+        everyone = range(len(self.rivers))
+        self.refuse(
+            (by_river.nunique().reindex(everyone) > 1).to_numpy(),
+            name,
+            f"'{name}' varies within a river. Give each river one value, the same in every table.",
+        )
+        return by_river.first().reindex(everyone).to_numpy(copy=True)

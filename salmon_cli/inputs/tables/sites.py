@@ -1,0 +1,252 @@
+"""The rivers to predict for: from the command line, from a table, or from the run itself."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from salmon_cli.arrays import Array
+from salmon_cli.config import Layout
+from salmon_cli.errors import InputError, Problems
+from salmon_cli.inputs.covariates.derived import Catches, Columns
+from salmon_cli.inputs.files.numbers import argument, positive_argument
+from salmon_cli.inputs.files.table import Table, by_flag
+from salmon_cli.inputs.sources import is_simulated
+from salmon_cli.inputs.tables.broods import RiverContext
+from salmon_cli.inputs.tables.catches import read_catches
+from salmon_cli.inputs.tables.rivers import AREA, RiverColumns, positions, repeats, river_names
+from salmon_cli.text import (
+    column_key,
+    count,
+    listed_twice,
+    listing,
+    name_key,
+    rounded,
+    suggestion,
+    unaccented,
+)
+
+EXISTING_LIMIT = "existing_limit"
+
+
+@dataclass(frozen=True)
+class Sites:
+    names: list[str]
+    covariates: Array  # a column for each of the design's terms; NaN where not known
+    areas: Array
+    monitored: Array  # index among the run's monitored rivers, or -1
+    existing_limits: Array | None = None
+    alternatives: bool = False  # several versions of one river, not the parts of a region
+    simulated: bool = False
+    warnings: list[str] = field(default_factory=list)
+
+
+def known_sites(context: RiverContext, monitored: Sequence[str]) -> Sites:
+    """Every river of the run's own tables."""
+    covariates = np.array(context.covariates, float).reshape(len(context.names), -1)
+    areas = np.array(context.areas, float)
+    return Sites(context.names, covariates, areas, positions(context.names, monitored))
+
+
+class _Arguments:
+    """Covariates given one by one, in the shape of a table."""
+
+    def __init__(self, rivers: list[str], values: dict[str, list[str | float]]) -> None:
+        self.rivers, self.values = rivers, {column_key(k): v for k, v in values.items()}
+        self.unused = set(self.values)
+
+    def has(self, name: str) -> bool:
+        return column_key(name) in self.values
+
+    def text(self, name: str) -> list[str]:
+        self.unused.discard(column_key(name))
+        return [name_key(str(value)) for value in self.values[column_key(name)]]
+
+    def numbers(self, name: str) -> Array:
+        latitude = column_key(name) == "latitude"
+        return np.array([argument(text, name, latitude) for text in self.text(name)])
+
+    def refuse(self, bad: Array, name: str, why: str) -> None:
+        if bad.any():
+            raise InputError(f"--covariate {name}: {why}")
+
+
+def _covariates(context: RiverContext, table: Columns, catches: Catches | None) -> dict[str, Array]:
+    """Those that the table has. A derived one comes from its ingredients if they are there."""
+    found = {}
+    for name in context.design.names:
+        recipe = context.recipes.get(name)
+        if recipe and recipe.can_apply(table, catches):
+            found[name] = recipe.apply(table, catches)
+            if table.has(name):
+                found[name] = np.where(np.isnan(found[name]), table.numbers(name), found[name])
+        elif table.has(name):
+            found[name] = table.numbers(name)
+    return found
+
+
+def _needs(context: RiverContext, name: str) -> str:
+    recipe = context.recipes.get(name)
+    if recipe is None:
+        return f"'{name}'"
+    return (
+        f"'{name}' (or {'--catches' if recipe.percentile is not None else listing(recipe.columns)})"
+    )
+
+
+def sites_from_arguments(
+    context: RiverContext,
+    latitudes: Sequence[str | float],
+    covariates: Mapping[str, str | float],
+    area: str | float | None,
+) -> Sites:
+    degrees = list(dict.fromkeys(argument(value, "--lat", latitude=True) for value in latitudes))
+    if degrees and "latitude" in map(column_key, covariates):
+        raise InputError("The latitude is given by both --lat and --covariate. Keep one.")
+    if complaint := listed_twice(covariates):
+        raise InputError(f"--covariate: {complaint}.")
+    others = [f"{name}={value}" for name, value in covariates.items()]
+    if degrees and not others:
+        names = [f"{value:.10g}" for value in degrees]
+    else:
+        each = [[f"latitude={value:.10g}", *others] for value in degrees] or [others]
+        names = [", ".join(parts) or "new river" for parts in each]
+    values: dict[str, list[str | float]] = {n: [v] * len(names) for n, v in covariates.items()}
+    given = _Arguments(names, values | ({"latitude": list(degrees)} if degrees else {}))
+    found, wanted = _covariates(context, given, None), context.design.names
+    problems, warnings = Problems(), []
+    for name in wanted:
+        if name not in found:
+            flag = (
+                "--lat DEGREES" if column_key(name) == "latitude" else f"--covariate {name}=VALUE"
+            )
+            problems.add(
+                f"This run needs {_needs(context, name)}. Give it with {flag}, or give --rivers "
+                "FILE."
+            )
+    for name in sorted(given.unused):
+        if name == "latitude" and degrees:
+            warnings.append("This run does not use latitude, so --lat has no effect on the result.")
+        else:
+            problems.add(
+                f"This run has no use for the covariate '{name}'.{suggestion(name, wanted)} "
+                f"Its covariates are: {listing(wanted) or 'none'}."
+            )
+    problems.raise_any()
+    for term in context.design.terms:
+        given.refuse(
+            term.log & (found[term.name] <= 0), term.name, "it is logged, so it must be above zero."
+        )
+    if area is not None:
+        _require_density(context, "--area")
+    size = np.nan if area is None else positive_argument(area, "--area")
+    matrix = np.array([found[name] for name in wanted]).reshape(len(wanted), len(names)).T
+    everyone = np.ones(len(names), int)
+    return Sites(names, matrix, size * everyone, -everyone, alternatives=True, warnings=warnings)
+
+
+def _require_density(context: RiverContext, what: str) -> None:
+    if context.units.basis != "density":
+        raise InputError(
+            f"{what}: this run's stocks are not known to be per m², so they cannot be multiplied "
+            "by an area. Leave the area out, or fit with `units: density` or with areas."
+        )
+
+
+def sites_from_file(
+    context: RiverContext,
+    monitored: Sequence[str],
+    path: Path,
+    layout: Layout,
+    catches_path: Path | None,
+) -> Sites:
+    problems = Problems()
+    table = Table.read(path, layout, ["river"], problems, by_flag, {"river": "scenario"})
+    ingredients = [column for recipe in context.recipes.values() for column in recipe.columns]
+    table.check_mapping(
+        layout.columns,
+        ["river", AREA, EXISTING_LIMIT, "latitude", *context.design.names, *ingredients],
+    )
+    given = river_names(table)
+    names, warnings = _told_apart(table, given)
+    columns = RiverColumns(names, [(table, np.arange(len(names)))])
+    catches = None
+    if catches_path:
+        sheet = layout.model_copy(update={"sheet": None, "keep": {}})
+        yearly = Table.read(catches_path, sheet, ["river", "year", "catch"], problems, by_flag)
+        catches = read_catches(yearly, names, others_allowed=True)
+        warnings += yearly.warnings + yearly.left_out_warnings()
+    found, areas = _covariates(context, columns, catches), columns.areas()
+
+    # What the file leaves out is taken from the run's own tables, for rivers named there.
+    own, index = known_sites(context, monitored), positions(names, context.names)
+    known = np.where(index[:, None] >= 0, own.covariates[index], np.nan)
+    for name in context.design.names:
+        if name not in found and (index < 0).all():
+            problems.add(f"{table.no_column(name)} This run needs {_needs(context, name)}.")
+    limits = table.numbers(EXISTING_LIMIT) if table.has(EXISTING_LIMIT) else None
+    if limits is not None:
+        table.refuse(limits <= 0, EXISTING_LIMIT, "a limit must be above zero. Correct it.")
+    problems.raise_any()
+    absent = np.full(len(names), np.nan)
+    stated = (
+        np.array([found.get(name, absent) for name in context.design.names])
+        .reshape(-1, len(names))
+        .T
+    )
+    sites = Sites(
+        names,
+        np.where(np.isnan(stated), known, stated),
+        np.where(np.isnan(areas) & (index >= 0), own.areas[index], areas),
+        positions(names, monitored),
+        limits,
+        alternatives=table.headers_of("river") == ["scenario"],
+        simulated=is_simulated(table),
+    )
+    if context.units.basis != "density" and np.isfinite(areas).any():
+        warnings.append(
+            f"{table.label}: the areas are not used, because this run's stocks are not per m²."
+        )
+        sites = replace(sites, areas=absent)
+    warnings += _mistaken_identities(context, sites, known, given, monitored)
+    return replace(sites, warnings=table.warnings + table.left_out_warnings() + warnings)
+
+
+def _told_apart(table: Table, given: list[str]) -> tuple[list[str], list[str]]:
+    """Two rivers can share a name. Each keeps its own prediction, under its row number."""
+    names, groups = list(given), repeats([name_key(name) or None for name in given])
+    for index in (index for group in groups for index in group):
+        names[index] = f"{given[index]} (row {table.rows[index]})"
+    if not groups:
+        return names, []
+    return names, [
+        f"{table.label}: {count(len(groups), 'name')} repeated: "
+        f"{listing(given[group[0]] for group in groups)}. Each row is treated as a separate, "
+        "unmonitored river, also in any total. Delete any row that is a duplicate."
+    ]
+
+
+def _mistaken_identities(
+    context: RiverContext, sites: Sites, known: Array, given: list[str], monitored: Sequence[str]
+) -> list[str]:
+    """Scotland's Dee is not the monitored Dee, and Lærdalselva is the monitored Laerdalselva."""
+    warnings = []
+    for j, term in enumerate(context.design.terms):
+        far = (sites.monitored >= 0) & (
+            np.abs(sites.covariates[:, j] - known[:, j]) > (term.high - term.low) / 20
+        )
+        warnings += [
+            f"'{sites.names[i]}' is taken to be the monitored river of that name, but its "
+            f"{term.name} is {rounded(sites.covariates[i, j])} here and {rounded(known[i, j])} in "
+            "the fit. If it is another river, rename it."
+            for i in np.flatnonzero(far)
+        ]
+    plain = {unaccented(name): name for name in monitored}
+    return warnings + [
+        f"'{sites.names[i]}' is predicted as an unmonitored river. If it is the monitored "
+        f"'{plain[unaccented(given[i])]}', spell it so, on one row only, to use that river's own "
+        "data."
+        for i in np.flatnonzero(sites.monitored < 0)
+        if unaccented(given[i]) in plain
+    ]

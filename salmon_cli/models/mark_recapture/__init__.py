@@ -1,0 +1,1 @@
+"""Models of a run's size, from marked and recaptured fish."""

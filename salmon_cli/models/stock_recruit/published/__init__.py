@@ -1,0 +1,1 @@
+"""The four Ricker models of the literature."""

@@ -1,0 +1,105 @@
+"""The parts of a report, and the writing of it as one self-contained HTML file."""
+
+import base64
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from salmon_cli import __version__
+from salmon_cli.errors import SalmonError
+from salmon_cli.observer import Observer
+from salmon_cli.paths import write_whole
+from salmon_cli.reporting.figure import Figure
+from salmon_cli.reporting.tables import as_text
+from salmon_cli.runs.folder import MANIFEST, SIMULATED_NOTE
+from salmon_cli.text import SIMULATED
+
+MOST_ROWS = 600
+SOFTWARE = f"salmon {__version__}, with Stan (Stan Development Team, mc-stan.org)."
+
+
+@dataclass(frozen=True)
+class Table:
+    frame: pd.DataFrame
+    caption: str
+    file: str = ""  # where all of it is, if it is too long for the page
+    digits: int = 3
+    folded: bool = False
+
+    @property
+    def text(self) -> tuple[list[str], list[list[str]], list[bool]]:
+        return as_text(self.frame.head(MOST_ROWS), self.digits)
+
+
+@dataclass(frozen=True)
+class Items:
+    lines: Sequence[str]
+    style: str = ""  # "warnings", "code" or plain
+
+
+Block = str | Table | Items | Figure
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    simulated: bool
+    failure: str = ""
+    sections: dict[str, list[Block]] = field(default_factory=dict)
+
+    @property
+    def banners(self) -> list[str]:
+        return [*([SIMULATED] if self.simulated else []), *filter(None, [self.failure])]
+
+
+def figures(wanted: bool, make: Callable[[Any], list[Figure]]) -> list[Figure]:
+    """`make` gets the plots package, which takes a second to import and so waits until now."""
+    if not wanted:
+        return []
+    from salmon_cli.reporting import plots
+
+    try:
+        return make(plots)
+    except SalmonError:
+        raise
+    except Exception as error:  # reported as a warning when it is drawn: the fit is worth more
+        return [Figure("unprepared", "", error, (0, 0))]
+
+
+def publish(page: Page, folder: Path, manifest: dict[str, Any], observer: Observer) -> None:
+    """Write the plots, report.html and, last, the manifest."""
+    wanted = [b for blocks in page.sections.values() for b in blocks if isinstance(b, Figure)]
+    images: dict[str, bytes] = {}
+    if wanted:
+        from salmon_cli.reporting.plots.drawing import draw_all
+
+        images = draw_all(wanted, " ".join(page.banners), observer)
+    names = [f"plots/{name}.png" for name in images]
+    for name, image in zip(names, images.values(), strict=True):
+        write_whole(folder / name, image)
+    for old in (folder / "plots").glob("*.png"):
+        if f"plots/{old.name}" in set(manifest.get("plots", [])) - set(names):
+            old.unlink()
+    if page.simulated:
+        write_whole(folder / SIMULATED_NOTE, f"{SIMULATED}\n")
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    html = environment.get_template("page.html").render(
+        page=page,
+        images={name: base64.b64encode(image).decode() for name, image in images.items()},
+        kind=lambda block: type(block).__name__,
+        most_rows=MOST_ROWS,
+        version=__version__,
+    )
+    write_whole(folder / "report.html", html)
+    write_whole(folder / MANIFEST, json.dumps(manifest | {"plots": names}, indent=1) + "\n")
