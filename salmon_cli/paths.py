@@ -27,7 +27,7 @@ def offline() -> bool:
 def write_whole(path: Path, content: str | bytes) -> None:
     """Write a file so that a reader finds the old one or the new one, never a part."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{os.urandom(4).hex()}.partial")
+    partial = path.with_name(f".{os.urandom(4).hex()}.partial")  # short: Windows limits a path
     try:
         partial.write_bytes(content.encode() if isinstance(content, str) else content)
         partial.replace(path)

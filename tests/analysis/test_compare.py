@@ -1,4 +1,5 @@
 import os
+import pickle
 import subprocess
 import sys
 import threading
@@ -10,9 +11,11 @@ import pandas as pd
 import pytest
 
 from salmon_cli.analysis.comparison import workers
-from salmon_cli.analysis.comparison.folds import FoldResult
+from salmon_cli.analysis.comparison.folds import FoldResult, FoldStore, run_fold
 from salmon_cli.analysis.comparison.ranking import plan, summarise
-from salmon_cli.engines import Embedded
+from salmon_cli.engines import CmdStan, Embedded
+from salmon_cli.errors import SalmonError
+from salmon_cli.observer import Observer
 from tests.helpers import QUICK, loaded, project, refusal, salmon, series
 
 SAMPLER = QUICK | {"chains": 2, "draws": 1000}
@@ -131,6 +134,38 @@ def test_a_cluster_without_a_shared_disk_survives_a_killed_worker(alone, tmp_pat
                 process.kill()
                 process.wait()
     assert 0 < killed_after[0] < 8 and result.out == alone[0].out
+
+
+def test_a_scheduler_without_workers_is_reported():
+    distributed = pytest.importorskip("distributed")
+
+    class Impatient(Observer):
+        def warn(self, message):
+            raise SalmonError(message)
+
+    folds = {"key": plan(loaded(small()), 0, Embedded())[0]}
+    with (
+        distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster,
+        pytest.raises(SalmonError, match=r"has no workers.*dask worker tcp"),
+    ):
+        next(workers.on_cluster(folds, cluster.scheduler_address, Impatient()))
+
+
+def test_a_fold_holds_no_path_and_the_worker_looks_for_its_own_cmdstan(tmp_path, monkeypatch):
+    (home := tmp_path / "clients-cmdstan").mkdir()
+    (home / "makefile").write_text("CMDSTAN_VERSION := 2.36.0")
+    sent = pickle.dumps(plan(loaded(small()), 1, CmdStan(home))[-1])
+    assert b"pathlib" not in sent and b"clients-cmdstan" not in sent
+    monkeypatch.setattr("salmon_cli.engines.find_cmdstan", lambda: None)
+    with pytest.raises(SalmonError, match=r"On the worker .*CmdStan is not installed"):
+        run_fold(pickle.loads(sent))
+
+
+def test_a_folds_files_add_little_to_the_length_of_a_path(monkeypatch):
+    key, moves = plan(loaded(small()), 0, Embedded())[0].key(), []
+    monkeypatch.setattr(Path, "replace", lambda *paths: moves.extend(paths))
+    FoldStore(Path("folds")).put(key, FoldResult(score=0, flag=""))
+    assert len(moves) == 2 and max(len(str(path)) for path in moves) <= 32
 
 
 def test_the_true_covariate_ranks_first():

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import platform
 from dataclasses import asdict, dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -11,7 +12,8 @@ from pydantic import BaseModel
 
 from salmon_cli.analysis.comparison.held_out import HeldOutRiver
 from salmon_cli.arrays import Array, stream
-from salmon_cli.config import MAX_SEED, ConfigFile
+from salmon_cli.config import MAX_SEED, Config, ConfigFile
+from salmon_cli.engines import choose_engine
 from salmon_cli.engines.base import Engine, Settings, source
 from salmon_cli.errors import SalmonError
 from salmon_cli.inputs.tables.broods import StockRecruit
@@ -47,14 +49,19 @@ def code_hash() -> str:
 
 @dataclass(frozen=True)
 class Fold:
-    """Complete in itself, so that a worker needs none of the client's files."""
+    """Complete in itself, so that a worker needs none of the client's files.
+
+    It holds no Path: one that is pickled on Windows cannot be loaded on Linux.
+    """
 
     model_class: type[HierarchicalRicker]
-    file: ConfigFile  # with this fold's covariates
+    config: Config  # with this fold's covariates
+    config_name: str  # for messages
     data: StockRecruit  # of all rivers
     columns: list[int]  # this fold's covariates among the data's
     river: int
-    engine: Engine
+    engine_name: str  # each worker finds its own copy of the engine
+    engine_version: str  # the client's
     code: str
 
     @property
@@ -63,16 +70,15 @@ class Fold:
 
     @property
     def label(self) -> str:
-        return "+".join(covariate.name for covariate in self.file.config.covariates) or "none"
+        return "+".join(covariate.name for covariate in self.config.covariates) or "none"
 
     def model(self) -> HierarchicalRicker:
         """Built from the other rivers alone: priors, centring and knots included."""
-        return self.model_class(
-            self.file, self.data.select(self.data.river != self.river, self.columns)
-        )
+        file = ConfigFile.model_construct(path=Path(self.config_name), text="", config=self.config)
+        return self.model_class(file, self.data.select(self.data.river != self.river, self.columns))
 
     def settings(self, model: HierarchicalRicker) -> Settings:
-        full, chosen = settings_for(model), self.file.config.sampler.model_fields_set
+        full, chosen = settings_for(model), self.config.sampler.model_fields_set
         seed = stream(full.seed, self.label, name_key(self.river_name)).integers(MAX_SEED)
         return replace(
             full,
@@ -89,13 +95,14 @@ class Fold:
     def key(self) -> str:
         model = self.model()
         facts = {
-            "code": [self.code, model.name, self.engine.name, self.engine.version],
-            "config": self.file.config.model_dump(include={"covariates", "sigma", "priors"}),
+            "code": [self.code, model.name, self.engine_name, self.engine_version],
+            "config": self.config.model_dump(include={"covariates", "sigma", "priors"}),
             "settings": asdict(self.settings(model)),
             "data": [model.data.river, model.data.stock, model.data.recruits, model.values],
             "held out": self.held_out(),
         }
-        return hashlib.sha256(json.dumps(facts, default=np.ndarray.tolist).encode()).hexdigest()
+        digest = hashlib.sha256(json.dumps(facts, default=np.ndarray.tolist).encode())
+        return digest.hexdigest()[:20]  # it names a file, and Windows allows a path 260 characters
 
 
 def run_fold(fold: Fold) -> FoldResult:
@@ -104,22 +111,29 @@ def run_fold(fold: Fold) -> FoldResult:
     model = fold.model()
     settings = fold.settings(model)
     try:
-        result = _attempt(fold, model, settings)
+        engine = choose_engine(fold.engine_name, model.program(), Observer())
+    except SalmonError as error:
+        raise SalmonError(f"On the worker {platform.node()}: {error}") from None
+    try:
+        result = _attempt(fold, model, engine, settings)
         # A river unlike the others gets its probability from a few draws, and needs more.
         # They come from a new seed, so that the first result cannot bias the second.
         if not result.flag and (result.mcse or 0) > _MCSE_ACCEPTED:
             factor = min(((result.mcse or 0) / _MCSE_AIM) ** 2, _MOST_EXTRA)
             draws = min(round(factor * settings.draws), most_draws(model, settings.chains))
-            result = _attempt(fold, model, replace(settings, draws=draws, seed=settings.seed + 1))
+            longer = replace(settings, draws=draws, seed=settings.seed + 1)
+            result = _attempt(fold, model, engine, longer)
     except SalmonError as error:
         return FoldResult(flag=str(error))
     return result
 
 
-def _attempt(fold: Fold, model: HierarchicalRicker, settings: Settings) -> FoldResult:
-    fit = sample_checked(model, fold.engine, settings, 1, Observer())
+def _attempt(
+    fold: Fold, model: HierarchicalRicker, engine: Engine, settings: Settings
+) -> FoldResult:
+    fit = sample_checked(model, engine, settings, 1, Observer())
     population = Population(type(model), fit.posterior, model.design, model.max_s_star)
-    own_prior = model.priors["sigma"] if fold.file.config.sigma == "per-river" else None
+    own_prior = model.priors["sigma"] if fold.config.sigma == "per-river" else None
     river = HeldOutRiver(population, *fold.held_out(), own_prior)
     score = river.score()
     flag = fit.verdict.reason

@@ -56,14 +56,17 @@ def plan(model: HierarchicalRicker, max_terms: int, engine: Engine) -> list[Fold
             f"That is {refits:,} refits, beyond the limit of {limits.REFITS:,}. Lower --max-terms."
         )
     bare: StockRecruit = data.select(np.arange(len(data.river)), list(range(n)))
+    version = engine.version
     return [
         Fold(
             type(model),
-            _with_covariates(file, columns),
+            _with_covariates(file, columns).config,
+            str(file.path),
             bare,
             list(columns),
             river,
-            engine,
+            engine.name,
+            version,
             code_hash(),
         )
         for size in sizes
@@ -103,7 +106,11 @@ def run_folds(
         key: fold for key, fold in zip(keys[::-1], folds[::-1], strict=True) if key not in done
     }
     if waiting:
-        results = on_cluster(waiting, scheduler) if scheduler else on_this_computer(waiting, jobs)
+        results = (
+            on_cluster(waiting, scheduler, observer)
+            if scheduler
+            else on_this_computer(waiting, jobs)
+        )
         with observer.task("Refitting without each river", len(waiting)) as advance:
             for key, result in results:
                 store.put(key, result)
