@@ -78,8 +78,10 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):  # on Windows, a pipe is not UTF-8 by default
             stream.reconfigure(encoding="utf-8", errors="replace")
     signal.signal(signal.SIGTERM, _as_ctrl_c)
+    # Windows' shells leave `*` and `~` alone, and Typer expands them only if it reads sys.argv.
+    sys.argv[1:] = predict.name_bare_plot(sys.argv[1:])
     try:
-        app(args=predict.name_bare_plot(sys.argv[1:]), prog_name="salmon")
+        app(prog_name="salmon")
     except SalmonError as error:
         _fail(str(error), error.exit_status)
     except MemoryError:

@@ -10,12 +10,14 @@ import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
 
 from salmon_cli.errors import InputError, SalmonError
+from salmon_cli.paths import WINDOWS, discard, move
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
@@ -88,14 +90,46 @@ def _lock(folder: Path) -> Iterator[None]:
                 path.unlink()
 
 
+def _stranded(folder: Path) -> bool:
+    """The earlier folder is aside. What is left of one that was half removed does not count."""
+    previous = _beside(folder, "previous")
+    return not folder.exists() and any((previous / name).exists() for name in (MANIFEST, FOLDS))
+
+
+def _put_back(folder: Path) -> None:
+    if _stranded(folder):
+        move(_beside(folder, "previous"), folder.resolve())
+
+
 def recover(folder: Path) -> None:
     """Put back the earlier folder, if a writer was killed between its two renames."""
-    if not folder.exists() and _beside(folder, "previous").is_dir():
+    if _stranded(folder):
         with suppress(OSError, Timeout), _lock(folder):
-            _beside(folder, "previous").rename(folder.resolve())
+            _put_back(folder)
 
 
 def check_replaceable(folder: Path, kind: str) -> None:
+    """Finds, before the long work, whatever would stop `writing` after it."""
+    with _explained(folder):
+        _check_ours(folder, kind)
+        target = folder.resolve()
+        nearest = next((parent for parent in target.parents if parent.exists()), target)
+        (trial := nearest / f".{os.urandom(4).hex()}").mkdir()
+        discard(trial)
+        if not target.exists():
+            return
+        with _lock(folder):
+            _clear(_beside(folder, "partial"))
+            _clear(_beside(folder, "previous"))
+            if WINDOWS:  # only a rename shows whether a program holds a file in the folder
+                try:
+                    move(target, _beside(folder, "previous"))
+                finally:
+                    if not target.exists():
+                        move(_beside(folder, "previous"), target)
+
+
+def _check_ours(folder: Path, kind: str) -> None:
     """Only an empty folder, or salmon's own of the same kind, may be written over."""
     recover(folder)
     if not folder.exists():
@@ -114,37 +148,95 @@ def check_replaceable(folder: Path, kind: str) -> None:
 
 
 @contextmanager
-def writing(folder: Path, kind: str) -> Iterator[Path]:
-    """Yields an empty folder to fill, which then takes the place of `folder`."""
-    staging, previous = _beside(folder, "partial"), _beside(folder, "previous")
-    target = folder.resolve()
+def _explained(folder: Path) -> Iterator[None]:
     try:
-        check_replaceable(folder, kind)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with _lock(folder):
-            try:
-                for stale in (staging, previous):
-                    shutil.rmtree(stale, ignore_errors=True)
-                staging.mkdir()
-                yield staging
-                if target.exists():
-                    _keep_users_files(target, staging)
-                _flush(staging)
-                if target.exists():
-                    target.rename(previous)
-                staging.rename(target)
-            finally:
-                if previous.exists() and not target.exists():
-                    previous.rename(target)
-                for leftover in (staging, previous):
-                    shutil.rmtree(leftover, ignore_errors=True)
+        yield
     except Timeout:
         raise SalmonError(f"Another salmon is writing {folder}. Wait, or use --out.") from None
     except OSError as error:
         raise SalmonError(
-            f"{folder} could not be written ({error.strerror or error}). Any earlier results "
-            "there are untouched. Free some space, close files that are open in it, or use --out."
+            f"{folder} could not be written ({error.strerror or error}). {_earlier(folder)} Close "
+            "files that are open in it, free some space, or use --out."
         ) from None
+
+
+def _earlier(folder: Path) -> str:
+    if _stranded(folder):
+        return f"The earlier results are in {_beside(folder, 'previous')}."
+    return "Any earlier results there are untouched."
+
+
+def _clear(leftover: Path) -> None:
+    discard(leftover)
+    if leftover.exists():
+        raise PermissionError(f"the leftover {leftover} cannot be deleted")
+
+
+@contextmanager
+def writing(folder: Path, kind: str) -> Iterator[Path]:
+    """Yields an empty folder to fill, which then takes the place of `folder`.
+
+    If it cannot, the results are kept beside `folder`. That is an error, which says where they
+    are, so that no script goes on to read the earlier results as the new ones.
+    """
+    staging = _beside(folder, "partial")
+    with _explained(folder):
+        _check_ours(folder, kind)
+        staging.parent.mkdir(parents=True, exist_ok=True)
+        with _lock(folder):
+            _clear(staging)
+            kept = None
+            try:
+                staging.mkdir()
+                yield staging
+                _flush(staging)
+                try:
+                    _swap(staging, folder.resolve())
+                except OSError as error:
+                    kept = _keep_beside(staging, folder.resolve())
+                    raise SalmonError(
+                        f"The results are complete, and are in {kept}. They could not be moved to "
+                        f"{folder} ({error.strerror or error}), perhaps because a program such "
+                        f"as Excel has a file open there. {_earlier(folder)} "
+                        + (
+                            "Copy the new folder elsewhere: the next run removes it."
+                            if kept == staging
+                            else "Use the new folder as it is, or rename it."
+                        )
+                    ) from None
+            finally:
+                if kept != staging:
+                    discard(staging)
+
+
+def _swap(staging: Path, target: Path) -> None:
+    previous = _beside(target, "previous")
+    _put_back(target)
+    if target.exists():
+        _clear(previous)
+        _keep_users_files(target, staging)
+        _flush(staging)
+        move(target, previous)
+        try:
+            move(staging, target)
+        finally:
+            if not target.exists():
+                move(previous, target)
+    else:
+        move(staging, target)
+    discard(previous)
+
+
+def _keep_beside(staging: Path, target: Path) -> Path:
+    names = (target.with_name(f"{target.name}-{number}") for number in count(2))
+    other = next(name for name in names if not os.path.lexists(name))
+    with suppress(OSError):
+        return staging.rename(other)
+    try:  # the open file is one of the new ones, and can still be read
+        return shutil.copytree(staging, other, symlinks=True)
+    except OSError:
+        discard(other)
+        return staging
 
 
 def _keep_users_files(old: Path, new: Path) -> None:
@@ -167,5 +259,5 @@ def _keep_users_files(old: Path, new: Path) -> None:
 def _flush(folder: Path) -> None:
     for path in folder.rglob("*"):
         if path.is_file() and not path.is_symlink() and os.access(path, os.W_OK):
-            with path.open("r+b") as file:
+            with suppress(PermissionError), path.open("r+b") as file:  # a scanner may hold it
                 os.fsync(file.fileno())
