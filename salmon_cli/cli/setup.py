@@ -26,7 +26,7 @@ def setup(
     This is optional, and takes several minutes once. It needs a C++ compiler. Without it, salmon
     fits with its embedded engine.
     """
-    from salmon_cli.engines import prepare_cmdstan
+    from salmon_cli.engines import has_embedded, prepare_cmdstan
     from salmon_cli.models import MODELS
 
     console = Console()
@@ -35,5 +35,7 @@ def setup(
             source and source.value, [m.program() for m in MODELS.values()], console
         )
     except SalmonError as error:
+        if not has_embedded():
+            raise
         raise SalmonError(f"{error} salmon still works, with its embedded engine.") from None
     console.say(f"CmdStan {engine.version} is ready in {engine.home}, with all models compiled.")

@@ -21,9 +21,10 @@ from filelock import FileLock
 from salmon_cli.arrays import Array
 from salmon_cli.engines.base import STATISTICS, Job, Sample, following, source
 from salmon_cli.engines.install import EXE, cmdstan_version
+from salmon_cli.engines.toolchain import activate
 from salmon_cli.errors import SalmonError
 from salmon_cli.observer import Advance, Observer
-from salmon_cli.paths import cache_dir
+from salmon_cli.paths import cache_dir, move
 
 SIGNIFICANT_FIGURES = 12  # CmdStan's own default is six
 
@@ -41,6 +42,7 @@ class CmdStan:
     def _cmdstanpy(self) -> Any:
         import cmdstanpy
 
+        activate()
         cmdstanpy.utils.get_logger().setLevel(logging.CRITICAL)
         cmdstanpy.set_cmdstan_path(str(self.home))
         return cmdstanpy
@@ -74,7 +76,7 @@ class CmdStan:
 
     def _build(self, program: str, target: Path) -> None:
         # make cannot cope with spaces or most punctuation, which the cache's path may have.
-        with tempfile.TemporaryDirectory(prefix="salmon") as scratch:
+        with _scratch() as scratch:
             stan_file = Path(scratch) / f"{program}.stan"
             stan_file.write_text(source(program), encoding="utf-8")
             try:
@@ -88,13 +90,13 @@ class CmdStan:
                 ) from None
             partial = target.with_suffix(".partial")
             shutil.copy2(built, partial)
-            partial.replace(target)
+            move(partial, target)
 
     def sample(self, job: Job, advance: Advance | None) -> Sample:
         settings = job.settings
         executable = self.compile(job.program, Observer())
         model = self._cmdstanpy().CmdStanModel(exe_file=executable)
-        with tempfile.TemporaryDirectory(prefix="salmon") as scratch:
+        with _scratch() as scratch:
             started = _child_seconds()
             try:
                 with following(advance), _stopping_chains(executable):
@@ -128,6 +130,11 @@ class CmdStan:
         stacked = {name: np.stack([chain.pop(name) for chain in chains]) for name in [*chains[0]]}
         statistics = {new: stacked.pop(old)[..., 0] for old, new in STATISTICS.items()}
         return Sample(stacked, statistics, seconds)
+
+
+def _scratch() -> tempfile.TemporaryDirectory[str]:
+    """A file that a virus scanner still holds must not cost the finished work."""
+    return tempfile.TemporaryDirectory(prefix="salmon", ignore_cleanup_errors=True)
 
 
 @contextmanager
