@@ -4,25 +4,40 @@ ifeq ($(OS),Windows_NT)
 BIN := .venv/Scripts
 endif
 INSTALLED := .venv/installed
+ENGINE := auto
+LOWEST := .venv/lowest
 
 # The work is spread over processes; threads for small matrices would only compete with them.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: run test lint cmdstan reproduce benchmark calibrate data bundle
+.PHONY: run test lowest lint cmdstan reproduce benchmark calibrate data bundle
 
-run: cmdstan  ## fit the index rivers and the Oir counts, and predict at 52° N
+run: $(INSTALLED)  ## fit the index rivers and the Oir counts, and predict at 52° N
+ifeq ($(ENGINE),cmdstan)
+	$(BIN)/salmon setup
+else ifeq ($(ENGINE),auto)
+	@$(BIN)/python -c 'from salmon_cli.engines import find_cmdstan; exit(not find_cmdstan())' || \
+	  echo 'Using the embedded engine. `make run ENGINE=cmdstan` builds CmdStan and uses that.'
+endif
 	@config=prevost2003; \
 	if ! $(BIN)/salmon validate configs/$$config.yaml > /dev/null; then \
 	  echo "The real series cannot be had, so SIMULATED series are fitted instead."; \
 	  config=simulated; \
 	fi; \
 	set -ex; \
-	$(BIN)/salmon fit configs/$$config.yaml; \
-	$(BIN)/salmon fit configs/cmr_hierarchical.yaml; \
+	$(BIN)/salmon fit configs/$$config.yaml --engine $(ENGINE); \
+	$(BIN)/salmon fit configs/cmr_hierarchical.yaml --engine $(ENGINE); \
 	$(BIN)/salmon predict --run runs/$$config --lat 52
 
 test: cmdstan lint  ## lint, check types, and run the tests on both engines
 	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+
+lowest: $(INSTALLED)  ## run the tests on the lowest version of each dependency that is allowed
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip compile --quiet pyproject.toml --extra cluster --no-deps \
+	  --resolution lowest-direct --python $(LOWEST) --output-file $(LOWEST)/floors.txt
+	$(BIN)/uv pip install --quiet --python $(LOWEST) -c $(LOWEST)/floors.txt --editable '.[dev]'
+	$(LOWEST)/$(notdir $(BIN))/pytest $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
