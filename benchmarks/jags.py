@@ -37,7 +37,7 @@ def _rivers(model: RickerModel) -> tuple[Values, Values]:
         "ricker-parent-rivot": lines | {"s_star": stock, "size_cv": 1, "precision": 4},
         "ricker-independent": {"s_star": stock, "precision": 4},
     }
-    return values, starts[model.name]
+    return values, starts[model.about.name]
 
 
 def _years(model: MarkRecaptureModel) -> tuple[Values, Values]:
@@ -49,17 +49,28 @@ def _years(model: MarkRecaptureModel) -> tuple[Values, Values]:
 
 
 def _dump(values: Values) -> str:
-    return "".join(
-        f'"{name}" <- c({", ".join(repr(float(v)) for v in np.atleast_1d(value))})\n'
-        for name, value in values.items()
-    )
+    """In R's notation, with NaN as a missing value."""
+    lines = []
+    for name, value in values.items():
+        array = np.atleast_1d(np.asarray(value, float))
+        text = f"c({', '.join(map(repr, array.ravel('F').tolist()))})".replace("nan", "NA")
+        if array.ndim > 1:
+            text = f"structure({text}, .Dim = c{array.shape})"
+        lines.append(f'"{name}" <- {text}\n')
+    return "".join(lines)
 
 
 def sample(model: Model, config: str, like: Posterior, seed: int) -> tuple[Posterior, float]:
-    """The quantities of `like`, and the CPU seconds up to the last draw, without writing them."""
     data, start = _rivers(model) if isinstance(model, RickerModel) else _years(model)  # type: ignore[arg-type]
     folder = Path(__file__).parent / "jags"
-    program = next(p for n in (config, model.program()) if (p := folder / f"{n}.bug").exists())
+    program = next(p for n in (config, model.program) if (p := folder / f"{n}.bug").exists())
+    return run(program, data, start, like, seed)
+
+
+def run(
+    program: Path, data: Values, start: Values, like: Posterior, seed: int, n_draws: int = DRAWS
+) -> tuple[Posterior, float]:
+    """The quantities of `like`, and the CPU seconds up to the last draw, without writing them."""
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         (scratch / "data.R").write_text(_dump(data))
@@ -71,7 +82,7 @@ def sample(model: Model, config: str, like: Posterior, seed: int) -> tuple[Poste
             (scratch / f"start{chain}.R").write_text(_dump(start) + generator)
             script.append(f'parameters in "start{chain}.R", chain({chain})')
         script += ["initialize", f"update {WARMUP}", *(f"monitor {n}" for n in like)]
-        script += [f"update {DRAWS}", 'parameters to "done"', "coda *", "exit", ""]
+        script += [f"update {n_draws}", 'parameters to "done"', "coda *", "exit", ""]
         quiet = subprocess.DEVNULL
         (scratch / "script").write_text("\n".join(script))
         with subprocess.Popen(
@@ -87,7 +98,7 @@ def sample(model: Model, config: str, like: Posterior, seed: int) -> tuple[Poste
             pd.read_csv(scratch / f"CODAchain{c + 1}.txt", sep=r"\s+", header=None)[1]
             for c in range(CHAINS)
         ]
-    draws = np.reshape(chains, (CHAINS, len(index), DRAWS)).transpose(0, 2, 1)
+    draws = np.reshape(chains, (CHAINS, len(index), n_draws)).transpose(0, 2, 1)
     variables, posterior = index.str.partition("[")[0].to_numpy(), {}
     for variable, quantity in like.items():
         values = draws[..., variables == variable]

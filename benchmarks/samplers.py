@@ -52,7 +52,7 @@ def distance(first: list[np.ndarray], second: list[np.ndarray]) -> tuple[float, 
 
 def measure(config: str) -> dict[str, object]:
     model = load_model(load_config(ROOT / "configs" / f"{config}.yaml"))
-    engines = [choose_engine(name, model.program(), Observer()) for name in ("cmdstan", "embedded")]
+    engines = [choose_engine(name, model.program, Observer()) for name in ("cmdstan", "embedded")]
     rates: dict[str, list[float]] = {}
     draws: dict[str, list[np.ndarray]] = {}
     for seed in SEEDS:  # interleaved, so that a slow spell of the machine hits all sides

@@ -40,7 +40,7 @@ def _seconds_per_gradient(config: Path, engine: str, seed: int) -> float:
     """Warm-up counts in the time but not in the gradients, so it is kept short."""
     model = load_model(load_config(config))
     settings = replace(settings_for(model), chains=2, warmup=150, draws=3000, seed=seed)
-    chosen = choose_engine(engine, model.program(), Observer())
+    chosen = choose_engine(engine, model.program, Observer())
     sample = chosen.sample(job_for(model, settings, 1), None)
     return sample.cpu_seconds / sample.statistics["n_steps"].sum()
 

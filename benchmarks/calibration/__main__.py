@@ -1,39 +1,12 @@
 """Runs the calibration studies, and fails if one does."""
 
 import argparse
-import multiprocessing
 import re
 import sys
-from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
-
-import pandas as pd
 
 from benchmarks.calibration import alarms, coverage, rank_plots, sbc
-from salmon_cli.cli.console import Console
-from salmon_cli.processes import cores, follow_parent
-from salmon_cli.reporting.tables import aligned
+from benchmarks.calibration.running import OUT, gather, show
 from scripts.reproduce import CONFIGS
-
-OUT = Path("runs/calibration")
-
-
-def _gather(title: str, replicate: Callable[..., list], jobs: Sequence[tuple]) -> pd.DataFrame:
-    rows, context = [], multiprocessing.get_context("spawn")
-    with (
-        ProcessPoolExecutor(cores(), context, follow_parent) as pool,
-        Console().task(title, len(jobs)) as advance,
-    ):
-        for result in pool.map(replicate, *zip(*jobs, strict=True)):
-            rows += result
-            advance(1)
-    return pd.DataFrame(rows)
-
-
-def _show(name: str, table: pd.DataFrame) -> None:
-    table.to_csv(OUT / f"{name}.csv", index=False)
-    print(f"\n{aligned(table)}\n", flush=True)
 
 
 def ranks(short: bool) -> bool:
@@ -41,9 +14,9 @@ def ranks(short: bool) -> bool:
     cases = [sbc.CASES[i] for i in (1, 6, 11, 12, 18, 20)] if short else sbc.CASES
     jobs = [(case, number) for case in cases for number in range(25 if short else 200)]
     jobs += [(sbc.BROKEN, number) for number in range(60 if short else 200)]
-    found = _gather("Simulation-based calibration", sbc.replicate, jobs)
+    found = gather("Simulation-based calibration", sbc.replicate, jobs)
     found.to_csv(OUT / "ranks.csv", index=False)
-    _show("uniformity", table := sbc.summarise(found))
+    show("uniformity", table := sbc.summarise(found))
     main = found[found.quantity.isin(["s_star", "returns"])]
     title = "Ranks of a river's s_star, or a year's returns, in simulated data"
     rank_plots.save(main, OUT / "ranks.png", title, "case")
@@ -57,7 +30,7 @@ def intervals(short: bool) -> bool:
     counts = {coverage.AS_ASSUMED: 1000, coverage.FIXED: 500, coverage.TRACKING: 500}
     counts = {coverage.AS_ASSUMED: 50} if short else counts
     jobs = [(design, number) for design, n in counts.items() for number in range(n)]
-    _show("coverage", table := coverage.summarise(_gather("Coverage", coverage.replicate, jobs)))
+    show("coverage", table := coverage.summarise(gather("Coverage", coverage.replicate, jobs)))
     table = table[table.design == coverage.AS_ASSUMED]
     # Fifty replicates cannot tell 75% from 85%, and are held to three standard errors.
     allowed = 3 * table.standard_error if short else 0.05
@@ -67,7 +40,7 @@ def intervals(short: bool) -> bool:
 def verdicts(short: bool) -> bool:
     configs, seeds = (CONFIGS[:1], 8) if short else (CONFIGS, 100)
     jobs = [(config, seed + 1) for config in configs for seed in range(seeds)]
-    _show("alarms", table := alarms.summarise(_gather("False alarms", alarms.replicate, jobs)))
+    show("alarms", table := alarms.summarise(gather("False alarms", alarms.replicate, jobs)))
     return bool((table.alarms <= 0.02 * table.seeds).all())
 
 

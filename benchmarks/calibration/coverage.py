@@ -50,12 +50,16 @@ def _hyperparameters(world: World, design: str) -> list[float]:
 
 
 def _fitted_limits(data: StockRecruit, priors: dict, seed: int) -> pd.DataFrame:
-    config = Config(model=RickerPrevost.name, data={}, covariates=["x"], priors=priors)
+    config = Config(model=RickerPrevost.about.name, data={}, covariates=["x"], priors=priors)
     model = RickerPrevost(ConfigFile(path=Path("coverage"), text="", config=config), data)
     fit = sample_checked(model, Embedded(), Settings(2, 300, 900, seed, 0.8, 10), 1, Observer())
-    manifest = Manifest.model_construct(model=model.name, seed=seed, **model.context())
+    manifest = Manifest.model_construct(
+        model=model.about.name, seed=seed, details={}, **model.context()
+    )
     run = StoredRun(Path(), manifest, fit.posterior)
-    table = Predictor(run, known_sites(run.rivers, run.monitored), "median").table(Observer())
+    table = Predictor(run, known_sites(run.rivers.context, run.rivers.monitored), "median").table(
+        Observer()
+    )
     return table[table.quantity == "conservation_limit"].set_index("group")
 
 

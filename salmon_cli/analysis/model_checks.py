@@ -8,12 +8,13 @@ import pandas as pd
 from salmon_cli.arrays import Array, Posterior, quantiles, spread_evenly, stream
 from salmon_cli.inputs.tables.broods import StockRecruit
 from salmon_cli.inputs.tables.counts import Counts
+from salmon_cli.models.stock_recruit.study import RiverModel
 from salmon_cli.runs.run import StoredRun
-from salmon_cli.text import count, listing
+from salmon_cli.text import count, listing, rounded
 
 DRAWS = 1000
-EXTREME = 0.01  # a posterior predictive p-value this near 0 or 1 is pointed out
 _FEWEST_PAIRS = 4
+_BEYOND_THE_DATA = 3  # median s_star over the largest stock
 
 
 @dataclass(frozen=True)
@@ -21,21 +22,23 @@ class Checks:
     points: pd.DataFrame  # a row per observation
     table: pd.DataFrame
     findings: list[str]
+    flags: list[str]  # misfits, each with its remedy. They are warnings of the run.
 
 
-def check_rivers(run: StoredRun, data: StockRecruit) -> Checks:
+def check_rivers(run: StoredRun, model: RiverModel) -> Checks:
     """A p-value is the share of draws in which a replicated series exceeds the real one."""
     rng = stream(run.manifest.seed, "model checks")
-    draws = spread_evenly(len(run.posterior["sigma"].flat), DRAWS)
+    draws = spread_evenly(run.n_draws, DRAWS)
+    data = model.data
     points, rows, overall = [], [], np.zeros((2, len(draws)))
     for index, (name, series) in enumerate(zip(data.names, data.series(), strict=True)):
         series = series[np.argsort(data.year[series], kind="stable")]
-        stock, year, curves = data.stock[series], data.year[series], run.curves(index).take(draws)
-        expected = curves.log_survival(stock)
+        stock, year, curves = data.stock[series], data.year[series], run.rivers.curves(index)
+        expected, sd = model.expected(run.posterior, curves, series, draws, run.manifest.seed)
         residuals = np.log(data.recruits[series] / stock)[:, None] - expected
         replicated = rng.standard_normal(residuals.shape)
-        both = np.array([residuals / curves.sigma, replicated])
-        low, high = quantiles(expected + replicated * curves.sigma, [0.05, 0.95]).T
+        both = np.array([residuals / sd, replicated])
+        low, high = quantiles(expected + replicated * sd, [0.05, 0.95]).T
         points.append(
             pd.DataFrame(
                 {"river": name, "year": year, "position": np.arange(len(stock)) + 1}
@@ -68,26 +71,34 @@ def check_rivers(run: StoredRun, data: StockRecruit) -> Checks:
     frame, table = pd.concat(points, ignore_index=True), pd.DataFrame(rows)
     inside = frame.observed.between(frame.low, frame.high).mean()
     findings = [f"{inside:.0%} of the recruits lie inside their 90% posterior predictive interval."]
+    remedies = model.remedies
     oddities = {
-        "p_autocorrelation": (
-            "Residuals run in streaks, or alternate, more than chance allows in {}."
-        ),
-        "p_scatter": "The scatter does not suit the fitted sigma in {}: try `sigma: hierarchical`.",
-        "p_largest_residual": "The largest residual is unusual in {}: check the data for a slip.",
+        "p_autocorrelation": "Residuals run in streaks, or alternate, more than chance allows in "
+        f"{{}}. {remedies['streaks']}",
+        "p_scatter": f"The scatter does not suit the fitted sigma in {{}}. {remedies['scatter']}",
+        "p_largest_residual": "The largest residual is unusual in {}. Check the data for a slip; "
+        "`keep` under `data` leaves a year out.",
     }
-    for column, text in oddities.items():
-        if (odd := (table[column] - 0.5).abs() > 0.5 - EXTREME).any():
-            findings.append(text.format(listing(table.river[odd])))
-    if overall.any() and _p(overall) < EXTREME:
-        findings.append(
-            "Over all rivers, a good year tends to follow a good year. The model takes years as "
-            "independent, so its intervals are probably too narrow."
+    flags = [
+        text.replace("{}", listing(table.river[odd]))
+        for column, text in oddities.items()
+        if (odd := _extreme(table[column])).any()
+    ]
+    if overall.any() and _p(overall) < 0.01:
+        flags.append(
+            "A good year tends to follow a good year, more than the model allows for, so its "
+            f"intervals are probably too narrow. {remedies['streaks']}"
         )
     if np.isnan(data.year).all():
         findings.append(
             "The data have no years, so autocorrelation assumes that the rows are in order."
         )
-    return Checks(frame, table, findings)
+    return Checks(frame, table, findings, flags)
+
+
+def _extreme(p: pd.Series) -> pd.Series:
+    """Within 0.01 of 0 or 1; nearer among many, so that good data seldom raise a flag."""
+    return (p - 0.5).abs() > 0.5 - min(0.01, 0.05 / len(p))
 
 
 def lag_one(residuals: Array, adjacent: Array) -> float:
@@ -132,8 +143,21 @@ def check_counts(posterior: Posterior, data: Counts, seed: int) -> Checks:
         f"{inside} of {count(len(table), 'count')} lie inside their 90% posterior predictive "
         "interval."
     ]
-    if (odd := (table.p - 0.5).abs() > 0.5 - EXTREME).any():
-        findings.append(
-            f"The counts of {listing(sorted(set(table.year[odd])))} fit badly: check them."
-        )
-    return Checks(table, table, findings)
+    odd = listing(sorted(set(table.year[_extreme(table.p)])))
+    flag = f"The counts of {odd} fit badly. Check them; `keep` under `data` leaves a year out."
+    return Checks(table, table, findings, [flag] if odd else [])
+
+
+def limits_beyond_the_data(run: StoredRun, data: StockRecruit) -> list[str]:
+    """Such a limit comes from the priors and the other rivers, though the river is monitored."""
+    far = []
+    for index, (name, rows) in enumerate(zip(data.names, data.series(), strict=True)):
+        s_star, largest = np.median(run.rivers.curves(index).s_star), data.stock[rows].max()
+        if s_star > _BEYOND_THE_DATA * largest:
+            far.append(f"{name} ({rounded(float(s_star))} against {rounded(largest)})")
+    message = (
+        f"The limit lies far above the largest stock observed, so the data do not set it, in "
+        f"{listing(far)}. It rests on the priors and on the other rivers: check that these are "
+        "alike in size, or give areas (`wetted_area_m2`) or `covariates` that explain size."
+    )
+    return [message] if far else []

@@ -28,7 +28,7 @@ def fit(
     checks is tried once more with stronger settings. If that fails too, the exit status is 3.
     """
     from salmon_cli.models import load_config
-    from salmon_cli.reporting.answers import headline, main_table
+    from salmon_cli.reporting.pages.views import Views
     from salmon_cli.text import SIMULATED
     from salmon_cli.workflows.fit import fit_config, with_sampler
 
@@ -36,8 +36,8 @@ def fit(
     file = with_sampler(load_config(config), engine=engine and engine.value, seed=seed)
     file = file.with_(curve=curve.value) if curve else file
     run = fit_config(file, out, console, not no_plots)
-    points = run.table("reference_points")
-    table, caption = main_table(run, points)
+    views = Views(run)
+    table, caption = views.main.main_table()
     if len(table) > _MOST_ROWS:
         rivers = (
             table[table.source != "total"].sort_values("source", kind="stable").head(_MOST_ROWS)
@@ -45,8 +45,8 @@ def fit(
         caption += f" {len(rivers)} rows are shown; reference_points.csv has all {len(table)}."
         table = table[table.index.isin(rivers.index) | (table.source == "total")]
     console.say(*[SIMULATED] * run.manifest.simulated, *run.manifest.verdict, "")
-    console.table(points, table)
-    console.say("", caption, "", *headline(run, points))
+    console.table(views.main.points, table)
+    console.say("", caption, "", *views.headline())
     console.notice(f"Wrote {run.path}. Open {run.path / 'report.html'} in a browser.")
     if not run.manifest.converged:
         console.warn(run.manifest.verdict[0])

@@ -98,9 +98,10 @@ def predict(
     """
     from salmon_cli.analysis.limits.reference_points import MAIN
     from salmon_cli.analysis.limits.request import Request, answer
+    from salmon_cli.analysis.years import with_units
     from salmon_cli.inputs.files.numbers import positive_argument
-    from salmon_cli.reporting.answers import about_the_total, legend
-    from salmon_cli.reporting.tables import marked, with_units
+    from salmon_cli.reporting.pages.views.rivers import legend
+    from salmon_cli.reporting.tables import marked
     from salmon_cli.runs.run import open_or_default
 
     console = Console(format)
@@ -147,7 +148,7 @@ def predict(
             simulated,
             console,
         )
-    shown = with_units(table, stored)
+    shown = predictor.with_units(table) if predictor else with_units(table)
     if predictor:
         shown = shown if all_points else shown[shown.quantity.isin(MAIN)]
         # The default curve adds no column to the CSV, whose layout other programs rely on.
@@ -155,9 +156,13 @@ def predict(
             table = table.assign(curve=predictor.curve)
     console.table(marked(table, simulated), marked(shown, simulated))
     if predictor:
-        meanings = legend(stored, list(shown.quantity)) * (format is options.Format.table)
+        meanings = legend(stored.rivers.units, list(shown.quantity)) * (
+            format is options.Format.table
+        )
         console.say(
-            "", f"On the {predictor.curve} curve. {meanings}".strip(), *about_the_total(table)
+            "",
+            f"On the {predictor.curve} curve. {meanings}".strip(),
+            *filter(None, [predictor.total_caveat]),
         )
 
 

@@ -1,28 +1,17 @@
-"""The models. A new one is a Stan program, a class, and a line in MODELS."""
+"""The models. A new one is a Stan program, a class, and a line in its family's MODELS."""
 
 from pathlib import Path
 
 from salmon_cli.config import ConfigFile
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.config_file import read_config
+from salmon_cli.models import mark_recapture, stock_recruit
 from salmon_cli.models.base import Model
-from salmon_cli.models.mark_recapture.hierarchical import CmrHierarchical
-from salmon_cli.models.mark_recapture.independent import CmrIndependent
-from salmon_cli.models.stock_recruit.published.independent import RickerIndependent
-from salmon_cli.models.stock_recruit.published.parent_rivot import RickerParentRivot
-from salmon_cli.models.stock_recruit.published.prevost import RickerPrevost
-from salmon_cli.models.stock_recruit.published.scotland import RickerScotland
 from salmon_cli.text import suggestion
 
-_CLASSES: list[type[Model]] = [
-    RickerPrevost,
-    RickerParentRivot,
-    RickerScotland,
-    RickerIndependent,
-    CmrHierarchical,
-    CmrIndependent,
-]
-MODELS = {model.name: model for model in _CLASSES}
+MODELS = {
+    model.about.name: model for family in (stock_recruit, mark_recapture) for model in family.MODELS
+}
 
 
 def model_class(name: str, where: object) -> type[Model]:

@@ -1,7 +1,9 @@
-"""What the rest of salmon asks of a model."""
+"""What the rest of salmon asks of a model: what it is, what it read, and what it gives Stan."""
 
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar, Literal, Self
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
 import pandas as pd
@@ -10,62 +12,43 @@ from salmon_cli.arrays import Array, Posterior, Quantity
 from salmon_cli.config import Config, ConfigFile
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.sources import Provenance
+from salmon_cli.inputs.tables.broods import RiverContext
 from salmon_cli.models.priors import Prior
 
-Family = Literal["stock-recruitment", "mark-recapture"]
-
-PREVOST = (
-    "Prévost et al. (2003), on transferring salmon reference points between rivers. "
-    "ICES Journal of Marine Science 60."
-)
 PARENT_RIVOT = (
     "Parent and Rivot (2012). Introduction to Hierarchical Bayesian Modeling for Ecological "
     "Data, chapter 9."
 )
 
 
-class Model(ABC):
-    """A model together with one set of data and priors."""
+@dataclass(frozen=True)
+class About:
+    """What reports and `salmon init` say of a model."""
 
-    name: ClassVar[str]
-    family: ClassVar[Family]
-    description: ClassVar[str]
-    equations: ClassVar[list[str]]
-    citations: ClassVar[list[str]]
-    example: ClassVar[dict[str, Any]]  # true values for the config that `salmon init` writes
-    schema: ClassVar[type[Config]] = Config  # a subclass adds the model's own keys
-    pools: ClassVar[bool] = False  # whether it can predict a new river or year
+    name: str
+    family: str
+    description: str
+    equations: list[str]
+    citations: list[str]
+    example: dict[str, Any]  # true values for the config that `salmon init` writes
+
+
+class Context(Protocol):
+    """What a run's manifest keeps for its model, so that the draws can be used without inputs."""
+
+    rivers: RiverContext | None
+    years: dict[str, str] | None
+    details: dict[str, Any]
+
+
+class Study(ABC):
+    """A config's tables, as salmon understood them."""
 
     file: ConfigFile
-    priors: dict[str, Prior]
-
-    @classmethod
-    def program(cls) -> str:
-        return cls.name.replace("-", "_")
-
-    @classmethod
-    @abstractmethod
-    def load(cls, file: ConfigFile) -> Self:
-        """Read and check everything that a fit needs."""
-
-    @classmethod
-    @abstractmethod
-    def simulate(cls, file: ConfigFile, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
-        """Tables by role, and `truth`, drawn from the config's `simulate` section."""
 
     @property
     @abstractmethod
     def provenance(self) -> Provenance: ...
-
-    @property
-    @abstractmethod
-    def n_quantities(self) -> int:
-        """Roughly how many numbers one draw holds."""
-
-    @property
-    def adapt_delta(self) -> float:
-        """The acceptance rate that the sampler aims for, unless the config sets one."""
-        return 0.8
 
     @abstractmethod
     def overview(self) -> pd.DataFrame:
@@ -81,7 +64,26 @@ class Model(ABC):
 
     @abstractmethod
     def context(self) -> dict[str, Any]:
-        """What the manifest keeps, so that a run can be used without its inputs."""
+        """The keys of `Context` that this model uses."""
+
+
+class Program(ABC):
+    """A Stan program, with its data and priors."""
+
+    program: ClassVar[str]  # its file in stan/, without the ending
+
+    file: ConfigFile
+    priors: dict[str, Prior]
+
+    @property
+    @abstractmethod
+    def n_quantities(self) -> int:
+        """Roughly how many numbers one draw holds."""
+
+    @property
+    def adapt_delta(self) -> float:
+        """The acceptance rate that the sampler aims for, unless the config sets one."""
+        return 0.8
 
     @abstractmethod
     def stan_data(self) -> dict[str, Any]: ...
@@ -102,6 +104,48 @@ class Model(ABC):
     @abstractmethod
     def posterior(self, raw: dict[str, Array], rng: np.random.Generator) -> Posterior:
         """Named draws in the user's units. Each raw array is chains x draws x elements."""
+
+
+class Model(Study):
+    """A study with its priors. Most models are also their own one `Program`."""
+
+    about: ClassVar[About]
+    program: ClassVar[str]
+    schema: ClassVar[type[Config]] = Config  # a subclass adds the model's own keys
+    pools: ClassVar[bool] = False  # whether it can predict a new river or year
+
+    priors: dict[str, Prior]
+
+    # Short for the fields of `about`.
+    name: ClassVar[str]
+    family: ClassVar[str]
+    description: ClassVar[str]
+    example: ClassVar[dict[str, Any]]
+
+    def __init_subclass__(cls) -> None:
+        for key in ("name", "family", "description", "example"):
+            setattr(cls, key, getattr(getattr(cls, "about", None), key, None))
+
+    @classmethod
+    @abstractmethod
+    def load(cls, file: ConfigFile) -> Self:
+        """Read and check everything that a fit needs."""
+
+    @classmethod
+    @abstractmethod
+    def simulate(cls, file: ConfigFile, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
+        """Tables by role, and `truth`, drawn from the config's `simulate` section."""
+
+    @classmethod
+    @abstractmethod
+    def abilities(cls, posterior: Posterior, context: Context) -> Sequence[object]:
+        """What a run of this model can do, such as `FittedRivers` or `YearlyRuns`."""
+
+    def parts(self) -> Sequence[Program]:
+        """What is sampled. Several parts, such as rivers that share nothing, run side by side.
+        Their quantities are then joined by name, so each part gives its own groups."""
+        assert isinstance(self, Program)
+        return [self]
 
     def prior_target(self, name: str, posterior: Posterior) -> Quantity:
         """The draws of whatever the named prior is a prior on."""

@@ -5,8 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from salmon_cli.analysis.limits.predict import unit_of
-from salmon_cli.runs.run import StoredRun
 from salmon_cli.text import percent, rounded
 
 _DECIMALS = {"rhat": 3, "score": 2, "score_mcse": 2, "delta_null": 2, "delta_se": 2}
@@ -16,12 +14,6 @@ _DECIMALS |= {"geweke_z": 2, "geweke_robust_z": 2, "lag1_autocorrelation": 2, "p
 def marked(frame: pd.DataFrame, simulated: bool) -> pd.DataFrame:
     """A table that may travel alone must say that it comes from simulated data."""
     return frame.assign(data="simulated") if simulated else frame
-
-
-def with_units(points: pd.DataFrame, run: StoredRun) -> pd.DataFrame:
-    return points.assign(
-        unit=points.quantity.map({q: unit_of(q, run) for q in set(points.quantity)})
-    )
 
 
 def middle_and_ends(row: Any) -> list[str]:
@@ -34,6 +26,11 @@ def middle_and_ends(row: Any) -> list[str]:
 
 def interval(row: Any) -> str:
     return "{} ({} to {})".format(*middle_and_ends(row))
+
+
+def amount(row: Any, unit: str) -> str:
+    middle, low, high = middle_and_ends(row)
+    return f"{middle} {unit} (80% interval {low} to {high})"
 
 
 def compact(points: pd.DataFrame, quantities: list[str], group: str) -> pd.DataFrame:

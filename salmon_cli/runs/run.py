@@ -2,9 +2,8 @@
 
 from functools import cached_property
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal, TypeVar
 
-import numpy as np
 import pandas as pd
 from pydantic import BaseModel, Field, ValidationError
 
@@ -14,8 +13,7 @@ from salmon_cli.errors import InputError
 from salmon_cli.inputs.tables.broods import RiverContext
 from salmon_cli.models import MODELS, load_config, load_model, model_class
 from salmon_cli.models.base import Model
-from salmon_cli.models.stock_recruit.curve import Curves
-from salmon_cli.models.stock_recruit.published.hierarchical import HierarchicalRicker, Population
+from salmon_cli.models.stock_recruit.fitted import FittedRivers, Population
 from salmon_cli.observer import Observer
 from salmon_cli.paths import resource
 from salmon_cli.runs.csv_files import read_csv
@@ -25,6 +23,7 @@ from salmon_cli.text import SIMULATED
 
 BUNDLED = resource("data", "index_rivers_fit")
 RUNS = Path("runs")
+Ability = TypeVar("Ability")
 
 
 class Manifest(BaseModel):
@@ -52,28 +51,30 @@ class Manifest(BaseModel):
     plots: list[str] = []
     rivers: RiverContext | None = None
     years: dict[str, str] | None = None
+    details: dict[str, Any] = {}
 
 
 class StoredRun:
     def __init__(self, path: Path, manifest: Manifest, posterior: Posterior) -> None:
         self.path, self.manifest, self.posterior = path, manifest, posterior
-        self.model_class = model_class(manifest.model, path / MANIFEST)
+        kind = model_class(manifest.model, path / MANIFEST)
+        self.about, self.abilities = kind.about, kind.abilities(posterior, manifest)
 
     @classmethod
     def open(cls, path: Path) -> "StoredRun":
         content = read_manifest(path)
-        if (kind := content.get("kind")) in ("comparison", "assessment"):
-            raise InputError(f"{path} holds a {kind}. Give a folder that `salmon fit` wrote.")
+        if (kind := content.get("kind")) not in ("run", None):
+            raise InputError(f"{path} holds {kind} results. Give a folder that `salmon fit` wrote.")
         try:
             manifest = Manifest.model_validate(content)
         except ValidationError as error:
             key = ".".join(map(str, error.errors()[0]["loc"]))
             raise damaged(path, f"`{key}` in {MANIFEST} is missing or wrong") from None
-        run = cls(path, manifest, read_posterior(checked_file(path, "draws.nc", manifest.files)))
-        by_river = run.model_class.family == "stock-recruitment"
-        if by_river != ("s_star" in run.posterior) or by_river != (manifest.rivers is not None):
-            raise damaged(path, f"{MANIFEST} does not belong with draws.nc")
-        return run
+        posterior = read_posterior(checked_file(path, "draws.nc", manifest.files))
+        try:
+            return cls(path, manifest, posterior)
+        except (AssertionError, KeyError):
+            raise damaged(path, f"{MANIFEST} does not belong with draws.nc") from None
 
     @property
     def title(self) -> str:
@@ -93,35 +94,35 @@ class StoredRun:
         return load_model(load_config(self.path / "inputs" / "config.yaml"))
 
     @property
-    def rivers(self) -> RiverContext:
-        if self.manifest.rivers is None:
+    def n_draws(self) -> int:
+        return len(next(iter(self.posterior.values())).flat)
+
+    def can(self, ability: type[Ability]) -> Ability | None:
+        return next((each for each in self.abilities if isinstance(each, ability)), None)
+
+    def need(self, ability: type[Ability]) -> Ability:
+        if (found := self.can(ability)) is None:
             raise InputError(
-                f"{self.path} is a mark-recapture run, and this needs a stock-recruitment run."
+                f"{self.path} is a {self.about.family} run, and this needs "
+                f"{getattr(ability, 'needs', 'another kind')}."
             )
-        return self.manifest.rivers
+        return found
 
     @property
-    def monitored(self) -> list[str]:
-        return list(self.posterior["s_star"].groups)
-
-    def curves(self, index: int) -> Curves:
-        """Of the monitored river with this index."""
-        s_star, h_star, sigma = (
-            self.posterior[name].flat for name in ("s_star", "h_star", "sigma")
-        )
-        own = sigma[:, index] if sigma.ndim == 2 else sigma
-        return Curves(*map(np.ascontiguousarray, (s_star[:, index], h_star[:, index], own)))
+    def rivers(self) -> FittedRivers:
+        return self.need(FittedRivers)
 
     @property
     def population(self) -> Population:
-        if not issubclass(self.model_class, HierarchicalRicker):
+        if self.rivers.population is None:
             raise self.cannot_predict()
-        bound = self.rivers.max_s_star or np.inf
-        return Population(self.model_class, self.posterior, self.rivers.design, bound)
+        return self.rivers.population
 
     def cannot_predict(self) -> InputError:
-        family = self.model_class.family
-        others = [name for name, model in MODELS.items() if model.pools and model.family == family]
+        if (rivers := self.can(FittedRivers)) and rivers.no_population:
+            return InputError(f"{self.path} cannot predict another river. {rivers.no_population}")
+        family = self.about.family
+        others = [n for n, model in MODELS.items() if model.pools and model.about.family == family]
         return InputError(
             f"{self.path} is a fit of {self.manifest.model}, which does not pool, so it says "
             f"nothing beyond its own data. Fit {' or '.join(others)}."

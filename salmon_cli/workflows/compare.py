@@ -34,14 +34,14 @@ def compare_config(
     if not isinstance(model, HierarchicalRicker):
         able = [name for name, other in MODELS.items() if issubclass(other, HierarchicalRicker)]
         raise InputError(
-            f"{file.path}: {model.name} cannot predict a river that is left out. "
+            f"{file.path}: {model.about.name} cannot predict a river that is left out. "
             f"Use one of {', '.join(able)}."
         )
     check_replaceable(out, "comparison")
     sampler = file.config.sampler
     # The embedded engine is the faster one for small fits (docs/performance.md).
     name = "embedded" if sampler.engine == "auto" else sampler.engine
-    engine = choose_engine(name, model.program(), observer)
+    engine = choose_engine(name, model.program, observer)
     folds = plan(model, options.max_terms, engine)
     results = run_folds(folds, FoldStore(out / FOLDS), options.jobs, options.scheduler, observer)
     comparison = summarise(folds, results)
@@ -57,20 +57,20 @@ def compare_config(
             "settings."
         ],
         method=[
-            f"{model.name}: {model.description}. Form of sigma: {file.config.sigma}.",
+            f"{model.about.name}: {model.about.description}. Form of sigma: {file.config.sigma}.",
             "Each set of covariates was refitted without each river in turn. That river's own "
             "parameters were integrated out of the likelihood of its whole series, and the result "
             "averaged over the posterior draws.",
-            *model.equations,
+            *model.about.equations,
             *model.notes(),
             "Priors, as for all rivers and covariates (each refit scales its defaults to its own "
             "rivers): " + "; ".join(f"{n} ~ {p.describe()}" for n, p in model.priors.items()) + ".",
         ],
         warnings=warnings,
-        citations=model.citations,
+        citations=model.about.citations,
         command=options.command,
         settings={
-            "model": model.name,
+            "model": model.about.name,
             "engine": engine.name,
             "seed": sampler.seed,
             "max_terms": options.max_terms,

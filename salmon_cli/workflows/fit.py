@@ -11,21 +11,20 @@ import pandas as pd
 from pydantic import ValidationError
 
 from salmon_cli import __version__
-from salmon_cli.analysis.limits.predict import Predictor, yearly_table
 from salmon_cli.config import ConfigFile, Sampler
 from salmon_cli.diagnostics.table import SUMMARY_COLUMNS
 from salmon_cli.diagnostics.verdict import faults
 from salmon_cli.engines import choose_engine
 from salmon_cli.engines.base import Engine
 from salmon_cli.errors import InputError
-from salmon_cli.inputs.tables.sites import known_sites
 from salmon_cli.models import load_model
 from salmon_cli.models.base import Model
 from salmon_cli.observer import Observer
 from salmon_cli.processes import cores
 from salmon_cli.reporting.pages.page import publish
 from salmon_cli.reporting.pages.run import run_page
-from salmon_cli.reporting.tables import marked, with_units
+from salmon_cli.reporting.pages.views import Views
+from salmon_cli.reporting.tables import marked
 from salmon_cli.runs.csv_files import write_csv
 from salmon_cli.runs.folder import MANIFEST, check_replaceable, hash_files, writing
 from salmon_cli.runs.netcdf import write_draws
@@ -67,14 +66,14 @@ def fit_config(
     check_replaceable(out, "run")
     if (out / MANIFEST).exists():
         observer.notice(f"This fit will replace the earlier run in {out}.")
-    chosen = choose_engine(file.config.sampler.engine, model.program(), observer)
+    chosen = choose_engine(file.config.sampler.engine, model.program, observer)
     fit = sample_checked(model, chosen, settings_for(model), cores(), observer)
 
     with writing(out, "run") as folder:
         run = StoredRun(folder, _manifest(model, chosen, fit), fit.posterior)
         run.model = model
-        tables, later = _tables(run, fit, observer)
-        later = bound_warnings(model, fit.posterior) + later
+        views = Views(run)
+        tables, later = _tables(run, views, fit, observer)
         for warning in later:
             observer.warn(warning)
         run.manifest.warnings = warnings + later
@@ -84,7 +83,7 @@ def fit_config(
             run, fit, with_sampler(file, engine=chosen.name, seed=fit.settings.seed)
         )
         run.manifest.files = hash_files(folder)
-        page = run_page({out.resolve().name: run}, plots)
+        page = run_page({out.resolve().name: run}, views, plots)
         publish(page, folder, run.manifest.model_dump(mode="json"), observer)
     run.path = out
     return run
@@ -98,7 +97,7 @@ def _manifest(model: Model, engine: Engine, fit: Fit) -> Manifest:
     versions = {"salmon": __version__, "python": platform.python_version()}
     versions |= {"stanli" if engine.name == "embedded" else engine.name: engine.version}
     return Manifest(
-        model=model.name,
+        model=model.about.name,
         engine=engine.name,
         seed=fit.settings.seed,
         converged=fit.verdict.passed,
@@ -119,21 +118,17 @@ def _manifest(model: Model, engine: Engine, fit: Fit) -> Manifest:
 
 
 def _tables(
-    run: StoredRun, fit: Fit, observer: Observer
+    run: StoredRun, views: Views, fit: Fit, observer: Observer
 ) -> tuple[dict[str, pd.DataFrame], list[str]]:
     """The run's tables by file name, and the warnings that making them raises."""
     failed = faults(fit.table, fit.settings.chains)
     checks = fit.table.drop(columns=SUMMARY_COLUMNS[2:-4])
     checks["failed"] = [" ".join(failed.columns[row]) for row in failed.to_numpy()]
-    tables, warnings = {"diagnostics": checks}, []
-    if run.manifest.rivers is None:
-        tables["reference_points"] = with_units(yearly_table(run), run)
-    else:
-        predictor = Predictor(run, known_sites(run.rivers, run.monitored), run.manifest.curve)
-        points = predictor.table(observer)
-        tables["reference_points"] = with_units(points, run).assign(curve=predictor.curve)
-        tables["yield_profiles"] = predictor.profiles(observer, monitored_only=True)
-        warnings = predictor.warnings() + predictor.total_warnings(points, expect_total=False)
+    tables = {"diagnostics": checks}
+    warnings = bound_warnings(run.model, fit.posterior)
+    for view in views.all:
+        results = view.results(observer)
+        tables, warnings = tables | results.tables, warnings + results.warnings
     tables = {name: marked(table, run.manifest.simulated) for name, table in tables.items()}
     return tables | {"summary": fit.table[SUMMARY_COLUMNS]}, warnings
 

@@ -10,6 +10,7 @@ from salmon_cli.observer import Observer
 from salmon_cli.reporting.pages.page import publish
 from salmon_cli.reporting.pages.results import ResultManifest, result_page
 from salmon_cli.reporting.pages.run import run_page
+from salmon_cli.reporting.pages.views import Views
 from salmon_cli.reporting.tables import marked
 from salmon_cli.runs.csv_files import write_csv
 from salmon_cli.runs.folder import MANIFEST, damaged, hash_files, read_manifest, writing
@@ -47,7 +48,7 @@ def redraw(folder: Path, against: Path | None, observer: Observer) -> None:
         if against:
             other = against.resolve().name
             runs[other if other != name else f"{other} (other)"] = StoredRun.open(against)
-        page = run_page(runs, plots=True)
+        page = run_page(runs, Views(runs[name]), plots=True)
     if page.simulated:
         observer.warn(SIMULATED)
     publish(page, folder, content, observer)

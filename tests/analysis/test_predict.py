@@ -47,8 +47,11 @@ def test_reference_points_against_optimisation_and_root_finding(s, h, sigma, mea
         "s_rep": s * optimize.brentq(lambda x: recruits(x) - x, best, 100 / h),
         "s_gen": s * optimize.brentq(lambda x: recruits(x) - best, 0, best),
         "yield_star": s * (recruits(best) - best),
+        "s_half_max": s * optimize.brentq(lambda x: recruits(x) - recruits(1 / h) / 2, 0, 1 / h),
+        "alpha": recruits(1e-12) / 1e-12,
+        "beta": h / s,
     }
-    curves = on_curve(Curves(*np.array([[s], [h], [sigma]])), "mean" if mean else "median")
+    curves = on_curve(Curves.ricker(*np.array([[s], [h], [sigma]])), "mean" if mean else "median")
     ours = {name: values[0] for name, values in reference_points(curves).items()}
     assert ours == pytest.approx(expected, rel=1e-5)
 
@@ -56,7 +59,7 @@ def test_reference_points_against_optimisation_and_root_finding(s, h, sigma, mea
 def test_yield_profiles_against_a_search_on_a_grid():
     rng = np.random.default_rng(0)
     s, h = rng.lognormal(1, 0.4, 300), rng.beta(6, 5, 300)
-    profile = yield_profile(Curves(s, h, s))
+    profile = yield_profile(Curves.ricker(s, h, s))
 
     def surplus(stock):
         return stock[:, None] * (np.exp(h - np.log(1 - h) - h / s * stock[:, None]) - 1)

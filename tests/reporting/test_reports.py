@@ -114,16 +114,16 @@ def test_many_rivers_are_paginated_and_very_many_sampled():
 def test_the_checks_find_streaks_and_a_slip_but_nothing_in_clean_data(fitted):
     def checks(path):
         run = StoredRun.open(Path(path))
-        return check_rivers(run, run.model.data)
+        return check_rivers(run, run.model)
 
-    assert "good year" not in " ".join(checks(fitted.path).findings)
+    assert "good year" not in " ".join(checks(fitted.path).flags)
     table = series(years=30)
     table["recruits"] *= np.exp(0.6 * np.sin(table.year / 3))
     table.loc[3, "recruits"] *= 30
     salmon("fit", project(table), "--no-plots")
     found = checks("runs/config")
-    assert "a good year tends to follow" in " ".join(found.findings)
-    assert "largest residual is unusual in River 1" in " ".join(found.findings)
+    assert "A good year tends to follow" in " ".join(found.flags)
+    assert "largest residual is unusual in River 1" in " ".join(found.flags)
     x = found.points.query("river == 'River 2'").residual.to_numpy()
     x = x - x.mean()
     assert found.table.lag1_autocorrelation[1] == pytest.approx(

@@ -9,7 +9,7 @@ from scipy import special, stats
 
 from salmon_cli.engines.embedded import build
 from salmon_cli.models.priors import POSITIVE, Prior
-from salmon_cli.models.stock_recruit.curve import river_sums
+from salmon_cli.models.stock_recruit.ridge import river_sums
 from tests.helpers import ROOT
 
 FUNCTIONS = "\n".join(

@@ -43,7 +43,7 @@ def code_hash() -> str:
     """Of all code that shapes a fold's result, whatever its line ends."""
     files = sorted(PACKAGE.rglob("*.py"), key=lambda path: path.as_posix())
     texts = [path.read_text(encoding="utf-8") for path in files]
-    texts += [source(model.program()) for model in MODELS.values()]
+    texts += [source(model.program) for model in MODELS.values()]
     return hashlib.sha256("".join(texts).encode()).hexdigest()
 
 
@@ -95,7 +95,7 @@ class Fold:
     def key(self) -> str:
         model = self.model()
         facts = {
-            "code": [self.code, model.name, self.engine_name, self.engine_version],
+            "code": [self.code, model.about.name, self.engine_name, self.engine_version],
             "config": self.config.model_dump(include={"covariates", "sigma", "priors"}),
             "settings": asdict(self.settings(model)),
             "data": [model.data.river, model.data.stock, model.data.recruits, model.values],
@@ -111,7 +111,7 @@ def run_fold(fold: Fold) -> FoldResult:
     model = fold.model()
     settings = fold.settings(model)
     try:
-        engine = choose_engine(fold.engine_name, model.program(), Observer())
+        engine = choose_engine(fold.engine_name, model.program, Observer())
     except SalmonError as error:
         raise SalmonError(f"On the worker {platform.node()}: {error}") from None
     try:

@@ -15,10 +15,10 @@ from scipy.special import logsumexp, ndtr
 from salmon_cli.arrays import Array, spread_evenly
 from salmon_cli.diagnostics.mixing import ess, split
 from salmon_cli.models.priors import Prior
-from salmon_cli.models.stock_recruit.curve import river_sums
 from salmon_cli.models.stock_recruit.published.hierarchical import Population
-from salmon_cli.models.stock_recruit.published.ridge import (
+from salmon_cli.models.stock_recruit.ridge import (
     from_coordinates,
+    river_sums,
     rough_ridge,
     rough_sigma,
     squared_errors,
@@ -153,7 +153,7 @@ class HeldOutRiver:
         """Where each year's recruits fall in their predictive distribution, from 0 to 1."""
         curves = self.population.draw(self.values, rng)
         residuals = np.log(self.recruits / self.stock)[:, None] - curves.log_survival(self.stock)
-        return ndtr(residuals / curves.sigma).mean(axis=1)
+        return ndtr(residuals / curves.scatter).mean(axis=1)
 
 
 def _axes(centres: Array, scales: Array, size: int) -> list[tuple[Array, Array]]:

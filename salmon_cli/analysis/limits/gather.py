@@ -11,12 +11,14 @@ import pandas as pd
 
 from salmon_cli.analysis.limits.grades import FIXED_LIMIT_DRAWS, Eggs, River
 from salmon_cli.analysis.limits.predict import Predictor
+from salmon_cli.analysis.limits.reference_points import LimitAt
 from salmon_cli.arrays import Array, stream
 from salmon_cli.config import Curve, Layout
 from salmon_cli.errors import InputError, Problems
 from salmon_cli.inputs.tables.eggs import read_eggs
 from salmon_cli.inputs.tables.rivers import positions
 from salmon_cli.inputs.tables.sites import Sites, known_sites, sites_from_file
+from salmon_cli.models.mark_recapture.fitted import YearlyRuns
 from salmon_cli.observer import Observer
 from salmon_cli.runs.run import StoredRun, open_or_default
 from salmon_cli.text import listing, name_key, suggestion
@@ -39,6 +41,7 @@ class LimitOptions:
     catches: Path | None = None
     layout: Layout = field(default_factory=Layout)
     curve: Curve | None = None
+    limit_at: LimitAt = "s_star"
 
 
 class Gathering:
@@ -90,14 +93,14 @@ class Gathering:
     def _use(self, run: StoredRun) -> None:
         run.vouch(self.force, self.observer)
         self.simulated |= run.manifest.simulated
-        self.citations += run.model_class.citations
+        self.citations += run.about.citations
         self.verdicts.append(f"For {run.title}: {run.manifest.verdict[0]}")
         if not run.manifest.converged:
             self.failure = f"{run.path} FAILED its checks. Do not use these numbers."
 
     def _from_run(self, path: Path, name: str | None, options: EggOptions) -> None:
         run = StoredRun.open(path)
-        if run.manifest.years is None:
+        if (runs := run.can(YearlyRuns)) is None:
             raise InputError(
                 f"{path} has no yearly spawners. To take limits from it, give it as --run."
             )
@@ -107,7 +110,7 @@ class Gathering:
                 "over both sexes."
             )
         self._use(run)
-        river, spawners = name or path.resolve().name, run.posterior["spawners"]
+        river, spawners = name or path.resolve().name, runs.spawners
         # Shuffled, so that two runs with one seed are not paired draw by draw.
         order = stream(run.manifest.seed, "spawners", name_key(river)).permutation(
             len(spawners.flat)
@@ -157,10 +160,10 @@ class Gathering:
                 "`data`. Otherwise give --limit in eggs."
             )
         sites = self._sites(run, names, options)
-        predictor = Predictor(run, sites, options.curve or run.manifest.curve)
+        predictor = Predictor(run, sites, options.curve or run.manifest.curve, options.limit_at)
         weights, problems = predictor.weights, Problems()
         for name, usable, weight in zip(sites.names, predictor.usable, weights, strict=True):
-            if not usable and not run.model_class.pools:
+            if not usable and not run.rivers.population:
                 raise run.cannot_predict()
             if np.isnan(weight):
                 needs = "wetted_area_m2" if usable else listing(run.rivers.design.names)
@@ -171,13 +174,14 @@ class Gathering:
         problems.raise_any()
         self.warnings += predictor.warnings()
         self.warnings += [f"In the fit: {warning}" for warning in run.manifest.warnings]
-        self.curve, self.n_draws = predictor.curve, len(run.posterior["sigma"].flat)
+        self.curve, self.n_draws = predictor.curve, run.n_draws
         self.methods.append(
-            f"Limits are s_star, on the {self.curve} curve, from {run.title}: {run.manifest.model}."
+            f"Limits are {options.limit_at}, on the {self.curve} curve, from {run.title}: "
+            f"{run.manifest.model}."
         )
 
         def limit(index: int) -> Array:
-            return predictor.curves(index).s_star * weights[index]
+            return predictor.limit(predictor.curves(index)) * weights[index]
 
         return {
             name_key(name): River(
@@ -191,11 +195,15 @@ class Gathering:
 
     def _sites(self, run: StoredRun, names: list[str], options: LimitOptions) -> Sites:
         """These rivers, from the rivers file where it has them, else from the run."""
-        sources = [known_sites(run.rivers, run.monitored)]
+        sources = [known_sites(run.rivers.context, run.rivers.monitored)]
         if options.rivers:
             sources.append(
                 sites_from_file(
-                    run.rivers, run.monitored, options.rivers, options.layout, options.catches
+                    run.rivers.context,
+                    run.rivers.monitored,
+                    options.rivers,
+                    options.layout,
+                    options.catches,
                 )
             )
             self.simulated |= sources[-1].simulated

@@ -7,9 +7,13 @@ import numpy as np
 import pandas as pd
 
 from salmon_cli.analysis.limits.reference_points import (
+    LIMIT,
+    RATES,
+    LimitAt,
+    limit_of,
     on_curve,
     reference_points,
-    whole_river,
+    unit_of,
     yield_profile,
 )
 from salmon_cli.arrays import QUANTILES, Array, quantile_names, quantiles, stream
@@ -21,6 +25,7 @@ from salmon_cli.runs.run import StoredRun
 from salmon_cli.text import count, listing, name_key, rounded
 
 REGION = "region"
+BELOW = "probability_below_replacement"
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,7 @@ class Predictor:
     run: StoredRun
     sites: Sites
     curve: Curve
+    limit_at: LimitAt = "s_star"
 
     @property
     def lacking(self) -> Array:
@@ -40,13 +46,13 @@ class Predictor:
 
     @property
     def usable(self) -> Array:
-        return ((self.sites.monitored >= 0) | self.run.model_class.pools) & ~self.lacking.any(
+        return ((self.sites.monitored >= 0) | bool(self.run.rivers.population)) & ~self.lacking.any(
             axis=1
         )
 
     def curves(self, index: int) -> Curves:
         if (own := self.sites.monitored[index]) >= 0:
-            return on_curve(self.run.curves(own), self.curve)
+            return on_curve(self.run.rivers.curves(own), self.curve)
         # A river's draws follow from its name, so they do not depend on the rest of the file.
         # Alternatives share theirs, so that they differ by their covariates alone.
         name = "" if self.sites.alternatives else name_key(self.sites.names[index])
@@ -76,34 +82,58 @@ class Predictor:
     def has_total(self) -> bool:
         return not self.sites.alternatives and bool(np.isfinite(self.weights).any())
 
+    def limit(self, curves: Curves) -> Array:
+        """In the run's own unit of size."""
+        return limit_of(reference_points(curves), self.limit_at)
+
     def table(self, observer: Observer, probabilities: Sequence[float] = QUANTILES) -> pd.DataFrame:
         labels: list[tuple[str, str, str]] = []
-        numbers = []
+        numbers, sinking = [], []
+        rivers = self.run.rivers
+        density = rivers.units.basis == "density"
+        is_s_star = self.limit_at == "s_star" and not rivers.may_sink
 
         def add(source: str, group: str, points: dict[str, Array], area: float) -> None:
             found = dict(
                 zip(points, quantiles(np.array([*points.values()]), probabilities), strict=True)
             )
+            limit = found.pop(LIMIT)
             if np.isfinite(area):
-                found |= {whole_river(n): q * area for n, q in found.items() if n != "h_star"}
+                sizes = [n for n in found if n not in RATES and (n != "s_star" or not is_s_star)]
+                found |= {LIMIT: limit * area} | {f"{n}_total": found[n] * area for n in sizes}
+            elif not (density or is_s_star):
+                found[LIMIT] = limit
             labels.extend((source, group, name) for name in found)
             numbers.append(np.array([*found.values()]))
+            below = np.mean(points["alpha"] <= 1) if "alpha" in points else np.nan
+            sinking.extend([below] * len(found))
 
         weights, has_total = self.weights, self.has_total
         total: dict[str, Array] = {}
         for index, source, curves in self.each("Reference points", observer):
             points = reference_points(curves)
+            points[LIMIT] = limit_of(points, self.limit_at)
             add(source, self.sites.names[index], points, self.sites.areas[index])
             if has_total and np.isfinite(weights[index]):
-                del points["h_star"]
-                total = {n: total.get(n, 0) + weights[index] * v for n, v in points.items()}
+                sizes = {name: v for name, v in points.items() if name not in RATES}
+                total = {n: total.get(n, 0) + weights[index] * v for n, v in sizes.items()}
         if total:
-            area = float(np.nansum(weights)) if self.run.rivers.units.basis == "density" else np.nan
-            mean = {n: v / area for n, v in total.items()} if np.isfinite(area) else total
+            area = float(np.nansum(weights)) if density else np.nan
+            mean = {n: v / area for n, v in total.items()} if density else total
             add("total", self.region_name, mean, area)
         frame = pd.DataFrame(labels, columns=["source", "group", "quantity"])
         frame[quantile_names(probabilities)] = np.vstack(numbers)
-        return frame
+        return frame.assign(**{BELOW: sinking}) if rivers.may_sink else frame
+
+    def with_units(self, table: pd.DataFrame) -> pd.DataFrame:
+        units = {name: unit_of(name, self.run.rivers.units) for name in set(table.quantity)}
+        return table.assign(unit=table.quantity.map(units))
+
+    @property
+    def total_caveat(self) -> str:
+        """Goes wherever the total does."""
+        predicted = (self.sites.monitored < 0) & np.isfinite(self.weights)
+        return self.run.population.total_caveat if self.has_total and predicted.any() else ""
 
     @property
     def region_name(self) -> str:
@@ -125,7 +155,7 @@ class Predictor:
         sites, names = self.sites, np.array(self.sites.names, object)
         messages = list(sites.warnings)
         new, usable = sites.monitored < 0, self.usable
-        if new.any() and not self.run.model_class.pools:
+        if new.any() and not self.run.rivers.population:
             return [*messages, f"{self.run.manifest.model} cannot predict {listing(names[new])}."]
         for term, values, lacking in zip(
             self.run.rivers.design.terms, sites.covariates.T, self.lacking.T, strict=True
@@ -173,54 +203,11 @@ class Predictor:
                 else "There is no total for the region, because the config does not say whether "
                 "the data are totals or densities (`data.units`)."
             )
-        if bound := self.run.rivers.max_s_star:
+        if bound := self.run.rivers.context.max_s_star:
             rows = table[(table.source == "predicted") & (table.quantity == "s_star")]
-            if len(cut := rows.group[rows.iloc[:, 3:].max(axis=1) > 0.75 * bound]):
+            if len(cut := rows.group[rows.filter(regex=r"^q\d").max(axis=1) > 0.75 * bound]):
                 messages.append(
                     f"The prediction for {listing(cut)} presses against the prior's upper bound of "
                     f"{bound:g} on s_star. Fit with the default priors, or a higher bound."
                 )
         return messages
-
-
-def yearly_table(run: StoredRun) -> pd.DataFrame:
-    """A mark-recapture run's years. `source` says how far each rests on its own counts."""
-    years = run.manifest.years or {}
-    rows = [
-        (years[year], year, name, *quantiles(values.ravel(), QUANTILES))
-        for name, quantity in run.posterior.items()
-        if quantity.dim == "year"
-        for year, values in quantity.by_group()
-    ]
-    frame = pd.DataFrame(rows, columns=["source", "group", "quantity", *quantile_names(QUANTILES)])
-    frame = frame.sort_values("group", key=lambda year: year.astype(int), kind="stable")
-    return pd.concat(
-        [frame, *([new_year_table(run)] if run.model_class.pools else [])], ignore_index=True
-    )
-
-
-def new_year_table(run: StoredRun, probabilities: Sequence[float] = QUANTILES) -> pd.DataFrame:
-    if not run.model_class.pools:
-        raise run.cannot_predict()
-    rows = [
-        (
-            "predicted",
-            "new year",
-            name.removesuffix("_new"),
-            *quantiles(quantity.flat, probabilities),
-        )
-        for name, quantity in run.posterior.items()
-        if name.endswith("_new")
-    ]
-    return pd.DataFrame(
-        rows, columns=["source", "group", "quantity", *quantile_names(probabilities)]
-    )
-
-
-def unit_of(quantity: str, run: StoredRun) -> str:
-    if quantity == "h_star" or quantity.endswith("efficiency"):
-        return "proportion"
-    if run.manifest.rivers is None:
-        return "fish"
-    whole = quantity == whole_river("s_star") or quantity.endswith("_total")
-    return run.rivers.units.total if whole else run.rivers.units.size

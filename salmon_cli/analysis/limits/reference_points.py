@@ -1,11 +1,16 @@
-"""Reference points of a Ricker curve, draw by draw."""
+"""Reference points of a curve, draw by draw."""
+
+from typing import Literal
 
 import numpy as np
 
 from salmon_cli.arrays import Array, quantiles
 from salmon_cli.config import Curve
-from salmon_cli.models.stock_recruit.curve import Curves, harvest_rate
+from salmon_cli.errors import InputError
+from salmon_cli.inputs.tables.broods import Units
+from salmon_cli.models.stock_recruit.curve import Curves, log_peak, relative_stock
 
+LimitAt = Literal["s_star", "s_gen", "s_max", "s_half_max"]
 LIMIT = "conservation_limit"
 MEANINGS = {
     "s_star": "stock at maximum sustainable yield (Smsy)",
@@ -15,47 +20,61 @@ MEANINGS = {
     "s_rep": "stock that just replaces itself (Srep)",
     "s_gen": "stock that rebuilds to s_star in one unfished generation (Sgen)",
     "yield_star": "maximum sustainable yield (MSY)",
-    LIMIT: "s_star times the wetted area: what the whole river needs",
+    "s_half_max": "smallest stock that gives half of the most recruits",
+    "alpha": "recruits for each unit of a very small stock (productivity)",
+    "beta": "strength of density dependence",
+    LIMIT: "what the whole river needs",
 }
 MAIN = ("s_star", "h_star", "r_star", LIMIT)
+RATES = ("h_star", "alpha", "beta")  # not sizes: neither multiplied by an area nor summed
 YIELD_SHARES = (70, 80, 90)
 
 
-def whole_river(name: str) -> str:
-    return LIMIT if name == "s_star" else f"{name}_total"
+def unit_of(quantity: str, units: Units) -> str:
+    if quantity in RATES:
+        return {"h_star": "proportion", "alpha": "ratio", "beta": f"1 / ({units.size})"}[quantity]
+    return units.total if quantity == LIMIT or quantity.endswith("_total") else units.size
 
 
 def on_curve(curves: Curves, curve: Curve) -> Curves:
-    """The mean curve lies a factor exp(sigma² / 2) above the median one."""
-    if curve == "median":
-        return curves
-    h_star = np.minimum(harvest_rate(curves.a + curves.sigma**2 / 2), 1 - 1e-12)
-    return Curves(h_star / curves.b, h_star, curves.sigma)
+    """The mean curve lies a factor exp(scatter² / 2) above the median one."""
+    return curves if curve == "median" else curves.shifted(curves.scatter**2 / 2)
 
 
 def reference_points(curves: Curves) -> dict[str, Array]:
-    s, h, a, b = curves.s_star, curves.h_star, curves.a, curves.b
-    # b s_gen is the small root z of z exp(-z) = h exp(-a), which is at most 0.17.
-    # Newton's method rises to it from below, and has all its digits after three steps.
-    target = h * np.exp(-a)
-    z = target
-    for _ in range(3):
-        z = z + (target * np.exp(z) - z) / (1 - z)
+    """Where the river does not replace itself, those that need a surplus are 0."""
+    s, h, a, beta = curves.s_star, curves.h_star, curves.productivity, curves.beta
+    shape, surplus = curves.shape, np.maximum(a, 0)
+    has_peak = bool(np.all(np.less(shape, 1)))  # Beverton-Holt rises for ever
     return {
         "s_star": s,
         "h_star": h,
         "r_star": s / (1 - h),
-        "s_max": 1 / b,
-        "s_rep": a / b,
-        "s_gen": z / b,
+        **({"s_max": 1 / (beta * (1 - shape))} if has_peak else {}),
+        "s_rep": relative_stock(surplus, shape) / beta,
+        "s_gen": curves.stock_giving(h / (1 - shape * h) * np.exp(-surplus)),
         "yield_star": s * h / (1 - h),
+        "s_half_max": curves.stock_giving(np.exp(np.atleast_1d(log_peak(shape))) / 2),
+        "alpha": np.exp(a),
+        "beta": beta,
     }
 
 
+def limit_of(points: dict[str, Array], at: LimitAt) -> Array:
+    """A limit of 0 would always be met, so a draw below replacement takes s_half_max."""
+    if at not in points:
+        raise InputError(
+            f"A Beverton-Holt curve has no peak, so it has no {at}. Use --limit-at s_half_max."
+        )
+    return np.where(points[at] > 0, points[at], points["s_half_max"])
+
+
 def yield_profile(curves: Curves, n_levels: int = 50) -> dict[str, Array]:
-    """For each stock, the probability of getting at least a share of the maximum yield."""
-    low, high = quantiles(curves.s_star, [0.025, 0.975])
-    stock = np.geomspace(low / 4, high * 2.5, n_levels)
+    """For each stock, the probability of getting at least a share of the maximum yield.
+    A draw with no yield at all counts as not getting it."""
     best = curves.s_star * curves.h_star / (1 - curves.h_star)
-    share = stock[:, None] * np.expm1(curves.log_survival(stock)) / best
+    usual = curves.s_star[best > 0] if best.any() else 0.2 / curves.beta
+    low, high = quantiles(usual, [0.025, 0.975])
+    stock = np.geomspace(low / 4, high * 2.5, n_levels)
+    share = stock[:, None] * np.expm1(curves.log_survival(stock)) / np.where(best > 0, best, np.inf)
     return {"stock": stock} | {f"p{p}": (share >= p / 100).mean(axis=1) for p in YIELD_SHARES}

@@ -6,11 +6,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from salmon_cli.analysis.limits.predict import Predictor, new_year_table
+from salmon_cli.analysis.limits.predict import Predictor
+from salmon_cli.analysis.limits.reference_points import LimitAt
+from salmon_cli.analysis.years import new_year_table
 from salmon_cli.arrays import QUANTILES
 from salmon_cli.config import Curve, Layout
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.tables.sites import sites_from_arguments, sites_from_file
+from salmon_cli.models.stock_recruit.fitted import FittedRivers
 from salmon_cli.observer import Observer
 from salmon_cli.runs.run import StoredRun
 from salmon_cli.text import SIMULATED
@@ -26,6 +29,7 @@ class Request:
     layout: Layout = field(default_factory=Layout)
     probabilities: Sequence[float] = QUANTILES
     curve: Curve | None = None
+    limit_at: LimitAt = "s_star"
 
     @property
     def describes_a_river(self) -> bool:
@@ -41,7 +45,7 @@ def answer(
     if request.curve not in (None, "median", "mean"):
         raise InputError(f"The curve must be median or mean, not '{request.curve}'.")
     probabilities = sorted(set(request.probabilities))
-    if run.manifest.rivers is None:
+    if not run.can(FittedRivers):
         if request.describes_a_river or request.rivers or request.curve:
             raise InputError(
                 f"{run.path} is a mark-recapture run, which predicts a new year and not a river. "
@@ -54,19 +58,23 @@ def answer(
                 "--rivers cannot go with --lat, --covariate or --area. Put those in the file."
             )
         sites = sites_from_file(
-            run.rivers, run.monitored, request.rivers, request.layout, request.catches
+            run.rivers.context,
+            run.rivers.monitored,
+            request.rivers,
+            request.layout,
+            request.catches,
         )
     elif request.catches or request.layout != Layout():
         raise InputError("--catches and the options that describe a file need --rivers FILE.")
-    elif not run.model_class.pools:
+    elif not run.rivers.population:
         raise run.cannot_predict()
     else:
         sites = sites_from_arguments(
-            run.rivers, request.latitudes, request.covariates, request.area
+            run.rivers.context, request.latitudes, request.covariates, request.area
         )
-    if (sites.monitored < 0).any() and not run.model_class.pools:
+    if (sites.monitored < 0).any() and not run.rivers.population:
         raise run.cannot_predict()
-    predictor = Predictor(run, sites, request.curve or run.manifest.curve)
+    predictor = Predictor(run, sites, request.curve or run.manifest.curve, request.limit_at)
     if not predictor.usable.any():
         raise InputError(
             " ".join([*predictor.warnings(), "That leaves no river. Fill in the values."])

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from salmon_cli.arrays import Array, Posterior, Quantity
 from salmon_cli.config import ConfigFile
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.tables.counts import Counts
-from salmon_cli.models.base import PARENT_RIVOT
+from salmon_cli.models.base import PARENT_RIVOT, About
 from salmon_cli.models.mark_recapture.yearly import CAPTURES, STAGES, MarkRecaptureModel
 from salmon_cli.models.priors import POSITIVE, SHARE, Domain, Prior
 from salmon_cli.models.truth import Truth
@@ -33,22 +33,26 @@ def new_years(hyper: dict[str, Array], rng: np.random.Generator) -> dict[str, Ar
 
 
 class CmrHierarchical(MarkRecaptureModel):
-    name = "cmr-hierarchical"
-    description = "Yearly runs from mark-recapture counts, with the years informing each other"
-    equations: ClassVar[list[str]] = [
-        *CAPTURES,
-        "returns ~ NegativeBinomial(mean returns_mean, sd returns_sd)",
-        "each efficiency ~ Beta(mean × concentration, (1 − mean) × concentration)",
-    ]
-    citations: ClassVar[list[str]] = [PARENT_RIVOT]
-    example: ClassVar[dict[str, Any]] = {
-        "returns_mean": 190,
-        "returns_sd": 115,
-        "trap_efficiency_mean": 0.6,
-        "trap_efficiency_concentration": 5,
-        "recapture_efficiency_mean": 0.2,
-        "recapture_efficiency_concentration": 10,
-    }
+    about = About(
+        name="cmr-hierarchical",
+        family="mark-recapture",
+        description="Yearly runs from mark-recapture counts, with the years informing each other",
+        equations=[
+            *CAPTURES,
+            "returns ~ NegativeBinomial(mean returns_mean, sd returns_sd)",
+            "each efficiency ~ Beta(mean × concentration, (1 − mean) × concentration)",
+        ],
+        citations=[PARENT_RIVOT],
+        example={
+            "returns_mean": 190,
+            "returns_sd": 115,
+            "trap_efficiency_mean": 0.6,
+            "trap_efficiency_concentration": 5,
+            "recapture_efficiency_mean": 0.2,
+            "recapture_efficiency_concentration": 10,
+        },
+    )
+    program = "cmr_hierarchical"
     pools = True
 
     def __init__(self, file: ConfigFile, data: Counts) -> None:

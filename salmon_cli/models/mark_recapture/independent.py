@@ -1,7 +1,7 @@
 """Parent and Rivot (2012): mark-recapture with unrelated years."""
 
 import math
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from salmon_cli.arrays import Array, Posterior, expit, logit
 from salmon_cli.config import ConfigFile
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.tables.counts import Counts
-from salmon_cli.models.base import PARENT_RIVOT
+from salmon_cli.models.base import PARENT_RIVOT, About
 from salmon_cli.models.mark_recapture.yearly import CAPTURES, STAGES, MarkRecaptureModel
 from salmon_cli.models.priors import BETA_ONLY, Domain, Prior
 from salmon_cli.models.truth import Truth
@@ -21,15 +21,19 @@ _RETURNS = Domain(0, math.inf, ("gamma", "uniform"), movable=("upper",))
 
 
 class CmrIndependent(MarkRecaptureModel):
-    name = "cmr-independent"
-    description = "Yearly runs from mark-recapture counts, each year on its own"
-    equations: ClassVar[list[str]] = CAPTURES
-    citations: ClassVar[list[str]] = [PARENT_RIVOT]
-    example: ClassVar[dict[str, Any]] = {
-        "returns": 200,
-        "trap_efficiency": 0.6,
-        "recapture_efficiency": 0.2,
-    }
+    about = About(
+        name="cmr-independent",
+        family="mark-recapture",
+        description="Yearly runs from mark-recapture counts, each year on its own",
+        equations=CAPTURES,
+        citations=[PARENT_RIVOT],
+        example={
+            "returns": 200,
+            "trap_efficiency": 0.6,
+            "recapture_efficiency": 0.2,
+        },
+    )
+    program = "cmr_independent"
 
     def __init__(self, file: ConfigFile, data: Counts) -> None:
         super().__init__(file, data)

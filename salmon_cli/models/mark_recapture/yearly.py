@@ -12,7 +12,8 @@ from salmon_cli.arrays import Array, Posterior, Quantity, expit, logit
 from salmon_cli.config import ConfigFile
 from salmon_cli.inputs.sources import Provenance
 from salmon_cli.inputs.tables.counts import Counts, read_counts
-from salmon_cli.models.base import Model, refuse_keys
+from salmon_cli.models.base import Context, Model, Program, refuse_keys
+from salmon_cli.models.mark_recapture.fitted import YearlyRuns
 from salmon_cli.models.mark_recapture.returns import Year, draw_returns
 from salmon_cli.models.priors import Prior, with_overrides
 from salmon_cli.models.truth import Truth
@@ -27,9 +28,7 @@ CAPTURES = [
 STAGES = ("trap", "recapture")
 
 
-class MarkRecaptureModel(Model):
-    family = "mark-recapture"
-
+class MarkRecaptureModel(Model, Program):
     def __init__(self, file: ConfigFile, data: Counts) -> None:
         self.file, self.data = file, data
         self.marked = np.where(np.isnan(data.recaptured_marked), 0, data.marked)
@@ -49,6 +48,12 @@ class MarkRecaptureModel(Model):
             {"dataset", "rivers", "catches", "units", "stock_unit", "nonpositive"},
         )
         return cls(file, read_counts(file))
+
+    @classmethod
+    def abilities(cls, posterior: Posterior, context: Context) -> list[object]:
+        assert context.years is not None
+        new = {n.removesuffix("_new"): q.flat for n, q in posterior.items() if n.endswith("_new")}
+        return [YearlyRuns(context.years, posterior["spawners"], new)]
 
     @abstractmethod
     def base_priors(self, published: bool) -> dict[str, Prior]: ...

@@ -80,9 +80,9 @@ class RiverSimulation:
         river = np.repeat(np.arange(self.n_monitored), settings.years)
         own = curves.take(river)
         with np.errstate(all="ignore"):
-            stock = own.s_star * settings.stock_level
+            stock = curves.s_star[river] * settings.stock_level
             stock = stock * rng.lognormal(0, settings.stock_sdlog, len(river))
-            recruits = stock * np.exp(own.a - own.b * stock + rng.normal(0, own.sigma))
+            recruits = stock * np.exp(own.log_survival(stock[None])[0] + rng.normal(0, own.scatter))
             if not (np.abs(np.log10([stock, recruits])) < math.log10(LARGEST)).all():
                 raise self.truth.too_extreme()
         if self.file.config.data.units == "total" and AREA in self._tables["rivers"]:
@@ -95,7 +95,8 @@ class RiverSimulation:
                 "recruits": [float(f"{value:.5g}") for value in recruits],
             }
         )
-        for name in ("s_star", "h_star", "sigma"):
+        for name in ("s_star", "h_star"):
             self.truth.record(name, rivers.names, getattr(curves, name))
+        self.truth.record("sigma", rivers.names, curves.scatter)
         self.truth.record("r_star", rivers.names, curves.s_star / (1 - curves.h_star))
         return self._tables | {"observations": observations, "truth": self.truth.table()}

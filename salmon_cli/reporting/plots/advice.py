@@ -69,7 +69,7 @@ def scenarios(predictor: Predictor, limit: float | None) -> list[Figure]:
         )
     rows = []
     for index, source, curves in predictor.each("Intervals", Observer()):
-        draws = curves.s_star * (sites.areas[index] if whole else 1)
+        draws = predictor.limit(curves) * (sites.areas[index] if whole else 1)
         for level in _WIDTHS:
             low, middle, high = quantiles(draws, [0.5 - level / 200, 0.5, 0.5 + level / 200])
             rows.append(
@@ -80,7 +80,7 @@ def scenarios(predictor: Predictor, limit: float | None) -> list[Figure]:
     few = n <= style.MOST_LABELS
     frame = frame if few else frame.sort_values("x", ascending=False, kind="stable")
     frame["river"] = style.in_order(frame.name.tolist(), reverse=True, width=40)
-    what = f"Conservation limit ({units.total}" if whole else f"s_star ({units.size}"
+    what = f"Conservation limit ({units.total}" if whole else f"{predictor.limit_at} ({units.size}"
     names = predictor.run.rivers.design.names
     ylab = (
         names[0]

@@ -4,8 +4,13 @@ import numpy as np
 import pandas as pd
 import plotnine as p9
 
-from salmon_cli.analysis.limits.reference_points import MEANINGS, on_curve, reference_points
-from salmon_cli.arrays import expit, quantiles, stream
+from salmon_cli.analysis.limits.reference_points import (
+    MEANINGS,
+    on_curve,
+    reference_points,
+    unit_of,
+)
+from salmon_cli.arrays import quantiles, stream
 from salmon_cli.inputs.covariates.design import Term
 from salmon_cli.inputs.tables.rivers import positions
 from salmon_cli.models.stock_recruit.curve import Curves
@@ -19,7 +24,11 @@ _SHOWN = ("s_star", "r_star", "h_star")
 
 
 def figures(run: StoredRun) -> list[Figure]:
-    return [*against_covariates(run), *effects(run)] if run.rivers.design.terms else []
+    return (
+        [*against_covariates(run), *effects(run)]
+        if run.rivers.design.terms and run.rivers.population
+        else []
+    )
 
 
 def _label(term: Term) -> str:
@@ -61,7 +70,10 @@ def _frame(run: StoredRun, rows: list[dict[str, object]]) -> pd.DataFrame:
 def against_covariates(run: StoredRun) -> list[Figure]:
     design, curve = run.rivers.design, run.manifest.curve
     values = np.array(
-        [run.rivers.covariates[i] for i in positions(run.monitored, run.rivers.names)]
+        [
+            run.rivers.context.covariates[i]
+            for i in positions(run.rivers.monitored, run.rivers.context.names)
+        ]
     )
 
     def summarise(drawn: Curves) -> dict[str, dict[str, float]]:
@@ -71,7 +83,7 @@ def against_covariates(run: StoredRun) -> list[Figure]:
             for n in _SHOWN
         }
 
-    own = [summarise(run.curves(index)) for index in range(len(values))]
+    own = [summarise(run.rivers.curves(index)) for index in range(len(values))]
     new, old = [], []
     for j, term in enumerate(design.terms):
         for river in design.along(j, 25 if term.spline else 12):
@@ -110,17 +122,11 @@ def against_covariates(run: StoredRun) -> list[Figure]:
 
 def effects(run: StoredRun) -> list[Figure]:
     """The regression itself, without the scatter of rivers around it."""
-    design, size_name = run.rivers.design, run.population.model.size
-    result = []
-    for prefix, link, ylab, scale in (
-        (
-            "size",
-            np.exp,
-            f"Typical {size_name} ({run.rivers.units.size}, log scale)",
-            style.log_scale("y", 8),
-        ),
-        ("h", expit, "Typical h_star (share harvested)", style.percent_scale("y")),
-    ):
+    design, result = run.rivers.design, []
+    for prefix, (what, link) in run.population.regressions.items():
+        unit = "share harvested" if what == "h_star" else unit_of(what, run.rivers.units)
+        ylab = f"Typical {what} ({unit}{', log scale' * (what != 'h_star')})"
+        scale = style.percent_scale("y") if what == "h_star" else style.log_scale("y", 8)
         rows: list[dict[str, object]] = []
         for j, term in enumerate(design.terms):
             rivers = design.along(j)
@@ -133,7 +139,6 @@ def effects(run: StoredRun) -> list[Figure]:
                 {"covariate": _label(term), "x": x, **dict(zip(_BANDS, band, strict=True))}
                 for x, band in zip(_x(term, rivers[:, j]), bands, strict=True)
             ]
-        what = size_name if prefix == "size" else "h_star"
         plot, size = _plot(
             run,
             _frame(run, rows),

@@ -25,7 +25,7 @@ def priors_and_posteriors(run: StoredRun) -> Figure:
         if target.dim == "river" and not prior.proper:  # a mere cut-off, with no density
             continue
         title = name.replace("_efficiency_", " ")
-        if prior.relative and (target.dim or (run.manifest.rivers and run.rivers.design.terms)):
+        if prior.relative and (target.dim or name.replace("_intercept", "_slope") in run.posterior):
             title += " / mean stock" if target.dim else " (centred)"
         title += f", all {target.dim}s" if target.dim in ("river", "year") else ""
         curve, edges = style.density(

@@ -30,9 +30,9 @@ def curves(runs: dict[str, StoredRun], data: StockRecruit, prefix: str = "") -> 
             points.append(pd.DataFrame({"river": label, "x": stock, "y": recruits}))
             x = np.linspace(0, 1.1 * stock.max(), 40)
             for name, run in runs.items():
-                if (own := positions([names[index]], run.monitored)[0]) >= 0:
-                    drawn = run.curves(own)
-                    drawn = drawn.take(spread_evenly(len(drawn.s_star), _BAND_DRAWS))
+                if (own := positions([names[index]], run.rivers.monitored)[0]) >= 0:
+                    drawn = run.rivers.curves(own)
+                    drawn = drawn.take(spread_evenly(len(drawn), _BAND_DRAWS))
                     low, y, high = x * np.exp(quantiles(drawn.log_survival(x), [0.05, 0.5, 0.95]).T)
                     bands.append(
                         pd.DataFrame(
@@ -46,7 +46,7 @@ def curves(runs: dict[str, StoredRun], data: StockRecruit, prefix: str = "") -> 
         plot = (
             style.canvas(
                 band,
-                "Stock, recruits and the median Ricker curve",
+                "Stock, recruits and the median curve",
                 f"Stock ({unit})",
                 f"Recruits ({unit})",
                 x="x",
@@ -73,10 +73,13 @@ def curves(runs: dict[str, StoredRun], data: StockRecruit, prefix: str = "") -> 
 
 def _order(run: StoredRun) -> tuple[list[str], np.ndarray, str]:
     """Monitored rivers by their first covariate, or by size where that would not show."""
-    names, design = run.monitored, run.rivers.design
+    names, design = list(run.rivers.monitored), run.rivers.design
     if not design.terms or len(names) > style.MOST_LABELS:
-        return names, np.median(run.posterior["s_star"].flat[::10], axis=0), "s_star"
-    values = np.array([run.rivers.covariates[i][0] for i in positions(names, run.rivers.names)])
+        sizes = [np.median(run.rivers.curves(i).s_star[::10]) for i in range(len(names))]
+        return names, np.array(sizes), "s_star"
+    values = np.array(
+        [run.rivers.context.covariates[i][0] for i in positions(names, run.rivers.context.names)]
+    )
     return (
         [f"{n} ({rounded(v)})" for n, v in zip(names, values, strict=True)],
         values,
@@ -149,12 +152,12 @@ def by_river(runs: dict[str, StoredRun], prefix: str = "") -> list[Figure]:
 
     for name, run in runs.items():
         for key, label, own in zip(
-            keys, labels, positions(first.monitored, run.monitored), strict=True
+            keys, labels, positions(first.rivers.monitored, run.rivers.monitored), strict=True
         ):
             if own >= 0:
-                add(key, label, name or "monitored", run.curves(own))
+                add(key, label, name or "monitored", run.rivers.curves(own))
     design = first.rivers.design
-    if len(runs) == 1 and first.model_class.pools and len(labels) <= style.MOST_LABELS - 4:
+    if len(runs) == 1 and first.rivers.population and len(labels) <= style.MOST_LABELS - 4:
         for values in design.along(0, 9)[1::2] if design.terms else np.empty((1, 0)):
             values[:1] = [float(f"{value:.3g}") for value in values[:1]]
             drawn = first.population.draw(values, stream(first.manifest.seed, "river", ""))

@@ -5,6 +5,7 @@ import pandas as pd
 import plotnine as p9
 
 from salmon_cli.arrays import quantiles
+from salmon_cli.models.mark_recapture.fitted import YearlyRuns
 from salmon_cli.reporting.figure import Figure
 from salmon_cli.reporting.plots import style
 from salmon_cli.runs.run import StoredRun
@@ -19,7 +20,7 @@ _TITLES = {
 
 def by_year(runs: dict[str, StoredRun], prefix: str = "") -> Figure:
     frame = pd.DataFrame(
-        {"year": int(year), "panel": title, "kind": label or (run.manifest.years or {})[year]}
+        {"year": int(year), "panel": title, "kind": label or run.need(YearlyRuns).basis[year]}
         | style.box(draws)
         for label, run in runs.items()
         for name, title in _TITLES.items()

@@ -1,15 +1,17 @@
 """Ricker models whose rivers come from a population, which is what predicts a new river."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
-from salmon_cli.arrays import Array, Posterior, Quantity
+from salmon_cli.arrays import Array, Posterior, Quantity, expit
 from salmon_cli.config import ConfigFile
 from salmon_cli.inputs.covariates.design import Design
+from salmon_cli.inputs.tables.broods import RiverContext
 from salmon_cli.models.priors import POSITIVE, Prior
 from salmon_cli.models.stock_recruit.curve import Curves
 from salmon_cli.models.stock_recruit.published.levels import Level, Normal
@@ -104,10 +106,14 @@ class HierarchicalRicker(RickerModel):
         return posterior | super().posterior(raw, rng)
 
     @classmethod
+    def population(cls, posterior: Posterior, rivers: RiverContext) -> "Population":
+        return Population(cls, posterior, rivers.design, rivers.max_s_star or np.inf)
+
+    @classmethod
     def curves(cls, size: Level, h: Level, sigma: Array, rng: np.random.Generator) -> Curves:
         # Clipped only where exp would overflow, hundreds of sd beyond any fitted river.
         value, h_star = np.exp(np.clip(size.draw(rng), -300, 300)), h.draw(rng)
-        return Curves(value * (1 - h_star) if cls.size == "r_star" else value, h_star, sigma)
+        return Curves.ricker(value * (1 - h_star) if cls.size == "r_star" else value, h_star, sigma)
 
     @classmethod
     def simulate(cls, file: ConfigFile, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
@@ -126,6 +132,15 @@ class Population:
     posterior: Posterior
     design: Design
     max_s_star: float
+
+    total_caveat = (
+        "In simulations, this model's total of mostly predicted rivers came out too high more "
+        "often than its interval says (docs/calibration.md)."
+    )
+
+    @property
+    def regressions(self) -> dict[str, tuple[str, Callable[[Array], Array]]]:
+        return {"size": (self.model.size, np.exp), "h": ("h_star", expit)}
 
     def predictor(self, prefix: str, values: Array) -> Array:
         return linear_predictor(prefix, self.posterior, self.design, values[None])[0]

@@ -3,29 +3,33 @@
 import math
 from dataclasses import replace
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from salmon_cli.arrays import Array, Posterior, Quantity
 from salmon_cli.config import ConfigFile
-from salmon_cli.models.base import PARENT_RIVOT
+from salmon_cli.models.base import PARENT_RIVOT, About
 from salmon_cli.models.priors import BETA_ONLY, Domain, Prior
 from salmon_cli.models.stock_recruit.curve import Curves
 from salmon_cli.models.stock_recruit.published.ricker import RICKER, RickerModel
-from salmon_cli.models.stock_recruit.published.ridge import KNOTS, bent_ridge, rough_sigma
+from salmon_cli.models.stock_recruit.ridge import KNOTS, bent_ridge, rough_sigma
 from salmon_cli.models.stock_recruit.simulation import RiverSimulation
 
 _STOCK = Domain(0, math.inf, ("lognormal", "gamma", "normal", "cauchy", "uniform"), ("upper",))
 
 
 class RickerIndependent(RickerModel):
-    name = "ricker-independent"
-    description = "A separate Ricker curve for each river, with no pooling but for sigma"
-    equations: ClassVar[list[str]] = [RICKER]
-    citations: ClassVar[list[str]] = [PARENT_RIVOT]
-    example: ClassVar[dict[str, Any]] = {"sigma": 0.48, "s_star": 5, "h_star": 0.55}
+    about = About(
+        name="ricker-independent",
+        family="stock-recruitment",
+        description="A separate Ricker curve for each river, with no pooling but for sigma",
+        equations=[RICKER],
+        citations=[PARENT_RIVOT],
+        example={"sigma": 0.48, "s_star": 5, "h_star": 0.55},
+    )
+    program = "ricker_independent"
 
     def river_priors(self, published: bool) -> dict[str, Prior]:
         if published:
@@ -78,4 +82,4 @@ class RickerIndependent(RickerModel):
         study = RiverSimulation(file)
         s_star = study.truth.each("s_star", study.rivers.names, 0, math.inf)
         h_star = study.truth.each("h_star", study.rivers.names, 0, 1)
-        return study.tables(Curves(s_star, h_star, study.sigma(rng)), rng)
+        return study.tables(Curves.ricker(s_star, h_star, study.sigma(rng)), rng)

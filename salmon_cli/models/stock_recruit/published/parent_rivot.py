@@ -1,10 +1,10 @@
 """Parent and Rivot (2012): a gamma stock at MSY and a logit-normal harvest rate."""
 
 import math
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from salmon_cli.arrays import Array
-from salmon_cli.models.base import PARENT_RIVOT
+from salmon_cli.models.base import PARENT_RIVOT, About
 from salmon_cli.models.priors import POSITIVE, REAL, Domain, Prior
 from salmon_cli.models.stock_recruit.published.hierarchical import HierarchicalRicker
 from salmon_cli.models.stock_recruit.published.levels import Level, LogGamma, LogitNormal
@@ -14,23 +14,27 @@ _CUT_OFF = Domain(0, math.inf, ("flat",), movable=("upper",))
 
 
 class RickerParentRivot(HierarchicalRicker):
-    name = "ricker-parent-rivot"
-    description = "Ricker curves with gamma stocks at MSY and logit-normal harvest rates"
-    equations: ClassVar[list[str]] = [
-        RICKER,
-        "s_star ~ Gamma(mean exp(size_intercept + size_slope · covariates), CV size_cv)",
-        "logit h_star ~ Normal(h_intercept + h_slope · covariates, h_sd)",
-    ]
-    citations: ClassVar[list[str]] = [PARENT_RIVOT]
-    example: ClassVar[dict[str, Any]] = {
-        "sigma": 0.48,
-        "size_intercept": -9.36,
-        "size_slope": {"latitude": 0.2},
-        "size_cv": 0.61,
-        "h_intercept": -5.79,
-        "h_slope": {"latitude": 0.11},
-        "h_sd": 0.88,
-    }
+    about = About(
+        name="ricker-parent-rivot",
+        family="stock-recruitment",
+        description="Ricker curves with gamma stocks at MSY and logit-normal harvest rates",
+        equations=[
+            RICKER,
+            "s_star ~ Gamma(mean exp(size_intercept + size_slope · covariates), CV size_cv)",
+            "logit h_star ~ Normal(h_intercept + h_slope · covariates, h_sd)",
+        ],
+        citations=[PARENT_RIVOT],
+        example={
+            "sigma": 0.48,
+            "size_intercept": -9.36,
+            "size_slope": {"latitude": 0.2},
+            "size_cv": 0.61,
+            "h_intercept": -5.79,
+            "h_slope": {"latitude": 0.11},
+            "h_sd": 0.88,
+        },
+    )
+    program = "ricker_parent_rivot"
     size = "s_star"
     spreads: ClassVar[dict[str, float]] = {"size_cv": 1.0, "h_sd": 1.0}
 

@@ -1,9 +1,9 @@
 """Prévost et al. (2003): lognormal recruits at MSY and a beta harvest rate."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from salmon_cli.arrays import Array
-from salmon_cli.models.base import PREVOST
+from salmon_cli.models.base import About
 from salmon_cli.models.priors import POSITIVE, REAL, SHARE, Prior
 from salmon_cli.models.stock_recruit.published.hierarchical import HierarchicalRicker
 from salmon_cli.models.stock_recruit.published.levels import Beta, Level, Normal
@@ -16,23 +16,30 @@ BETA_HARVEST = (
 
 
 class RickerPrevost(HierarchicalRicker):
-    name = "ricker-prevost"
-    description = "Ricker curves whose recruits at MSY and harvest rates follow the covariates"
-    equations: ClassVar[list[str]] = [
-        RICKER,
-        "log r_star ~ Normal(size_intercept + size_slope · covariates, size_sd)",
-        BETA_HARVEST,
-    ]
-    citations: ClassVar[list[str]] = [PREVOST]
-    example: ClassVar[dict[str, Any]] = {
-        "sigma": 0.48,
-        "size_intercept": -11.85,
-        "size_slope": {"latitude": 0.26},
-        "size_sd": 0.75,
-        "h_intercept": -4.63,
-        "h_slope": {"latitude": 0.09},
-        "gamma": 0.13,
-    }
+    about = About(
+        name="ricker-prevost",
+        family="stock-recruitment",
+        description="Ricker curves whose recruits at MSY and harvest rates follow the covariates",
+        equations=[
+            RICKER,
+            "log r_star ~ Normal(size_intercept + size_slope · covariates, size_sd)",
+            BETA_HARVEST,
+        ],
+        citations=[
+            "Prévost et al. (2003), on transferring salmon reference points between rivers. "
+            "ICES Journal of Marine Science 60."
+        ],
+        example={
+            "sigma": 0.48,
+            "size_intercept": -11.85,
+            "size_slope": {"latitude": 0.26},
+            "size_sd": 0.75,
+            "h_intercept": -4.63,
+            "h_slope": {"latitude": 0.09},
+            "gamma": 0.13,
+        },
+    )
+    program = "ricker_prevost"
     size = "r_star"
     spreads: ClassVar[dict[str, float]] = {"size_sd": 1.0, "gamma": 0.2}
     published_sigma = Prior(POSITIVE, "gamma", 0.001, 1 / 1000)

@@ -5,42 +5,30 @@ from abc import abstractmethod
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 
 from salmon_cli.arrays import Array, Posterior, Quantity
 from salmon_cli.config import ConfigFile
 from salmon_cli.errors import InputError
-from salmon_cli.inputs.covariates.design import Design, check_covariates
-from salmon_cli.inputs.sources import Provenance
 from salmon_cli.inputs.tables.broods import RiverContext, StockRecruit, read_stock_recruit
-from salmon_cli.inputs.tables.cautions import cautions
-from salmon_cli.models.base import Model, refuse_keys
+from salmon_cli.models.base import Context, Program, refuse_keys
 from salmon_cli.models.priors import POSITIVE, Prior, with_overrides
-from salmon_cli.models.stock_recruit.curve import river_sums
-from salmon_cli.models.stock_recruit.published.ridge import rough_ridge, rough_sigma
+from salmon_cli.models.stock_recruit.curve import Curves
+from salmon_cli.models.stock_recruit.fitted import FittedRivers, Population
 from salmon_cli.models.stock_recruit.regression import Regression
-from salmon_cli.text import count
+from salmon_cli.models.stock_recruit.ridge import river_sums, rough_ridge, rough_sigma
+from salmon_cli.models.stock_recruit.study import RiverModel
 
 RICKER = "log R = log S + h_star − log(1 − h_star) − (h_star / s_star) S + Normal(0, sigma)"
 
 
-class RickerModel(Model):
-    family = "stock-recruitment"
+class RickerModel(RiverModel, Program):
     published_sigma = Prior(POSITIVE, "precision-gamma", 0.001, 0.001)
 
     def __init__(self, file: ConfigFile, data: StockRecruit) -> None:
-        self.file, self.data = file, data
+        super().__init__(file, data)
         config = file.config
-        self.values = data.rivers.covariates[data.monitored]
-        check_covariates(config.covariates, self.values, data.names, str(file.path))
-        self.design = Design.fit(config.covariates, self.values)
-
-        series = data.series()
-        log_mean_stock = np.log([data.stock[rows].mean() for rows in series])
-        self.log_unit = float(log_mean_stock.mean())
-        # Rounded, so that data in another unit give Stan the very same numbers.
-        self.log_mean_stock = (log_mean_stock - self.log_unit).round(10)
-        self.sums = np.round([river_sums(data.stock[r], data.recruits[r]) for r in series], 10)
+        sums = [river_sums(data.stock[rows], data.recruits[rows]) for rows in data.series()]
+        self.sums = np.round(sums, 10)
 
         self.pooled_sigma = config.sigma in ("hierarchical", "covariate")
         self.sigma_regression = Regression(
@@ -60,6 +48,22 @@ class RickerModel(Model):
             )
         return cls(file, read_stock_recruit(file))
 
+    @classmethod
+    def abilities(cls, posterior: Posterior, context: Context) -> list[object]:
+        assert context.rivers is not None
+        s_star, h_star, sigma = (posterior[name].flat for name in ("s_star", "h_star", "sigma"))
+
+        def curves(index: int) -> Curves:
+            own = s_star[:, index], h_star[:, index], sigma[:, index] if sigma.ndim == 2 else sigma
+            return Curves.ricker(*map(np.ascontiguousarray, own))
+
+        population = cls.population(posterior, context.rivers)
+        return [FittedRivers(context.rivers, posterior["s_star"].groups, curves, population)]
+
+    @classmethod
+    def population(cls, posterior: Posterior, rivers: RiverContext) -> Population | None:
+        return None
+
     @abstractmethod
     def river_priors(self, published: bool) -> dict[str, Prior]: ...
 
@@ -70,57 +74,8 @@ class RickerModel(Model):
         return {"sigma": self.published_sigma if published else Prior(POSITIVE, "normal", 0, 1)}
 
     @property
-    def provenance(self) -> Provenance:
-        return self.data.provenance
-
-    @property
-    def n_rivers(self) -> int:
-        return len(self.sums)
-
-    @property
     def n_quantities(self) -> int:
         return 4 * self.n_rivers + 3 * self.design.matrix(self.values).shape[1] + 3
-
-    @property
-    def max_s_star(self) -> float:
-        return self.priors["s_star"].upper if "s_star" in self.priors else math.inf
-
-    def overview(self) -> pd.DataFrame:
-        frame = self.data.overview()
-        for name, values in zip(self.design.names, self.data.rivers.covariates.T, strict=True):
-            frame[name] = values
-        return frame
-
-    def notes(self) -> list[str]:
-        rivers = self.data.rivers
-        others = len(rivers.names) - self.n_rivers
-        divided = rivers.units.basis == "density" and self.file.config.data.units == "total"
-        return [
-            f"{count(len(self.data.stock), 'observation')} from "
-            f"{count(self.n_rivers, 'monitored river')}"
-            + (f"; {count(others, 'river')} without observations." if others else "."),
-            f"Stock and recruits are in {rivers.units.size}"
-            + (", after dividing by the wetted area." if divided else "."),
-            *(f"{name}: {recipe.describe()}." for name, recipe in rivers.recipes.items()),
-        ]
-
-    def cautions(self, max_terms: int | None = None) -> list[str]:
-        costs = sorted((1 + bool(term.spline) for term in self.design.terms), reverse=True)
-        return cautions(self.data, (1 + sum(costs[:max_terms])) * self.pools)
-
-    def context(self) -> dict[str, Any]:
-        rivers = self.data.rivers
-        context = RiverContext(
-            names=rivers.names,
-            areas=np.where(np.isnan(rivers.areas), None, rivers.areas).tolist(),  # type: ignore[call-overload]
-            covariates=np.where(np.isnan(rivers.covariates), None, rivers.covariates).tolist(),  # type: ignore[call-overload]
-            design=self.design,
-            recipes=rivers.recipes,
-            units=rivers.units,
-            sigma=self.file.config.sigma,
-            max_s_star=self.max_s_star if math.isfinite(self.max_s_star) else None,
-        )
-        return {"rivers": context}
 
     @property
     def min_crowding(self) -> Array:
@@ -205,12 +160,3 @@ class RickerModel(Model):
         else:
             by_river["sigma"] = raw["sigma"]
         return posterior | {n: Quantity(v, "river", self.data.names) for n, v in by_river.items()}
-
-    def prior_target(self, name: str, posterior: Posterior) -> Quantity:
-        quantity, _, covariate = name.partition(".")
-        if covariate:
-            return Quantity(posterior[quantity].values[..., self.design.names.index(covariate)])
-        slopes = posterior.get(name.replace("_intercept", "_slope"))
-        if name.endswith("_intercept") and self.priors[name].relative and slopes:
-            return Quantity(posterior[name].values + slopes.values @ self.design.centres)
-        return posterior[name]

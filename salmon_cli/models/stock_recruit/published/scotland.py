@@ -1,29 +1,34 @@
 """Marine Scotland's model: that of Prévost et al., with the regression on the stock at MSY."""
 
-from typing import Any, ClassVar
-
 from salmon_cli.errors import InputError
+from salmon_cli.models.base import About
 from salmon_cli.models.priors import Prior
 from salmon_cli.models.stock_recruit.published.prevost import BETA_HARVEST, RickerPrevost
 from salmon_cli.models.stock_recruit.published.ricker import RICKER
 
 
 class RickerScotland(RickerPrevost):
-    name = "ricker-scotland"
-    description = "Ricker curves whose stocks at MSY and harvest rates follow the covariates"
-    equations: ClassVar[list[str]] = [
-        RICKER,
-        "log s_star ~ Normal(size_intercept + size_slope · covariates, size_sd)",
-        BETA_HARVEST,
-    ]
-    citations: ClassVar[list[str]] = ["Marine Scotland. Transportation of egg requirements."]
-    example: ClassVar[dict[str, Any]] = RickerPrevost.example | {
-        "size_intercept": -9.9,
-        "size_slope": {"latitude": 0.21},
-    }
+    about = About(
+        name="ricker-scotland",
+        family="stock-recruitment",
+        description="Ricker curves whose stocks at MSY and harvest rates follow the covariates",
+        equations=[
+            RICKER,
+            "log s_star ~ Normal(size_intercept + size_slope · covariates, size_sd)",
+            BETA_HARVEST,
+        ],
+        citations=["Marine Scotland. Transportation of egg requirements."],
+        example=RickerPrevost.about.example
+        | {
+            "size_intercept": -9.9,
+            "size_slope": {"latitude": 0.21},
+        },
+    )
+    program = "ricker_scotland"
     size = "s_star"
 
     def published_priors(self) -> dict[str, Prior]:
         raise InputError(
-            f"{self.file.path}: no priors were published for {self.name}. Write `priors: default`."
+            f"{self.file.path}: no priors were published for {self.about.name}. "
+            "Write `priors: default`."
         )

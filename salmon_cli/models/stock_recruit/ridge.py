@@ -26,6 +26,13 @@ def from_coordinates(
     return a, h, crowding, log_jacobian + ridge - soft_ridge + position - soft_position
 
 
+def river_sums(stock: Array, recruits: Array) -> Array:
+    """Years, mean of y, and the centred sums xx, xy, yy, of x = S / mean(S) and y = log(R / S)."""
+    x, y = stock / stock.mean() - 1, np.log(recruits / stock)
+    spread = y - y.mean()
+    return np.array([len(y), y.mean(), x @ x, x @ spread, spread @ spread])
+
+
 def squared_errors(sums: Array, a: Array, crowding: Array) -> Array:
     years, level, xx, xy, yy = sums
     return (

@@ -1,0 +1,151 @@
+"""The results of a run with a curve for each river."""
+
+from functools import cached_property
+
+import pandas as pd
+
+from salmon_cli.analysis.limits.predict import Predictor
+from salmon_cli.analysis.limits.reference_points import LIMIT, MAIN, MEANINGS, RATES, unit_of
+from salmon_cli.analysis.model_checks import Checks, check_rivers, limits_beyond_the_data
+from salmon_cli.errors import InputError
+from salmon_cli.inputs.tables.broods import Units
+from salmon_cli.inputs.tables.sites import known_sites
+from salmon_cli.models.stock_recruit.fitted import FittedRivers
+from salmon_cli.models.stock_recruit.study import RiverModel
+from salmon_cli.observer import Observer
+from salmon_cli.reporting.pages.page import Block, Items, Table, figures
+from salmon_cli.reporting.pages.views.base import P_VALUES, MainView, Results, Sections
+from salmon_cli.reporting.tables import amount, compact
+from salmon_cli.runs.run import StoredRun
+from salmon_cli.text import count, name_key
+
+
+def legend(units: Units, quantities: list[str]) -> str:
+    return " ".join(
+        f"{name}: {MEANINGS[name]}" + ("." if name in RATES else f", in {unit_of(name, units)}.")
+        for name in MEANINGS
+        if name in quantities
+    )
+
+
+class RiversView(MainView):
+    ability = FittedRivers
+    title = "Conservation limits"
+
+    @property
+    def model(self) -> RiverModel:
+        assert isinstance(self.run.model, RiverModel)
+        return self.run.model
+
+    @cached_property
+    def predictor(self) -> Predictor:
+        rivers = self.run.rivers
+        sites = known_sites(rivers.context, rivers.monitored)
+        return Predictor(self.run, sites, self.run.manifest.curve)
+
+    @cached_property
+    def checks(self) -> Checks:
+        return check_rivers(self.run, self.model)
+
+    def results(self, observer: Observer) -> Results:
+        predictor = self.predictor
+        points = predictor.table(observer)
+        tables = {
+            "reference_points": predictor.with_units(points).assign(curve=predictor.curve),
+            "yield_profiles": predictor.profiles(observer, monitored_only=True),
+        }
+        warnings = predictor.warnings() + predictor.total_warnings(points, expect_total=False)
+        warnings += limits_beyond_the_data(self.run, self.model.data) + self.checks.flags
+        return Results(tables, warnings)
+
+    def main_table(self) -> tuple[pd.DataFrame, str]:
+        table = compact(self.points, list(MAIN), "river")
+        meanings = legend(self.run.rivers.units, list(table))
+        return table, f"Medians and 80% intervals, on the {self.predictor.curve} curve. {meanings}"
+
+    def headline(self) -> list[str]:
+        points, units = self.points, self.run.rivers.units
+        size = units.size if units.counted else f"in {units.size}"
+        stocks = points[(points.quantity == "s_star") & (points.source == "monitored")].sort_values(
+            "q50"
+        )
+        low, high = stocks.iloc[0], stocks.iloc[-1]
+        lines = [
+            f"The stock that gives the maximum sustainable yield ranges from {amount(low, size)} "
+            f"on {low.group} to {amount(high, size)} on {high.group}."
+            if len(stocks) > 1
+            else f"The stock that gives the maximum sustainable yield on {low.group} is "
+            f"{amount(low, size)}."
+        ]
+        total = points[
+            (points.source == "total")
+            & (points.quantity == (LIMIT if units.basis == "density" else "s_star"))
+        ]
+        for row in total.to_dict("records"):
+            n = points[points.source != "total"].group.nunique()
+            whole = (
+                f"the {row['group']}"
+                if "(" in row["group"]
+                else f"the {count(n, 'river')} together"
+            )
+            lines.append(f"The conservation limit of {whole} is {amount(row, units.total)}.")
+        return [*lines, *filter(None, [self.predictor.total_caveat])]
+
+    def sections(self, plots: bool) -> Sections:
+        run, data, points, checks = self.run, self.model.data, self.points, self.checks
+        units, alone = run.rivers.units, {"": run}
+        entered = [
+            f"{term.name} ({'logged, ' * term.log}{'P-spline' if term.spline else 'linear'})"
+            for term in run.rivers.design.terms
+        ]
+        every = points.drop(columns=["curve", "data"], errors="ignore")
+        caption = f"Every reference point, on the {run.manifest.curve} curve."
+        return Sections(
+            answer=[
+                Table(every, caption, "reference_points.csv", folded=True),
+                legend(units, [name for name in set(points.quantity) if name not in MAIN])
+                + " These are in the full table, where _total marks a whole river's.",
+            ],
+            plots=[
+                *figures(
+                    plots,
+                    lambda p: [
+                        *p.rivers.curves(alone, data),
+                        p.rivers.observations(run, data),
+                        *p.rivers.by_river(alone),
+                        *p.covariates.figures(run),
+                        *p.advice.region(run, points),
+                        *p.advice.yield_profiles(run.table("yield_profiles"), units.size),
+                    ],
+                )
+            ],
+            checks=[
+                Items(checks.findings + checks.flags),
+                Table(checks.table, f"Residual checks by river. {P_VALUES}"),
+                *figures(plots, lambda p: p.checks.of_rivers(checks, units.size)),
+            ],
+            set_up=[
+                f"Covariates: {', '.join(entered) or 'none'}. Form of sigma: "
+                f"{run.rivers.context.sigma}."
+            ],
+        )
+
+    def against(self, runs: dict[str, StoredRun]) -> list[Block]:
+        first, second = (run.rivers for run in runs.values())
+        both = " and ".join(str(run.path) for run in runs.values()) + " cannot be overlaid"
+        if first.units != second.units:
+            raise InputError(
+                f"{both}: one is in {first.units.size}, the other in {second.units.size}. "
+                "Fit both with the same `units` and `stock_unit`."
+            )
+        if not {*map(name_key, first.monitored)} & {*map(name_key, second.monitored)}:
+            raise InputError(f"{both}: they have no river in common.")
+        return [
+            *figures(
+                True,
+                lambda p: [
+                    *p.rivers.curves(runs, self.model.data, "against_"),
+                    *p.rivers.by_river(runs, "against_"),
+                ],
+            )
+        ]

@@ -1,0 +1,74 @@
+"""The results of a run of yearly mark-recapture counts."""
+
+from functools import cached_property
+
+import pandas as pd
+
+from salmon_cli.analysis.model_checks import Checks, check_counts
+from salmon_cli.analysis.years import with_units, yearly_table
+from salmon_cli.errors import InputError
+from salmon_cli.models.mark_recapture.fitted import YearlyRuns
+from salmon_cli.models.mark_recapture.yearly import MarkRecaptureModel
+from salmon_cli.observer import Observer
+from salmon_cli.reporting.pages.page import Block, Items, Table, figures
+from salmon_cli.reporting.pages.views.base import P_VALUES, MainView, Results, Sections
+from salmon_cli.reporting.tables import amount, compact, middle_and_ends
+from salmon_cli.runs.run import StoredRun
+
+YEARLY = ["returns", "spawners", "trap_efficiency", "recapture_efficiency"]
+
+
+class YearsView(MainView):
+    ability = YearlyRuns
+    title = "Yearly runs"
+
+    @cached_property
+    def checks(self) -> Checks:
+        assert isinstance(self.run.model, MarkRecaptureModel)
+        return check_counts(self.run.posterior, self.run.model.data, self.run.manifest.seed)
+
+    def results(self, observer: Observer) -> Results:
+        return Results({"reference_points": with_units(yearly_table(self.run))}, self.checks.flags)
+
+    def main_table(self) -> tuple[pd.DataFrame, str]:
+        caption = "Medians and 80% intervals. Returns and spawners are in fish."
+        return compact(self.points, YEARLY, "year"), caption
+
+    def headline(self) -> list[str]:
+        returns = self.points[self.points.quantity == "returns"]
+        years = returns[returns.source != "predicted"]
+        last = years.iloc[-1]
+        basis = "" if last.source == "counted" else f" (a year that is {last.source})"
+        lines = [f"The run in {last.group}{basis} was {amount(last, 'fish')}."]
+        if len(years) > 1:
+            low, high = years.loc[years.q50.idxmin()], years.loc[years.q50.idxmax()]
+            lines.append(
+                f"Over {len(years)} years it ranged from about {middle_and_ends(low)[0]} fish in "
+                f"{low.group} "
+                f"to about {middle_and_ends(high)[0]} in {high.group}."
+            )
+        for row in returns[returns.source == "predicted"].to_dict("records"):
+            lines.append(f"A new year can be expected to bring {amount(row, 'fish')}.")
+        return lines
+
+    def sections(self, plots: bool) -> Sections:
+        run, checks = self.run, self.checks
+        caption = f"Each count, with its 90% predictive interval. {P_VALUES}"
+        return Sections(
+            plots=[*figures(plots, lambda p: [p.years.by_year({"": run}), *p.years.new_year(run)])],
+            checks=[
+                Items(checks.findings + checks.flags),
+                Table(checks.table, caption, folded=True),
+                *figures(plots, lambda p: p.checks.of_counts(checks)),
+            ],
+        )
+
+    def against(self, runs: dict[str, StoredRun]) -> list[Block]:
+        first, second = runs.values()
+        if not first.need(YearlyRuns).basis.keys() & second.need(YearlyRuns).basis.keys():
+            raise InputError(
+                f"{first.path} and {second.path} cannot be overlaid: they have no year in common."
+            )
+        return [
+            *figures(True, lambda p: [p.years.by_year(runs, "against_"), p.years.one_year(runs)])
+        ]
