@@ -1,6 +1,7 @@
 """The config's schema. docs/config.md describes every key."""
 
 import hashlib
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -14,7 +15,7 @@ from pydantic import (
     model_validator,
 )
 
-from salmon_cli.text import listed_twice
+from salmon_cli.text import listed_twice, tidy
 
 
 def _whole(value: Any) -> Any:
@@ -44,6 +45,11 @@ Whole = Annotated[int, BeforeValidator(_whole)]
 Names = Annotated[list[str], BeforeValidator(_as_list), Field(min_length=1)]
 Curve = Literal["median", "mean"]
 MAX_SEED = 2**31 - 1
+CELL_RANGE = re.compile(r"([A-Z]{1,3})([1-9]\d{0,6})?:([A-Z]{1,3})([1-9]\d{0,6})?")
+# A comment that asks something, above a key that has no value yet.
+_OPEN_QUESTION = re.compile(
+    r"^ *# QUESTION: (.*\n(?: *#.*\n)*) *(\w+):[ \t]*(?:#.*)?$", re.MULTILINE
+)
 
 
 class Section(BaseModel):
@@ -61,6 +67,8 @@ class Layout(Section):
     """How a table is laid out, where that cannot be seen from the file."""
 
     sheet: str | None = None
+    range: str | None = None
+    column_per_river: bool = False
     encoding: str | None = None
     delimiter: Literal[",", ";", "tab"] | None = None
     decimal: Literal[".", ","] | None = None
@@ -74,9 +82,20 @@ class Layout(Section):
         names = {"comma": ",", "semicolon": ";", "point": ".", "\t": "tab", "\\t": "tab"}
         return names.get(value, value) if isinstance(value, str) else value
 
+    @field_validator("range")
+    @classmethod
+    def _cells(cls, value: str | None) -> str | None:
+        cells = re.sub(r"[$\s]", "", value or "").upper()
+        if match := CELL_RANGE.fullmatch(cells):
+            left, top, right, bottom = match.groups()
+            if (len(left), left) <= (len(right), right) and int(top or 1) < float(bottom or "inf"):
+                return cells
+        raise ValueError("write the header's first cell and the table's last, as A3:B8 or A3:B")
+
 
 class TableFile(Layout):
     file: str
+    river: str | None = None
 
 
 TableSource = Annotated[TableFile, _short_for("file")]
@@ -84,7 +103,8 @@ TableSource = Annotated[TableFile, _short_for("file")]
 
 class Data(Layout):
     dataset: Literal["index-rivers"] | None = None
-    observations: TableSource | None = None
+    observations: Annotated[list[TableSource], BeforeValidator(_as_list)] = []
+    river: str | None = None  # of observations that have no such column
     rivers: TableSource | None = None
     catches: TableSource | None = None
     units: Literal["density", "total"] | None = None
@@ -230,6 +250,16 @@ class ConfigFile(BaseModel):
     path: Path
     text: str
     config: Config
+    frames: dict[str, Any] = {}  # DataFrames, by the name that stands for a file in the config
+
+    @property
+    def questions(self) -> list[str]:
+        """Those that `salmon init` left in the config, and that are not answered yet."""
+        return [
+            f"{self.path} leaves `{key}` open. {tidy(question.replace('#', ' '))}"
+            for question, key in _OPEN_QUESTION.findall(self.text.replace("\r", ""))
+            if getattr(self.config.data, key, None) is None
+        ]
 
     @property
     def fingerprint(self) -> dict[str, str]:

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Callable, Iterable
 
 SIMULATED = "SIMULATED DATA: these results describe no real river."
+TOTALS = {"total", "totals", "sum", "grand total"}
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _PLAIN_NUMBER = re.compile(r"-\d+(\.\d+)?")

@@ -14,6 +14,8 @@ def validate(config: ConfigArgument, format: FormatOption = Format.table) -> Non
 
     console = Console(format)
     model, _ = prepare(load_config(config), console)
+    for notice in model.provenance.notices:
+        console.notice(notice)
     overview = model.overview()
     console.table(marked(overview, model.provenance.simulated), overview, digits=8)
     console.say("", *model.notes())

@@ -1,11 +1,14 @@
 """Reads a YAML config. Every value stays text until the schema says what it is, so that a
 river called `No` is not False and `1e3` is not a word."""
 
+import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, get_args
 
+import numpy as np
+import pandas as pd
 import yaml
 from pydantic import BaseModel, ValidationError
 
@@ -33,14 +36,39 @@ def read_config(path: Path, schemas: Mapping[str, type[Config]]) -> ConfigFile:
             f"{path} is not a config, which has lines such as `model: ricker-prevost`. "
             "`salmon init DIR` writes an example."
         )
-    schema = schemas.get(str(content.get("model")), Config)
-    try:
-        config = schema.model_validate(content)
-    except ValidationError as error:
-        for detail in error.errors():
-            tree.problems.add(tree.explain(detail, schema))
-    tree.problems.raise_any()
-    return ConfigFile(path=path, text=text, config=config)
+    return ConfigFile(path=path, text=text, config=tree.check(content, schemas))
+
+
+def config_from_dict(content: Mapping[str, Any], schemas: Mapping[str, type[Config]]) -> ConfigFile:
+    """As `read_config`. A table may be a DataFrame, and paths start at the working folder."""
+    frames: dict[str, pd.DataFrame] = {}
+
+    def plain(value: Any, at: Location) -> Any:
+        if len(at) > limits.CONFIG_DEPTH:
+            raise tree.too_big()
+        if isinstance(value, pd.DataFrame) and at[:1] == ("data",) and at[1:]:
+            place = "".join(f" {part + 1}" for part in at if isinstance(part, int))
+            frames[name := f"the DataFrame of {at[1]}{place}"] = value
+            return name
+        if isinstance(value, Mapping):
+            return {str(key): plain(item, (*at, str(key))) for key, item in value.items()}
+        if isinstance(value, np.generic | np.ndarray | pd.Series | pd.Index):
+            return plain(value.tolist(), at)
+        if isinstance(value, list | tuple | range):
+            return [plain(item, (*at, i)) for i, item in enumerate(value)]
+        if isinstance(value, str | os.PathLike):
+            return str(os.fspath(value))
+        if value is None or isinstance(value, int | float):
+            return value
+        raise InputError(
+            f"config: `{'.'.join(map(str, at))}` cannot be a {type(value).__name__}. Give text, a "
+            "number, a list or a dictionary; a table under `data` may be a DataFrame."
+        )
+
+    tree = _Tree(Path("config"), numbered=False)
+    text = dump_config(plain(content, ()))
+    config = tree.check(tree.parse(text), schemas)
+    return ConfigFile(path=tree.path, text=text, config=config, frames=frames)
 
 
 def dump_config(content: dict[str, Any]) -> str:
@@ -55,8 +83,8 @@ def _forward_slashes(match: re.Match[str]) -> str:
 class _Tree:
     """YAML nodes as plain values, with the line of each key."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, numbered: bool = True) -> None:
+        self.path, self.numbered = path, numbered
         self.problems = Problems()
         self.lines: dict[Location, int] = {}
         self.size = 0
@@ -65,7 +93,7 @@ class _Tree:
         try:
             node = yaml.compose(text, yaml.SafeLoader)
         except RecursionError:
-            raise self._too_big() from None
+            raise self.too_big() from None
         except (yaml.YAMLError, ValueError, OverflowError) as error:
             mark = getattr(error, "problem_mark", None)
             where = f", line {mark.line + 1}, column {mark.column + 1}" if mark else ""
@@ -76,7 +104,17 @@ class _Tree:
             ) from None
         return node and self._value(node, ())
 
-    def _too_big(self) -> InputError:
+    def check(self, content: dict[str, Any], schemas: Mapping[str, type[Config]]) -> Config:
+        schema = schemas.get(str(content.get("model")), Config)
+        try:
+            config = schema.model_validate(content)
+        except ValidationError as error:
+            for detail in error.errors():
+                self.problems.add(self.explain(detail, schema))
+        self.problems.raise_any()
+        return config
+
+    def too_big(self) -> InputError:
         return InputError(
             f"{self.path} is beyond the limit of {limits.CONFIG_VALUES:,} values, "
             f"{limits.CONFIG_DEPTH} levels deep, once its aliases are expanded. Simplify it."
@@ -85,7 +123,7 @@ class _Tree:
     def _value(self, node: yaml.Node, at: Location) -> Any:
         self.size += 1
         if self.size > limits.CONFIG_VALUES or len(at) > limits.CONFIG_DEPTH:
-            raise self._too_big()
+            raise self.too_big()
         self.lines.setdefault(at, node.start_mark.line + 1)
         if isinstance(node, yaml.ScalarNode):
             return None if node.tag.endswith(":null") else node.value
@@ -107,9 +145,13 @@ class _Tree:
         return merged | mapping
 
     def explain(self, detail: Any, schema: type[BaseModel]) -> str:
-        at = detail["loc"]
+        at: Any = ()
+        for part in detail["loc"]:  # one value may stand for a list of one
+            at += (part,) if isinstance(part, str) or (*at, part) in self.lines else ()
         known = next(at[:n] for n in range(len(at), -1, -1) if at[:n] in self.lines)
-        where = f"{self.path}, line {self.lines[known]}" if known else str(self.path)
+        where = (
+            f"{self.path}, line {self.lines[known]}" if known and self.numbered else str(self.path)
+        )
         key = ".".join(str(part) for part in known if isinstance(part, str))
         if detail["type"] == "extra_forbidden":
             keys = _keys_at(at[:-1], schema)

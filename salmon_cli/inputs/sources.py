@@ -10,11 +10,14 @@ import pandas as pd
 
 from salmon_cli.config import ConfigFile, Layout, TableFile
 from salmon_cli.errors import InputError, Problems
+from salmon_cli.inputs.files.opening import Source
 from salmon_cli.inputs.files.table import Table
+from salmon_cli.inputs.tables.rivers import name_single_river, refuse_shared_rivers
 from salmon_cli.text import column_key, suggestion
 
 # `salmon simulate` adds this column, so that its tables say what they are wherever they go.
 SIMULATED_COLUMN = "simulated"
+_OBSERVATIONS_ONLY = {"keep", "range", "column_per_river"}
 
 
 @dataclass
@@ -26,6 +29,7 @@ class Provenance:
     left_out: list[tuple[str, int, str]] = field(default_factory=list)  # file, row, reason
     warnings: list[str] = field(default_factory=list)
     simulated: bool = False
+    notices: list[str] = field(default_factory=list)  # such as which sheet was read
 
 
 def is_simulated(table: Table) -> bool:
@@ -38,40 +42,81 @@ class Sources:
     def __init__(self, file: ConfigFile) -> None:
         self.file, self.data = file, file.config.data
         self.problems = Problems()
-        self.tables: dict[str, Table] = {}
-        self.provenance = Provenance(simulated=self.data.simulated)
+        self.tables: dict[str, list[Table]] = {}
+        self.provenance = Provenance(simulated=self.data.simulated, warnings=file.questions)
 
     def open(self, role: str, required: Sequence[str]) -> Table:
-        """The observations, rivers or catches."""
-        source: TableFile | None = getattr(self.data, role)
-        if source is None:
+        """The observations, rivers or catches, where they must be one table."""
+        first, *others = self._entries(role)
+        if others:
+            raise InputError(
+                f"{self.file.path}: {self.file.config.model} takes one table of {role}, not a "
+                "list. Write a config for each."
+            )
+        if first.river or (role == "observations" and self.data.river):
+            raise InputError(f"{self.file.path}: `river` has no use for these {role}. Remove it.")
+        return self._open(role, first, required)
+
+    def open_by_river(self, required: Sequence[str]) -> list[Table]:
+        """Each table of observations. One without a column of rivers is given that column."""
+        entries, tables = self._entries("observations"), []
+        if self.data.river and len(entries) > 1:
+            raise InputError(
+                f"{self.file.path}: `data.river` names the river of a single table. In a list, "
+                "write {file: NAME, river: NAME} for each."
+            )
+        for entry in entries:
+            table = self._open("observations", entry, required, ["river"])
+            default = "river" if entry.file in self.file.frames else self._path(entry).stem
+            name_single_river(table, entry.river or self.data.river, default, required)
+            tables.append(table)
+        refuse_shared_rivers(tables)
+        return tables
+
+    def _entries(self, role: str) -> list[TableFile]:
+        if not (entries := getattr(self.data, role)):
             raise InputError(f"{self.file.path}: `data.{role}` is missing. Name the {role} file.")
-        shared = {key: getattr(self.data, key) for key in Layout.model_fields}
-        if role != "observations":
-            shared["keep"] = {}
-        own = {key: getattr(source, key) for key in source.model_fields_set - {"file"}}
+        return entries if isinstance(entries, list) else [entries]
+
+    def _path(self, entry: TableFile) -> Path:
+        return self.file.path.parent / os.path.expanduser(entry.file.replace("\\", "/"))
+
+    def _open(
+        self, role: str, entry: TableFile, required: Sequence[str], optional: Sequence[str] = ()
+    ) -> Table:
+        keys = Layout.model_fields.keys()
+        common = keys if role == "observations" else keys - _OBSERVATIONS_ONLY
+        shared = {key: getattr(self.data, key) for key in common}
+        own = {key: getattr(entry, key) for key in entry.model_fields_set & keys}
         layout = Layout.model_validate(
-            shared | own | {"columns": self.data.columns | source.columns}
+            shared | own | {"columns": self.data.columns | entry.columns}
         )
-        path = self.file.path.parent / os.path.expanduser(source.file.replace("\\", "/"))
-        table = Table.read(path, layout, required, self.problems)
-        for name, headers in source.columns.items():
-            if not all(map(table.has_header, headers)):
+        source = self.file.frames.get(entry.file, self._path(entry))
+        table = Table.read(
+            source, layout, required, self.problems, optional=optional, label=entry.file
+        )
+        for name, headers in entry.columns.items():
+            if name in table.layout.columns and not all(map(table.has_header, headers)):
                 self.problems.add(table.no_column(name))
-        self.add(role, table, path)
+        self.add(role, table, source)
         return table
 
-    def add(self, role: str, table: Table, path: Path) -> None:
-        self.tables[role] = table
-        digest = hashlib.sha256(path.read_bytes()).hexdigest()
-        self.provenance.hashes[role] = {"file": path.name, "sha256": digest}
+    def add(self, role: str, table: Table, source: Source) -> None:
+        self.tables.setdefault(role, []).append(table)
+        if isinstance(source, pd.DataFrame):
+            name, content = table.label, source.to_csv(lineterminator="\n").encode()
+        else:
+            name, content = source.name, source.read_bytes()
+        key = role if (n := len(self.tables[role])) == 1 else f"{role}_{n}"
+        self.provenance.hashes[key] = {"file": name, "sha256": hashlib.sha256(content).hexdigest()}
         self.provenance.simulated |= is_simulated(table)
 
     def check_mapping(self, names: Sequence[str]) -> None:
         """A slip in `columns` must not fall back on another column unnoticed."""
-        tables = list(self.tables.values())
+        tables = [table for group in self.tables.values() for table in group]
         for name, headers in self.data.columns.items():
-            if not any(all(map(table.has_header, headers)) for table in tables):
+            stacked = any(name not in table.layout.columns for table in tables)
+            if not (stacked or any(all(map(table.has_header, headers)) for table in tables)):
                 self.problems.add(tables[0].no_column(name))
         for name in {name for table in tables for name in table.layout.columns}:
             unused = column_key(name) not in map(column_key, names)
@@ -81,8 +126,11 @@ class Sources:
     def close(self) -> Provenance:
         self.problems.raise_any()
         record = self.provenance
-        for role, table in self.tables.items():
-            record.tables[role] = pd.DataFrame(table.as_read)
-            record.warnings += table.warnings + table.left_out_warnings()
-            record.left_out += [(table.label, row, why) for row, why in sorted(table.left_out)]
+        for role, tables in self.tables.items():
+            parts = [pd.DataFrame(table.as_read) for table in tables]
+            record.tables[role] = pd.concat(parts, ignore_index=True)
+            for table in tables:
+                record.notices += table.notices
+                record.warnings += table.warnings + table.left_out_warnings()
+                record.left_out += [(table.label, row, why) for row, why in sorted(table.left_out)]
         return record

@@ -17,7 +17,7 @@ def save_inputs(
 ) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     config = file.config
-    settled = {"dataset", *ROLES, *Layout.model_fields}  # the saved tables are clean
+    settled = {"dataset", "river", *ROLES, *Layout.model_fields}  # the saved tables are clean
     data: dict[str, Any] = {role: f"{role}.csv" for role in ROLES if role in tables}
     data |= config.data.model_dump(exclude_defaults=True, exclude=settled)
     if config.data.dataset:

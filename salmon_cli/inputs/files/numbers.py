@@ -84,13 +84,20 @@ def argument(value: str | float, name: str, latitude: bool = False) -> float:
     return number
 
 
-def positive_argument(value: str | float, name: str) -> float:
-    """A size, such as an area or eggs. In much of Europe, `500.000` is half a million."""
-    if (number := argument(value, name)) <= 0:
-        raise InputError(f"{name} must be above zero, not {number:g}.")
-    if isinstance(value, str) and (large := readings(tidy(value)).get(",", number)) != number:
+def measured_argument(value: str | float, name: str, latitude: bool = False) -> float:
+    """One that may be large, as a covariate may. In much of Europe, `500.000` is half a million."""
+    number = argument(value, name, latitude)
+    large = readings(tidy(value)).get(",", number) if isinstance(value, str) else number
+    if large != number and not latitude:
         raise InputError(
             f"{name}: the point in '{value}' could separate thousands. Write {large:g} if it "
             f"does, or {number:.4f} if it does not."
         )
+    return number
+
+
+def positive_argument(value: str | float, name: str) -> float:
+    """A size, such as an area or eggs."""
+    if (number := measured_argument(value, name)) <= 0:
+        raise InputError(f"{name} must be above zero, not {number:g}.")
     return number

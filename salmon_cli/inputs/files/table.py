@@ -1,20 +1,32 @@
 """The one reader of users' tables: columns by name, as text or as checked numbers."""
 
-from collections.abc import Mapping, Sequence
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from salmon_cli.arrays import Array
 from salmon_cli.config import Layout
-from salmon_cli.errors import Problems
-from salmon_cli.inputs.files.grid import Grid, Setting, cell_text, read_grid
-from salmon_cli.inputs.files.numbers import LARGEST, MISSING, marks_shown, read_latitude, readings
-from salmon_cli.text import column_key, count, listing, name_key, rows_text, suggestion
+from salmon_cli.errors import InputError, Problems
+from salmon_cli.inputs.files.columns import NumberReader
+from salmon_cli.inputs.files.failed_cells import complaint, is_failed
+from salmon_cli.inputs.files.grid import (
+    Grid,
+    Setting,
+    Wanted,
+    cell_text,
+    is_number,
+    ranges_of_tables,
+)
+from salmon_cli.inputs.files.keeping import matches
+from salmon_cli.inputs.files.opening import Source, frame_grid, read_grid
+from salmon_cli.inputs.files.stacking import stack
+from salmon_cli.text import column_key, count, listing, rows_text, suggestion
 
-_MISSING_CODES = (-999, -9999, -99999)
+_NOT_A_YEAR = "is not a year, so `keep` cannot tell whether it is in the range. Correct it."
 
 
 def in_config(key: str, value: str) -> str:
@@ -23,47 +35,88 @@ def in_config(key: str, value: str) -> str:
 
 
 def by_flag(key: str, value: str) -> str:
-    return f"`--{key.removesuffix('s')} {value}`"
+    flag = key.removesuffix("s").replace("_", "-")
+    return f"`--{flag}`" if value == "true" else f"`--{flag} {value}`"
 
 
 class Table:
     """What is wrong in a cell goes to `problems`, and the cell reads as missing."""
 
-    def __init__(self, grid: Grid, layout: Layout, problems: Problems, setting: Setting) -> None:
-        self.label, self.header, self.warnings = grid.label, grid.header, grid.warnings
+    def __init__(
+        self,
+        grid: Grid,
+        layout: Layout,
+        problems: Problems,
+        setting: Setting,
+        wanted: Wanted | None = None,
+    ) -> None:
+        self.label, self.header = grid.label, grid.header
+        self.warnings, self.notices = grid.warnings, grid.notices
         self.problems, self.setting, self.layout = problems, setting, layout
         self.rows = np.array(grid.numbers)
         self.left_out: list[tuple[int, str]] = []
         self.as_read: dict[str, Any] = {}  # every column that was used, under salmon's name
-        self._cells, self._delimiter = grid.rows, grid.delimiter
+        self._grid, self._cells, self._wanted = grid, grid.rows, wanted or Wanted([])
+        self._origins = {name: np.array(headers) for name, headers in grid.origins.items()}
         self._keys = [column_key(name) for name in grid.header]
         self._mapped = {column_key(name): headers for name, headers in layout.columns.items()}
-        self._missing = MISSING | {name_key(code) for code in layout.missing}
-        self._required: set[str] = set()  # headers that are never suggested for another column
         self._keep()
+        self._reader = NumberReader(self._cells, grid.delimiter, layout, setting)
 
     @classmethod
     def read(
         cls,
-        path: Path,
+        source: Source,
         layout: Layout,
         required: Sequence[str],
         problems: Problems,
         setting: Setting = in_config,
         aliases: Mapping[str, str] | None = None,
+        optional: Sequence[str] = (),
+        label: str = "the DataFrame",
     ) -> "Table":
-        """`aliases` are headers that stand for a column if the file has them."""
+        """`aliases` are headers that stand for a column if the file has them. `optional` columns
+        help to choose among sheets. `label` is what messages call a DataFrame."""
         offered = {name: [alias] for name, alias in (aliases or {}).items()}
         mapped = offered | {column_key(name): headers for name, headers in layout.columns.items()}
-        wanted = [{name, *map(column_key, mapped.get(name, []))} for name in required]
-        grid = read_grid(path, layout, wanted, setting)
+
+        def keys(name: str) -> set[str]:
+            return {column_key(header) for header in [name, *mapped.get(name, [])]}
+
+        wanted = Wanted([keys(name) for name in required], [keys(name) for name in optional])
+        values = {name: keys(name) for name in required if name not in ("river", "year")}
+        if layout.column_per_river and not values:
+            raise InputError(
+                f"{setting('column_per_river', 'true')} is for yearly numbers, not for a list of "
+                "rivers. Remove it."
+            )
+        sought = Wanted([keys("year")]) if layout.column_per_river else wanted
+        if isinstance(source, pd.DataFrame):
+            grid = frame_grid(source, label, layout)
+        else:
+            grid = read_grid(source, layout, sought, setting)
         present = {n: h for n, h in offered.items() if h[0] in map(column_key, grid.header)}
-        layout = layout.model_copy(update={"columns": present | layout.columns})
-        table = cls(grid, layout, problems, setting)
-        table._required = set().union(*wanted)
+        columns = present | layout.columns
+        if layout.column_per_river:
+            if not keys("year") & set(map(column_key, grid.header)):
+                raise InputError(cls(grid, Layout(), problems, setting).no_column("year"))
+            shared = keys("year") | {"simulated", *map(column_key, layout.keep)} - {"river"}
+            grid = stack(grid, shared, values, setting)
+            columns = {n: h for n, h in columns.items() if column_key(n) not in {*values, "river"}}
+        table = cls(grid, layout.model_copy(update={"columns": columns}), problems, setting, wanted)
         if not all([table.require(name) for name in required]):  # noqa: C419 - report them all
             problems.raise_any()
         return table
+
+    def fill(self, name: str, text: str) -> None:
+        """Add a column that has this text in every row."""
+        self._cells = [[*row[: len(self.header)], text] for row in self._cells]
+        self.header, self._keys = [*self.header, name], [*self._keys, column_key(name)]
+
+    def texts_by_header(self) -> dict[str, list[str]]:
+        """Every named column as it is written, unchecked, to tell what the table is."""
+        named = [(j, header) for j, header in enumerate(self.header) if header]
+        return {header: [cell_text(row[j]) for row in self._cells] for j, header in named}
 
     def headers_of(self, name: str) -> list[str]:
         """The headers that hold this column; none if the table lacks it."""
@@ -89,14 +142,26 @@ class Table:
         headers = self._mapped.get(column_key(name), [])
         header = next((h for h in headers if not self.has_header(h)), name)
         # For `eggs`, 'eggs (million)' is a better guess than the nearer spelling 'eggs/CL'.
-        free = [h for h in present if column_key(h) not in self._required]
+        taken = set().union(*self._wanted.needed, *self._wanted.optional)
+        free = [h for h in present if column_key(h) not in taken]
         longer = [h for h in free if column_key(h).startswith(f"{column_key(header)}_")]
         hint = suggestion(header, longer, cutoff=0) or suggestion(header, free)
         return (
             f"{self.label} has no column '{header}'.{hint} Its columns "
             f"are {listing(present, 25)}. Rename one, or say which it is with "
-            f"{self.setting('columns', f'{name}=HEADER')}."
+            f"{self.setting('columns', f'{name}=HEADER')}.{self._layout_hint(name)}"
         )
+
+    def _layout_hint(self, name: str) -> str:
+        """A needed column may be lacking because the table is laid out in another way."""
+        sought = [keys for keys in self._wanted.needed if not keys & {"year", "river"}]
+        if self.has("river") or not self.has("year") or any(map(self.has, set().union(*sought))):
+            return ""
+        numeric = sum(any(map(is_number, cells)) for cells in zip(*self._cells[:50], strict=False))
+        if numeric < 3 or not any(column_key(name) in keys for keys in self._wanted.needed):
+            return ""
+        stacking = self.setting("column_per_river", "true")
+        return self._range_hint or f" If each river has a column of its own, say {stacking}."
 
     def check_mapping(self, columns: Mapping[str, list[str]], uses: Sequence[str]) -> None:
         """A slip in a mapping must not fall back on another column unnoticed."""
@@ -120,8 +185,7 @@ class Table:
 
     def where(self, chosen: Array, name: str | None = None) -> str:
         """`file, rows 3 and 7, column 'S'` for a mask or for indices."""
-        column = f", column '{listing(self.headers_of(name))}'" if name else ""
-        return f"{self.label}, {rows_text(self.rows[chosen])}{column}"
+        return self._place(chosen, self.headers_of(name) if name else [])
 
     def refuse(self, bad: Array, name: str | None, why: str) -> None:
         if bad.any():
@@ -129,7 +193,12 @@ class Table:
 
     def text(self, name: str) -> list[str]:
         """Names and labels. A river may be called `None`, so few spellings mean missing."""
-        texts = [cell_text(cell) for cell in self._column(self._one_header(name))]
+        header = self._one_header(name)
+        texts = [cell_text(cell) for cell in self._column(header)]
+        failed = {
+            t for t in set(texts) if is_failed(t) and t.casefold() not in self._reader.missing
+        }
+        self._report(header, texts, (i for i, text in enumerate(texts) if text in failed), "")
         self.as_read[name] = ["" if text in ("NA", "#N/A", "N/A") else text for text in texts]
         return self.as_read[name]
 
@@ -159,110 +228,72 @@ class Table:
         if len(places) > 1 and not (mapped and len(exact) == 1):
             self.problems.add(
                 f"{self.label}: columns {listing(i + 1 for i in places)} are all called "
-                f"'{header}'. Rename or delete all but one."
+                f"'{header}'. Rename or delete all but one.{self._range_hint}"
             )
+            self.problems.raise_any()  # what follows from the wrong column would only confuse
         return [row[(exact or places)[0]] for row in self._cells]
 
     def _parse(self, header: str, latitude: bool) -> Array:
         cells = self._column(header)
-        texts = {cell: cell_text(cell) for cell in set(cells) if isinstance(cell, str)}
-        mark = self.layout.decimal or self._decimal_mark(list(texts.values()))
-        values = np.full(len(cells), np.nan)
-        faults: dict[str, list[int]] = {}
-        known: dict[str, float | str] = {}
-        for index, cell in enumerate(cells):
-            typed = isinstance(cell, int | float) and not isinstance(cell, bool)
-            text = texts[cell] if isinstance(cell, str) else cell_text(cell)
-            if typed:
-                result = self._number(text, latitude, float(cell), mark)
-            elif (result := known.get(text, "")) == "":
-                result = known[text] = self._number(text, latitude, None, mark)
-            if isinstance(result, str):
-                faults.setdefault(result, []).append(index)
-            else:
-                values[index] = result
+        values, faults = self._reader.column(cells, latitude)
         for why, indices in faults.items():
-            shown = listing(dict.fromkeys(f"'{cell_text(cells[i])[:30]}'" for i in indices), 4)
-            self.problems.add(
-                f"{self.label}, {rows_text(self.rows[indices])}, column '{header}': {shown} {why}"
-            )
+            self._report(header, cells, indices, why)
         return values
 
-    def _number(
-        self, text: str, latitude: bool, value: float | None, mark: str | None
-    ) -> float | str:
-        """The cell's value, or what is wrong with it."""
-        if text.casefold() in self._missing:
-            return np.nan
-        if latitude:
-            degrees = read_latitude(text)
-            wrong = "is not a latitude. Write degrees from -90 to 90, as in 52.5 or 52°30'N."
-            return wrong if degrees is None else degrees
-        if value is None:
-            found = readings(text)
-            if self.layout.decimal:
-                found = {m: v for m, v in found.items() if m == mark}
-            if len(set(found.values())) > 1 and mark is None:
-                return (
-                    "could have a decimal mark or a thousands separator. Name the file's decimal "
-                    f"mark with {self.setting('decimal', 'point')} (or `comma`)."
-                )
-            value = found.get(mark or "", next(iter(found.values()), np.nan))
-        if value in _MISSING_CODES:
-            if f"{value:g}" in self._missing:
-                return np.nan
-            return (
-                "looks like a code for a missing value. Empty the cell, or declare the code "
-                f"with {self.setting('missing', f'{value:g}')}."
+    def _report(self, header: str, cells: Sequence[Any], indices: Iterable[int], why: str) -> None:
+        """A problem for each kind of failed formula among these cells, and one for the rest."""
+        groups: dict[str, list[int]] = {}
+        for i in indices:
+            groups.setdefault(cell_text(cells[i]) if is_failed(cells[i]) else "", []).append(i)
+        for failure, group in groups.items():
+            texts = list(dict.fromkeys(cell_text(cells[i]) for i in group))
+            shown = listing((f"'{text[:30]}'" for text in texts), 4)
+            second_header = column_key(header) in map(column_key, texts)
+            self.problems.add(
+                f"{self._place(np.array(group), [header])}: "
+                + (complaint(failure) if failure else f"{shown} {why}")
+                + (self._range_hint if second_header else "")
             )
-        if np.isnan(value):
-            return "is not a number. Correct it, or empty the cell if the value is missing."
-        if value and not 1 / LARGEST <= abs(value) <= LARGEST:
-            return f"is outside the range {1 / LARGEST:g} to {LARGEST:g}. Correct it."
-        return value
 
-    def _decimal_mark(self, texts: list[str]) -> str | None:
-        """What settles `1,234` or `1.234`: the column's other numbers, else the file's."""
-        if all(len(set(readings(t).values())) < 2 for t in texts if "," in t or "." in t):
-            return None
-        marks = marks_shown(texts) or self._marks_in_file
-        if len(marks) == 1:
-            return next(iter(marks))
-        # Where commas separate the cells, a point is a decimal point.
-        plain = not marks and self._delimiter == "," and not any("," in t for t in texts)
-        return "." if plain else None
+    def _place(self, chosen: Array, headers: list[str]) -> str:
+        if headers and headers[0] in self._origins:
+            headers = list(dict.fromkeys(self._origins[headers[0]][chosen]))
+        column = f", column '{listing(headers)}'" if headers else ""
+        return f"{self.label}, {rows_text(self.rows[chosen])}{column}"
 
     @cached_property
-    def _marks_in_file(self) -> set[str]:
-        return marks_shown(cell_text(c) for row in self._cells for c in row if isinstance(c, str))
+    def _range_hint(self) -> str:
+        if not (ranges := ranges_of_tables(self._grid, self._wanted)):
+            return ""
+        others = f" (or {listing(ranges[1:], 4)})" if ranges[1:] else ""
+        choice = self.setting("range", ranges[0])
+        return f" If these are several tables, pick one with {choice}{others}."
 
     def _keep(self) -> None:
-        kept = np.ones(len(self.rows), bool)
+        kept, possible = np.ones((2, len(self.rows)), bool)
+        doubts = []
         for name, wanted in self.layout.keep.items():
             if not (self.has_header(name) or self.require(name)):
                 self.problems.raise_any()
             header = name if self.has_header(name) else self._one_header(name)
             found = [cell_text(cell) for cell in self._column(header)]
-            keys = {text: _filter_key(text) for text in {*found, *wanted}}
-            present = {keys[text] for text in found}
-            for value in wanted:
-                if keys[value] not in present:
-                    self.problems.add(
-                        f"{self.label}, column '{header}': no row has the value '{value}' that "
-                        f"`keep` asks for. Its values are {listing(sorted(set(found)))}."
-                    )
-            allowed = {keys[value] for value in wanted}
-            passes = np.array([keys[text] in allowed for text in found])
+            chosen, unclear = np.array([matches(found, value) for value in wanted]).swapaxes(0, 1)
+            for value in itertools.compress(wanted, ~chosen.any(axis=1)):
+                self.problems.add(
+                    f"{self.label}, column '{header}': no row has the value '{value}' that "
+                    f"`keep` asks for. Its values are {listing(sorted(set(found)))}."
+                )
+            passes, doubtful = chosen.any(axis=0), unclear.any(axis=0)
             reason = f"`keep`: {name} is not {' or '.join(wanted)}"
             self.left_out += [(int(row), reason) for row in self.rows[kept & ~passes]]
             kept &= passes
+            possible &= passes | doubtful
+            doubts.append((header, found, doubtful & ~passes))
+        for header, found, doubtful in doubts:
+            self._report(header, found, np.flatnonzero(doubtful & possible), _NOT_A_YEAR)
         if not kept.any():
             self.problems.add(f"{self.label}: no row passes `keep`. Loosen it.")
             self.problems.raise_any()
         self.rows = self.rows[kept]
-        self._cells = [row for row, keep in zip(self._cells, kept, strict=True) if keep]
-
-
-def _filter_key(text: str) -> str | float:
-    """So that `1`, `1.0` and `1,0` are one value."""
-    return next(iter(readings(text).values()), name_key(text))
+        self._cells = list(itertools.compress(self._cells, kept))
+        self._origins = {name: headers[kept] for name, headers in self._origins.items()}

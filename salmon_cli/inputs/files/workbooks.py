@@ -3,11 +3,14 @@
 import io
 import re
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from salmon_cli import limits
 from salmon_cli.errors import InputError
+from salmon_cli.inputs.files import failed_cells
 from salmon_cli.text import listing, name_key, suggestion
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -20,33 +23,77 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _OLE))
 
 
-def read_sheets(content: bytes, path: Path, sheet: str | None) -> dict[str, list[list[Any]]]:
-    """The sheet asked for, by name or number, or else every sheet."""
-    from python_calamine import CalamineWorkbook
+class Workbook:
+    def __init__(self, content: bytes, path: Path) -> None:
+        from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-    try:
-        if content.startswith(_ZIP):
-            _check_size(content, path)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        names = book.sheet_names if sheet is None else [_find(sheet, book.sheet_names, path)]
-        return {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in names}
-    except (InputError, KeyboardInterrupt):
-        raise
-    except BaseException as error:  # a panic in the Rust reader is no Exception
+        self.content, self.path = content, path
+        with self._reading():
+            if content.startswith(_ZIP):
+                _check_size(content, path)
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = self._book.sheets_metadata
+        self.visible = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
+        self.hidden = [s.name for s in sheets if s.name not in self.visible]
+
+    def find(self, sheet: str) -> str:
+        """A number counts the tabs that the user sees, so only its name finds a hidden sheet."""
+        for name in self.visible + self.hidden:
+            if name_key(name) == name_key(sheet):
+                return name
+        if sheet.isdecimal() and 1 <= int(sheet) <= len(self.visible):
+            return self.visible[int(sheet) - 1]
         raise InputError(
-            f"{path} cannot be opened as a workbook ({error}). If it is damaged or has a "
-            "password, save it again without one, as .xlsx or CSV."
-        ) from None
+            f"{self.path} has no sheet '{sheet}'. Its sheets are {listing(self.visible)}."
+            f"{suggestion(sheet, self.visible)}"
+        )
+
+    def values(self, name: str) -> list[list[Any]]:
+        with self._reading():
+            return self._book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+
+    def with_failures(self, name: str, rows: list[list[Any]]) -> list[list[Any]]:
+        """The sheet's values, with what each failed cell shows in its place."""
+        with self._reading():
+            failed = self._failed(self._book.sheet_names.index(name))
+        height = max([len(rows), *(row + 1 for row, _ in failed)])
+        width = max([0, *map(len, rows), *(column + 1 for _, column in failed)])
+        if height * width > limits.CELLS:
+            raise _too_wide(self.path)
+        rows = [row + [""] * (width - len(row)) for row in rows + [[]] * (height - len(rows))]
+        for (row, column), shown in failed.items():
+            rows[row][column] = shown
+        return rows
+
+    def _failed(self, sheet: int) -> failed_cells.Failed:
+        if self.content.startswith(_OLE):
+            return failed_cells.in_xls(self.content, sheet)
+        with zipfile.ZipFile(io.BytesIO(self.content)) as archive:
+            if "xl/workbook.bin" in archive.namelist():
+                raise InputError(
+                    f"{self.path} is a binary workbook, in which failed formulas cannot be told "
+                    "from empty cells. Save it as .xlsx."
+                )
+            ods = "content.xml" in archive.namelist()
+            return (failed_cells.in_ods if ods else failed_cells.in_xlsx)(archive, sheet)
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, KeyboardInterrupt):
+            raise
+        except BaseException as error:  # a panic in the Rust reader is no Exception
+            raise InputError(
+                f"{self.path} cannot be opened as a workbook ({error}). If it is damaged or has "
+                "a password, save it again without one, as .xlsx or CSV."
+            ) from None
 
 
-def _find(sheet: str, names: list[str], path: Path) -> str:
-    for name in names:
-        if name_key(name) == name_key(sheet):
-            return name
-    if sheet.isdecimal() and 1 <= int(sheet) <= len(names):
-        return names[int(sheet) - 1]
-    raise InputError(
-        f"{path} has no sheet '{sheet}'. Its sheets are {listing(names)}.{suggestion(sheet, names)}"
+def _too_wide(path: Path) -> InputError:
+    return InputError(
+        f"{path} spans more than the limit of {limits.CELLS:,} cells. Delete stray cells "
+        "far from the table, or save the one sheet as CSV."
     )
 
 
@@ -65,10 +112,7 @@ def _check_size(content: bytes, path: Path) -> None:
             elif "worksheets/" in name and name.endswith(".xml"):
                 cells += _xlsx_cells(archive.read(name))
     if cells > limits.CELLS:
-        raise InputError(
-            f"{path} spans more than the limit of {limits.CELLS:,} cells. Delete stray cells "
-            "far from the table, or save the one sheet as CSV."
-        )
+        raise _too_wide(path)
 
 
 def _xlsx_cells(xml: bytes) -> int:
@@ -76,7 +120,7 @@ def _xlsx_cells(xml: bytes) -> int:
     for match in _FILLED_CELL.finditer(xml):
         letters.add(match[1])
         height = max(height, int(match[2]))
-    widths = (sum((c - 64) * 26**i for i, c in enumerate(word[::-1])) for word in letters)
+    widths = (failed_cells.column_index(word.decode()) + 1 for word in letters)
     return height * max(widths, default=0)
 
 
@@ -91,6 +135,6 @@ def _ods_cells(xml: bytes) -> int:
             row, column = row + repeats, 0
         else:
             column += repeats
-            if b"value-type" in attributes:
+            if b"value-type" in attributes or b"formula" in attributes:
                 height, width = row, max(width, column)
     return cells + height * width

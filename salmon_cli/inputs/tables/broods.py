@@ -118,32 +118,40 @@ def read_stock_recruit(file: ConfigFile) -> StockRecruit:
     sources = Sources(file)
     listed = open_rivers(sources)
     if sources.data.dataset and listed:
-        table = datasets.open_index_series(sources, listed.text("river"))
+        tables = [datasets.open_index_series(sources, listed.text("river"))]
     else:
-        table = sources.open("observations", ["river", "stock", "recruits"])
-    table.text("river")  # first, so that the saved copy starts with it
-    year = table.years() if table.has("year") else np.full(len(table.rows), np.nan)
-    stock, recruits = table.numbers("stock"), table.numbers("recruits")
-    used = _usable_rows(table, stock, recruits, sources.data.nonpositive == "drop")
-    names = river_names(table, used)
-    refuse_repeated_years(table, names, year, used)
-
-    everyone = distinct(listed.text("river") if listed else names)
-    river = positions(names, everyone)
-    refuse_unknown(table, names, used & (river < 0), everyone)
+        tables = sources.open_by_river(["stock", "recruits"])
+    named = [name for table in ([listed] if listed else tables) for name in table.text("river")]
+    everyone = distinct(named)
+    parts = [_cohorts(table, everyone, sources.data.nonpositive == "drop") for table in tables]
+    river, year, stock, recruits, used = map(np.concatenate, zip(*parts, strict=True))
     if not everyone:
         sources.problems.raise_any()
     monitored = np.isin(np.arange(len(everyone)), river[used])
     if monitored.sum() > limits.MONITORED_RIVERS:
         raise InputError(
-            f"{table.label} has more than the limit of {limits.MONITORED_RIVERS:,} monitored "
+            f"{tables[0].label} has more than the limit of {limits.MONITORED_RIVERS:,} monitored "
             "rivers. Check which column holds the river names."
         )
-    rivers = describe_rivers(sources, everyone, monitored, [(table, river)])
+    others = [(table, part[0]) for table, part in zip(tables, parts, strict=True)]
+    rivers = describe_rivers(sources, everyone, monitored, others)
     provenance = sources.close()
     if rivers.units.basis == "density" and sources.data.units == "total":
         stock, recruits = stock / rivers.areas[river], recruits / rivers.areas[river]
     return StockRecruit(rivers, river[used], year[used], stock[used], recruits[used], provenance)
+
+
+def _cohorts(table: Table, everyone: list[str], drop: bool) -> tuple[Array, ...]:
+    """Each row's river, year, stock and recruits, and whether it is used."""
+    table.text("river")  # first, so that the saved copy starts with it
+    year = table.years() if table.has("year") else np.full(len(table.rows), np.nan)
+    stock, recruits = table.numbers("stock"), table.numbers("recruits")
+    used = _usable_rows(table, stock, recruits, drop)
+    names = river_names(table, used)
+    refuse_repeated_years(table, names, year, used)
+    river = positions(names, everyone)
+    refuse_unknown(table, names, used & (river < 0), everyone)
+    return river, year, stock, recruits, used
 
 
 def open_rivers(sources: Sources) -> Table | None:
@@ -191,8 +199,8 @@ def describe_rivers(
     sources: Sources, names: list[str], monitored: Array, others: list[tuple[Table, Array]]
 ) -> Rivers:
     """Areas, covariates and units. Monitored rivers must have all that the fit needs."""
-    config, listed = sources.file.config, sources.tables.get("rivers")
-    tables = [(listed, positions(listed.text("river"), names))] if listed else []
+    config, listed = sources.file.config, sources.tables.get("rivers", [])
+    tables = [(table, positions(table.text("river"), names)) for table in listed]
     columns = RiverColumns(names, tables + others)
     areas = columns.areas()
     units = _units(sources, columns, areas, monitored)

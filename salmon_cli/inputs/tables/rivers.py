@@ -1,5 +1,6 @@
 """A value per river, from a table with a row per river or with many."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,10 +11,10 @@ from salmon_cli import limits
 from salmon_cli.arrays import Array
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.table import Table
-from salmon_cli.text import listing, name_key, suggestion
+from salmon_cli.text import TOTALS, column_key, listing, name_key, suggestion
 
 AREA = "wetted_area_m2"
-_TOTALS = {"total", "totals", "sum", "grand total"}
+_PLACE = re.compile(r"river|stream|stock|name|system|population|site|(^|_)(cu|id)($|_)")
 
 
 def river_names(table: Table, needed: Array | None = None, column: str = "river") -> list[str]:
@@ -27,7 +28,7 @@ def river_names(table: Table, needed: Array | None = None, column: str = "river"
     )
     keys = {name: name_key(name) for name in set(names)}
     table.refuse(
-        needed & np.array([keys[name] in _TOTALS for name in names]),
+        needed & np.array([keys[name] in TOTALS for name in names]),
         column,
         "this looks like a row of totals, not a river. Delete it.",
     )
@@ -37,6 +38,49 @@ def river_names(table: Table, needed: Array | None = None, column: str = "river"
             f"Check that '{listing(table.headers_of(column))}' is the column of river names."
         )
     return names
+
+
+def name_single_river(table: Table, given: str | None, default: str, uses: Sequence[str]) -> None:
+    """A table without a column of rivers is one river, unless it looks like several."""
+    if table.has("river"):
+        if given:
+            table.problems.add(
+                f"{table.label} has a column of rivers, so `river: {given}` has no use. Remove it, "
+                f"or choose that river with {table.setting('keep', f'{{river: {given}}}')}."
+            )
+        return
+    naming = table.setting("river", "NAME")
+    if "river" in map(column_key, table.layout.columns) or (not given and _mixed(table, uses)):
+        table.problems.add(f"{table.no_column('river')} If it is all one river, write {naming}.")
+        table.problems.raise_any()
+    table.fill("river", given or default)
+    if not given:
+        table.notices.append(
+            f"{table.label} has no column of rivers: it is taken as '{default}'. {naming} names it."
+        )
+
+
+def _mixed(table: Table, uses: Sequence[str]) -> bool:
+    """Whether years repeat, or another column sorts the rows into what could be rivers."""
+    columns = {column_key(header): texts for header, texts in table.texts_by_header().items()}
+    years = [y for h in table.headers_of("year") for y in columns[column_key(h)] if y.isdecimal()]
+    used = {column_key(header) for name in uses for header in table.headers_of(name)}
+    return len(set(years)) < len(years) or any(
+        1 < len(set(texts)) <= len(texts) / 2 and (not years or _PLACE.search(key))
+        for key, texts in columns.items()
+        if key not in used
+    )
+
+
+def refuse_shared_rivers(tables: Sequence[Table]) -> None:
+    first: dict[str, Table] = {}
+    for table in tables:
+        for name in distinct(table.text("river")):
+            if (other := first.setdefault(name_key(name), table)) is not table:
+                table.problems.add(
+                    f"'{name}' is in both {other.label} and {table.label}. Put each river's rows "
+                    "in one table, or give the rivers different names."
+                )
 
 
 def distinct(names: Sequence[str]) -> list[str]:
