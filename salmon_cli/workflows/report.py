@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from salmon_cli.errors import InputError
 from salmon_cli.observer import Observer
 from salmon_cli.reporting.pages.page import publish
-from salmon_cli.reporting.pages.results import ResultManifest, result_page
+from salmon_cli.reporting.pages.results import KINDS, ResultManifest, result_page
 from salmon_cli.reporting.pages.run import run_page
 from salmon_cli.reporting.pages.views import Views
 from salmon_cli.reporting.tables import marked
@@ -25,7 +25,7 @@ def write_results(
     plots: bool,
     observer: Observer,
 ) -> None:
-    """The folder of a comparison or an assessment."""
+    """A folder of any of the KINDS, such as a comparison or an assessment."""
     with writing(out, manifest.kind) as folder:
         for name, table in tables.items():
             write_csv(marked(table, manifest.simulated), folder / f"{name}.csv")
@@ -36,7 +36,7 @@ def write_results(
 
 def redraw(folder: Path, against: Path | None, observer: Observer) -> None:
     content, name = read_manifest(folder), folder.resolve().name
-    if content.get("kind") in ("comparison", "assessment"):
+    if content.get("kind") in KINDS:
         if against:
             raise InputError(f"--against overlays two fits, and {folder} is not a fit.")
         try:

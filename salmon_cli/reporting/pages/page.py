@@ -5,7 +5,7 @@ import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, ParamSpec
 
 import jinja2
 import pandas as pd
@@ -15,10 +15,12 @@ from salmon_cli.errors import SalmonError
 from salmon_cli.observer import Observer
 from salmon_cli.paths import write_whole
 from salmon_cli.reporting.figure import Figure
+from salmon_cli.reporting.plots.drawing import draw_all
 from salmon_cli.reporting.tables import as_text
 from salmon_cli.runs.folder import MANIFEST, SIMULATED_NOTE
 from salmon_cli.text import SIMULATED
 
+P = ParamSpec("P")
 MOST_ROWS = 600
 SOFTWARE = f"salmon {__version__}, with Stan (Stan Development Team, mc-stan.org)."
 
@@ -51,34 +53,32 @@ class Page:
     simulated: bool
     failure: str = ""
     sections: dict[str, list[Block]] = field(default_factory=dict)
+    warnings: Sequence[str] = ()  # shown after the first block, which is the answer in words
 
     @property
     def banners(self) -> list[str]:
         return [*([SIMULATED] if self.simulated else []), *filter(None, [self.failure])]
 
 
-def figures(wanted: bool, make: Callable[[Any], list[Figure]]) -> list[Figure]:
-    """`make` gets the plots package, which takes a second to import and so waits until now."""
+def figures(
+    wanted: bool, make: Callable[P, Figure | list[Figure]], *args: P.args, **keywords: P.kwargs
+) -> list[Figure]:
+    """What the plot function `make` returns for these arguments, if plots are wanted."""
     if not wanted:
         return []
-    from salmon_cli.reporting import plots
-
     try:
-        return make(plots)
+        made = make(*args, **keywords)
     except SalmonError:
         raise
     except Exception as error:  # reported as a warning when it is drawn: the fit is worth more
-        return [Figure("unprepared", "", error, (0, 0))]
+        return [Figure(make.__name__, "", error, (0, 0))]
+    return [made] if isinstance(made, Figure) else made
 
 
 def publish(page: Page, folder: Path, manifest: dict[str, Any], observer: Observer) -> None:
     """Write the plots, report.html and, last, the manifest."""
     wanted = [b for blocks in page.sections.values() for b in blocks if isinstance(b, Figure)]
-    images: dict[str, bytes] = {}
-    if wanted:
-        from salmon_cli.reporting.plots.drawing import draw_all
-
-        images = draw_all(wanted, " ".join(page.banners), observer)
+    images = draw_all(wanted, " ".join(page.banners), observer) if wanted else {}
     names = [f"plots/{name}.png" for name in images]
     for name, image in zip(names, images.values(), strict=True):
         write_whole(folder / name, image)

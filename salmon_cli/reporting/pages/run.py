@@ -6,8 +6,8 @@ from salmon_cli.diagnostics.verdict import MAX_RHAT, MIN_ESS
 from salmon_cli.errors import InputError
 from salmon_cli.reporting.pages.page import SOFTWARE, Block, Items, Page, Table, figures
 from salmon_cli.reporting.pages.views import Views
+from salmon_cli.reporting.plots.checks import parameters
 from salmon_cli.runs.run import StoredRun
-from salmon_cli.text import count
 
 
 def run_page(runs: dict[str, StoredRun], views: Views, plots: bool) -> Page:
@@ -22,10 +22,6 @@ def run_page(runs: dict[str, StoredRun], views: Views, plots: bool) -> Page:
     manifest, model, summary = run.manifest, run.model, run.table("summary")
     table, caption = views.main.main_table()
     added = [view.sections(plots) for view in views.all]
-    warned = (
-        f"There {'is' if len(manifest.warnings) == 1 else 'are'} "
-        f"{count(len(manifest.warnings), 'warning')} under Data as read."
-    )
     sampler = ", ".join(
         f"{key} {value:g}" for key, value in manifest.sampler.items() if key != "seed"
     )
@@ -38,7 +34,6 @@ def run_page(runs: dict[str, StoredRun], views: Views, plots: bool) -> Page:
         ],
         "Verdict": [
             *manifest.verdict,
-            *([warned] if manifest.warnings else []),
             Table(
                 summary.drop(columns=["mean", "sd"]),
                 f"Every parameter, with its checks (R-hat at most {MAX_RHAT}, ESS at least "
@@ -53,10 +48,10 @@ def run_page(runs: dict[str, StoredRun], views: Views, plots: bool) -> Page:
         "Plots": [block for each in added for block in each.plots],
         "Model checks": [
             *(block for each in added for block in each.checks),
-            *figures(plots, lambda p: p.parameters.figures(run, summary)),
+            *figures(plots, parameters.priors_and_posteriors, run),
+            *figures(plots, parameters.traces, run, summary),
         ],
         "Data as read": [
-            Items(manifest.warnings, "warnings"),
             Items(model.notes()),
             Table(model.overview(), "The data as understood.", "inputs/", digits=8),
             *(
@@ -93,4 +88,4 @@ def run_page(runs: dict[str, StoredRun], views: Views, plots: bool) -> Page:
     failed = " and ".join(label for label, each in runs.items() if not each.manifest.converged)
     failure = f"{failed} FAILED its convergence checks. Do not use these numbers." if failed else ""
     simulated = any(each.manifest.simulated for each in runs.values())
-    return Page(f"{views.main.title}: {name}", simulated, failure, sections)
+    return Page(f"{views.main.title}: {name}", simulated, failure, sections, manifest.warnings)

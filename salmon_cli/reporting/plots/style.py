@@ -2,13 +2,14 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotnine as p9
 
 from salmon_cli.arrays import Array, quantiles, spread_evenly
+from salmon_cli.reporting.figure import Recipe, p9
 
 # Okabe and Ito's palette, which stays distinct under each kind of colour blindness.
 BLUE, ORANGE, GREEN, VERMILION, SKY, GREY = (
@@ -38,7 +39,7 @@ _THEME = p9.theme_bw(base_size=10) + p9.theme(
 )
 
 
-def canvas(frame: pd.DataFrame, title: str, xlab: str, ylab: str, **mapping: str) -> Any:
+def canvas(frame: pd.DataFrame, title: str, xlab: str, ylab: str, **mapping: str) -> Recipe:
     labels = p9.labs(title=textwrap.fill(title, 105), x=xlab, y=ylab)
     return p9.ggplot(frame, p9.aes(**mapping)) + labels + _THEME
 
@@ -70,9 +71,9 @@ def log_breaks(limits: Sequence[float], most: int = 6) -> Array:
     return breaks[:: -(-len(breaks) // most)]
 
 
-def log_scale(axis: str, most: int = 6) -> Any:
+def log_scale(axis: str, most: int = 6) -> Recipe:
     scale = p9.scale_x_log10 if axis == "x" else p9.scale_y_log10
-    return scale(breaks=lambda limits: log_breaks(limits, most), labels=numbers)
+    return scale(breaks=partial(log_breaks, most=most), labels=numbers)
 
 
 def plain_breaks(limits: Sequence[float], most: int) -> Array:
@@ -83,19 +84,17 @@ def plain_breaks(limits: Sequence[float], most: int) -> Array:
     return next(breaks for breaks in ticks if len(breaks) <= most)
 
 
-def plain_scale(axis: str, most: int = 4, **options: Any) -> Any:
+def plain_scale(axis: str, most: int = 4, **options: Any) -> Recipe:
     scale = p9.scale_x_continuous if axis == "x" else p9.scale_y_continuous
-    return scale(
-        **{"breaks": lambda limits: plain_breaks(limits, most + 1), "labels": numbers} | options
-    )
+    return scale(**{"breaks": partial(plain_breaks, most=most + 1), "labels": numbers} | options)
 
 
-def percent_scale(axis: str) -> Any:
+def percent_scale(axis: str) -> Recipe:
     breaks = [0, 0.25, 0.5, 0.75, 1]
     return plain_scale(axis, breaks=breaks, labels=[f"{b:.0%}" for b in breaks], limits=(0, 1))
 
 
-def colours(values: Sequence[str] | dict[str, str] = PALETTE) -> list[Any]:
+def colours(values: Sequence[str] | dict[str, str] = PALETTE) -> list[Recipe]:
     return [p9.scale_color_manual(values=values), p9.scale_fill_manual(values=values)]
 
 
@@ -113,7 +112,7 @@ def box(draws: Array) -> dict[str, float]:
     return dict(zip(BOX, quantiles(draws.ravel(), list(BOX.values())), strict=True))
 
 
-def boxes(**options: Any) -> Any:
+def boxes(**options: Any) -> Recipe:
     return p9.geom_boxplot(
         p9.aes(**{name: name for name in BOX}), stat="identity", size=0.35, **options
     )
@@ -156,7 +155,7 @@ def rows_size(rows: int, row: float = 0.22) -> tuple[float, float]:
     return WIDTH, min(1.8 + row * max(rows, 5), 13) if rows <= MOST_LABELS else 8
 
 
-def river_axis(n: int) -> Any:
+def river_axis(n: int) -> Recipe:
     """Beyond MOST_LABELS the rivers are a ranked band without names."""
     if n <= MOST_LABELS:
         return p9.theme(axis_text_y=p9.element_text(size=8 if n > 30 else 9))

@@ -15,6 +15,9 @@ from salmon_cli.models.stock_recruit.study import RiverModel
 from salmon_cli.observer import Observer
 from salmon_cli.reporting.pages.page import Block, Items, Table, figures
 from salmon_cli.reporting.pages.views.base import P_VALUES, MainView, Results, Sections
+from salmon_cli.reporting.plots.advice import limits
+from salmon_cli.reporting.plots.checks import predictive
+from salmon_cli.reporting.plots.rivers import covariates, monitored
 from salmon_cli.reporting.tables import amount, compact
 from salmon_cli.runs.run import StoredRun
 from salmon_cli.text import count, name_key
@@ -107,22 +110,17 @@ class RiversView(MainView):
                 + " These are in the full table, where _total marks a whole river's.",
             ],
             plots=[
-                *figures(
-                    plots,
-                    lambda p: [
-                        *p.rivers.curves(alone, data),
-                        p.rivers.observations(run, data),
-                        *p.rivers.by_river(alone),
-                        *p.covariates.figures(run),
-                        *p.advice.region(run, points),
-                        *p.advice.yield_profiles(run.table("yield_profiles"), units.size),
-                    ],
-                )
+                *figures(plots, monitored.curves, alone, data),
+                *figures(plots, monitored.observations, run, data),
+                *figures(plots, monitored.by_river, alone),
+                *figures(plots, covariates.figures, run),
+                *figures(plots, limits.region, run, points),
+                *figures(plots, limits.yield_profiles, run.table("yield_profiles"), units.size),
             ],
             checks=[
                 Items(checks.findings + checks.flags),
                 Table(checks.table, f"Residual checks by river. {P_VALUES}"),
-                *figures(plots, lambda p: p.checks.of_rivers(checks, units.size)),
+                *figures(plots, predictive.of_rivers, checks, units.size),
             ],
             set_up=[
                 f"Covariates: {', '.join(entered) or 'none'}. Form of sigma: "
@@ -141,11 +139,6 @@ class RiversView(MainView):
         if not {*map(name_key, first.monitored)} & {*map(name_key, second.monitored)}:
             raise InputError(f"{both}: they have no river in common.")
         return [
-            *figures(
-                True,
-                lambda p: [
-                    *p.rivers.curves(runs, self.model.data, "against_"),
-                    *p.rivers.by_river(runs, "against_"),
-                ],
-            )
+            *figures(True, monitored.curves, runs, self.model.data, "against_"),
+            *figures(True, monitored.by_river, runs, "against_"),
         ]

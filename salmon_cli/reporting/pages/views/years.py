@@ -12,6 +12,8 @@ from salmon_cli.models.mark_recapture.yearly import MarkRecaptureModel
 from salmon_cli.observer import Observer
 from salmon_cli.reporting.pages.page import Block, Items, Table, figures
 from salmon_cli.reporting.pages.views.base import P_VALUES, MainView, Results, Sections
+from salmon_cli.reporting.plots.checks import predictive
+from salmon_cli.reporting.plots.years.runs import by_year, new_year, one_year
 from salmon_cli.reporting.tables import amount, compact, middle_and_ends
 from salmon_cli.runs.run import StoredRun
 
@@ -55,11 +57,11 @@ class YearsView(MainView):
         run, checks = self.run, self.checks
         caption = f"Each count, with its 90% predictive interval. {P_VALUES}"
         return Sections(
-            plots=[*figures(plots, lambda p: [p.years.by_year({"": run}), *p.years.new_year(run)])],
+            plots=[*figures(plots, by_year, {"": run}), *figures(plots, new_year, run)],
             checks=[
                 Items(checks.findings + checks.flags),
                 Table(checks.table, caption, folded=True),
-                *figures(plots, lambda p: p.checks.of_counts(checks)),
+                *figures(plots, predictive.of_counts, checks),
             ],
         )
 
@@ -69,6 +71,4 @@ class YearsView(MainView):
             raise InputError(
                 f"{first.path} and {second.path} cannot be overlaid: they have no year in common."
             )
-        return [
-            *figures(True, lambda p: [p.years.by_year(runs, "against_"), p.years.one_year(runs)])
-        ]
+        return [*figures(True, by_year, runs, "against_"), *figures(True, one_year, runs)]

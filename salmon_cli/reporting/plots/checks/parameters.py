@@ -2,20 +2,15 @@
 
 import numpy as np
 import pandas as pd
-import plotnine as p9
 
 from salmon_cli.arrays import spread_evenly
 from salmon_cli.diagnostics.verdict import label
-from salmon_cli.reporting.figure import Figure
+from salmon_cli.reporting.figure import Figure, p9
 from salmon_cli.reporting.plots import style
 from salmon_cli.runs.run import StoredRun
 
 _MOST_PANELS = 24
 _TRACE_POINTS = 400
-
-
-def figures(run: StoredRun, summary: pd.DataFrame) -> list[Figure]:
-    return [priors_and_posteriors(run), traces(run, summary)]
 
 
 def priors_and_posteriors(run: StoredRun) -> Figure:

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-import plotnine as p9
 
 from salmon_cli.analysis.limits.reference_points import (
     MEANINGS,
@@ -15,7 +14,7 @@ from salmon_cli.inputs.covariates.design import Term
 from salmon_cli.inputs.tables.rivers import positions
 from salmon_cli.models.stock_recruit.curve import Curves
 from salmon_cli.models.stock_recruit.regression import linear_predictor
-from salmon_cli.reporting.figure import Figure
+from salmon_cli.reporting.figure import Figure, Recipe, p9
 from salmon_cli.reporting.plots import style
 from salmon_cli.runs.run import StoredRun
 
@@ -43,7 +42,7 @@ def _x(term: Term, values: np.ndarray) -> np.ndarray:
 
 def _plot(
     run: StoredRun, frame: pd.DataFrame, title: str, ylab: str
-) -> tuple[p9.ggplot, tuple[float, float]]:
+) -> tuple[Recipe, tuple[float, float]]:
     terms = run.rivers.design.terms
     plot = (
         style.canvas(

@@ -1,11 +1,10 @@
 """Plots of residuals and posterior predictive checks."""
 
 import pandas as pd
-import plotnine as p9
 
 from salmon_cli.analysis.model_checks import Checks
 from salmon_cli.arrays import spread_evenly
-from salmon_cli.reporting.figure import Figure
+from salmon_cli.reporting.figure import Figure, Recipe, p9
 from salmon_cli.reporting.plots import style
 
 _MOST_POINTS = 5000
@@ -73,7 +72,7 @@ def of_counts(checks: Checks) -> list[Figure]:
     ]
 
 
-def _predictive(points: pd.DataFrame, what: str, *extras: object, some: str = "") -> Figure:
+def _predictive(points: pd.DataFrame, what: str, *extras: Recipe, some: str = "") -> Figure:
     inside = points.observed.between(points.low, points.high)
     frame = points.assign(
         kind=inside.map({True: "observation inside", False: "observation outside"})

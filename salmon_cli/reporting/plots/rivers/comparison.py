@@ -1,9 +1,8 @@
 """Plots of a comparison of covariates."""
 
 import pandas as pd
-import plotnine as p9
 
-from salmon_cli.reporting.figure import Figure
+from salmon_cli.reporting.figure import Figure, p9
 from salmon_cli.reporting.plots import style
 
 _MOST_MODELS, _MODELS_BY_RIVER = 50, 3

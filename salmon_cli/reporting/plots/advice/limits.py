@@ -2,14 +2,13 @@
 
 import numpy as np
 import pandas as pd
-import plotnine as p9
 
 from salmon_cli.analysis.limits.predict import Predictor
 from salmon_cli.analysis.limits.reference_points import YIELD_SHARES
 from salmon_cli.arrays import quantiles
 from salmon_cli.errors import InputError
 from salmon_cli.observer import Observer
-from salmon_cli.reporting.figure import Figure
+from salmon_cli.reporting.figure import Figure, p9
 from salmon_cli.reporting.plots import style
 from salmon_cli.runs.run import StoredRun
 
@@ -90,7 +89,7 @@ def scenarios(predictor: Predictor, limit: float | None) -> list[Figure]:
         else f"{n} rivers, by median"
     )
     # Hundreds of bars are too thin to differ in width, so they differ in shade.
-    bars = p9.aes(x="low", xend="high", yend="river", color="source")
+    bars = {"x": "low", "xend": "high", "yend": "river", "color": "source"}
     if few:
         intervals = [
             p9.geom_segment(p9.aes(**bars, size="interval")),

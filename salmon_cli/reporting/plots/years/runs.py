@@ -2,11 +2,10 @@
 
 import numpy as np
 import pandas as pd
-import plotnine as p9
 
 from salmon_cli.arrays import quantiles
 from salmon_cli.models.mark_recapture.fitted import YearlyRuns
-from salmon_cli.reporting.figure import Figure
+from salmon_cli.reporting.figure import Figure, p9
 from salmon_cli.reporting.plots import style
 from salmon_cli.runs.run import StoredRun
 

@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotnine as p9
 
-from salmon_cli.reporting.figure import Figure
+from salmon_cli.reporting.figure import Figure, p9
 from salmon_cli.reporting.plots import style
 
 _GRADES = {"good": style.BLUE, "moderate": style.ORANGE, "poor": style.VERMILION}

@@ -4,14 +4,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotnine as p9
 
 from salmon_cli.analysis.limits.reference_points import MEANINGS, on_curve, reference_points
 from salmon_cli.arrays import quantiles, spread_evenly, stream
 from salmon_cli.inputs.tables.broods import StockRecruit
 from salmon_cli.inputs.tables.rivers import positions
 from salmon_cli.models.stock_recruit.curve import Curves
-from salmon_cli.reporting.figure import Figure
+from salmon_cli.reporting.figure import Figure, p9
 from salmon_cli.reporting.plots import style
 from salmon_cli.runs.run import StoredRun
 from salmon_cli.text import rounded
