@@ -1,0 +1,56 @@
+"""Warnings about what the numbers are: given for the invented cases, and not for real cohorts."""
+
+import pandas as pd
+import pytest
+
+from tests.helpers import CONFIGS, ROOT, loaded, project, real, series
+
+CASES = {
+    "same_year_run_as_recruits": "calendar years, not cohorts",
+    "smolts_as_recruits": "may be smolts",
+    "template_units_left_in": "No river has such a density",
+}
+
+
+def raised(config):
+    return [
+        words for text in loaded(config).cautions() for words in CASES.values() if words in text
+    ]
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_each_case_gets_its_own_warning(case):
+    assert raised(ROOT / "tests" / "cases" / case / "config.yaml") == [CASES[case]]
+
+
+def test_fifty_rivers_give_one_line():
+    one = pd.read_csv(ROOT / "tests/cases/smolts_as_recruits/brood.csv")
+    table = pd.concat(one.assign(river=f"River {n}") for n in range(50))
+    config = project(table, data={"columns": {"stock": "adults", "recruits": "smolts"}})
+    (line,) = loaded(config).cautions()
+    assert "and 38 more" in line
+
+
+def test_simulated_cohorts_raise_none():
+    assert raised(CONFIGS / "simulated.yaml") == raised(project(series(50))) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "headers", "data", "expected"),
+    [
+        ("index_rivers_sr.csv", "river stock recruits", {"units": "density"}, []),
+        ("field/sockeye_brood_table.csv", "Stock S R", {}, []),
+        (
+            "field/sockeye_raw_brood_table.csv",
+            "Stock TotalEscapement TotalRecruits",
+            {"keep": {"UseFlag": 1}, "nonpositive": "drop"},
+            [],
+        ),
+        ("field/fraser_coho_brood.csv", "CU_Name Spawners Recruits", {}, []),
+        ("field/chilkoot_brood.csv", "spawn recruit", {}, []),
+        ("field/european_ages_returns.csv", "Esc Run", {}, ["calendar years, not cohorts"]),
+    ],
+)
+def test_of_the_real_tables_only_yearly_runs_raise_one(name, headers, data, expected):
+    columns = dict(zip(["recruits", "stock", "river"], headers.split()[::-1], strict=False))
+    assert raised(project(real(name), data=data | {"columns": columns})) == expected
