@@ -258,7 +258,7 @@ class ConfigFile(BaseModel):
         return [
             f"{self.path} leaves `{key}` open. {tidy(question.replace('#', ' '))}"
             for question, key in _OPEN_QUESTION.findall(self.text.replace("\r", ""))
-            if getattr(self.config.data, key, None) is None
+            if not getattr(self.config.data, key, None)
         ]
 
     @property

@@ -3,30 +3,69 @@ from typing import Annotated
 
 import typer
 
+from salmon_cli.cli import options
 from salmon_cli.cli.console import Console
+from salmon_cli.errors import InputError
 
 
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new folder for your project.")],
+    more: Annotated[list[Path] | None, typer.Argument(metavar="FILE", hidden=True)] = None,
+    files: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--from",
+            metavar="FILE...",
+            help="Your own tables: brood tables and perhaps a list of rivers, or trap counts.",
+        ),
+    ] = None,
     model: Annotated[
-        str,
+        str | None,
         typer.Option(
             metavar="NAME",
             help="For stock and recruits: ricker-prevost, ricker-parent-rivot, ricker-scotland or "
-            "ricker-independent. For trap counts: cmr-hierarchical or cmr-independent.",
+            "ricker-independent. For trap counts: cmr-hierarchical or cmr-independent. By default "
+            "one that suits your tables, or ricker-prevost for the example.",
         ),
-    ] = "ricker-prevost",
+    ] = None,
+    column: options.Columns = None,
+    sheet: options.Sheet = None,
+    cells: Annotated[
+        str | None,
+        typer.Option("--range", metavar="A3:B8", help="The table's cells, with its header."),
+    ] = None,
+    encoding: options.Encoding = None,
 ) -> None:
-    """Start a project with a commented config and example tables.
+    """Start a project with a commented config, for your own tables or for examples.
 
-    They fit as they are. Then replace the tables with your own.
+    With --from, it works out what your tables are and which column is which, and says what it
+    guessed. Without, it writes example tables that fit as they are.
     """
-    from salmon_cli.workflows.init import init_project
+    from salmon_cli.models import load_config
+    from salmon_cli.workflows.fit import prepare
+    from salmon_cli.workflows.init.examples import init_project
+    from salmon_cli.workflows.init.own_tables import init_from
 
-    config, *tables = init_project(folder, model)
-    simulated = b"simulated" in tables[0].read_bytes()
-    Console().say(
-        f"Wrote {config}, {', '.join(table.name for table in tables)}."
-        + " The observations are simulated." * simulated,
-        f'Next: salmon fit "{config}"',
-    )
+    console = Console()
+    if files:
+        layout = options.layout_of(column, sheet=sheet, range=cells, encoding=encoding)
+        draft = init_from(folder, files + (more or []), model, layout)
+        config = draft.config
+        console.say(*draft.guesses, f"Wrote {config}.")
+        try:
+            prepare(load_config(config), console)
+        except InputError as error:
+            raise InputError(
+                f"{error}\n{config} is written. Settle this there or in the tables, and then run: "
+                f'salmon validate "{config}"'
+            ) from None
+    elif more or column or sheet or cells or encoding:
+        raise InputError("Name your own tables with --from: salmon init DIR --from FILE...")
+    else:
+        config, *tables = init_project(folder, model or "ricker-prevost")
+        simulated = b"simulated" in tables[0].read_bytes()
+        console.say(
+            f"Wrote {config}, {', '.join(table.name for table in tables)}."
+            + " The observations are simulated." * simulated
+        )
+    console.say(f'Next: salmon fit "{config}"')

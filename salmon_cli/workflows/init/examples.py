@@ -1,12 +1,12 @@
-"""A new project: a commented config and example tables that fit as they are."""
+"""A config with example tables that fit as they are."""
 
 import textwrap
 from pathlib import Path
 
-from salmon_cli.errors import InputError
 from salmon_cli.inputs.config_file import dump_config
 from salmon_cli.models import model_class
 from salmon_cli.paths import resource
+from salmon_cli.workflows.init.writing import SETTINGS, write_project
 
 _RIVERS = """\
 data:
@@ -35,12 +35,7 @@ data:
   observations: observations.csv
   columns: {removed: [removed_1sw, removed_2sw]}   # these two are added up
 """
-_COMMON = """
-# `default` suits data in any unit. `published` repeats a publication, and suits its data alone.
-priors: default
-
-sampler: {engine: auto, chains: 4, draws: 2500, seed: 1}
-
+_SIMULATE = """
 # Used only by `salmon simulate`: the true values to draw new tables from.
 simulate:
 """
@@ -57,18 +52,8 @@ def init_project(folder: Path, model_name: str) -> list[Path]:
     model = model_class(model_name, "--model")
     data, tables = _FAMILIES[model.family]
     config = f"# {model.description}.\nmodel: {model.name}\n\n{data}"
-    config += _COVARIATES * ("size_slope" in model.example) + _COMMON
+    config += _COVARIATES * ("size_slope" in model.example) + SETTINGS + _SIMULATE
     config += textwrap.indent(dump_config({"years": 15, "truth": model.example}), "  ")
     files = {"config.yaml": config.encode()}
     files |= {name: resource("data", source).read_bytes() for name, source in tables.items()}
-    if folder.is_file():
-        raise InputError(f"{folder} is a file. Give the name of a new folder.")
-    if taken := [name for name in files if (folder / name).exists()]:
-        raise InputError(
-            f"{folder} already has {', '.join(taken)}, which is left as it is. Choose another "
-            "folder."
-        )
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, content in files.items():
-        (folder / name).write_bytes(content)
-    return [folder / name for name in files]
+    return write_project(folder, files)

@@ -1,0 +1,91 @@
+"""The kinds of table that `salmon init --from` knows. A new one is a `Kind` in KINDS."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+
+from salmon_cli.inputs.tables.cautions import RIVERS_PER_COEFFICIENT
+from salmon_cli.inputs.tables.rivers import AREA
+
+
+@dataclass(frozen=True)
+class Column:
+    """`headers` are those in use in the field, the surest first. Case, spaces, underscores and
+    a unit in brackets do not matter."""
+
+    headers: str
+    numeric: bool = True
+    summed_prefix: str = ""  # failing those, every header that starts so is added up
+
+
+@dataclass(frozen=True)
+class Kind:
+    title: str
+    needed: Mapping[str, Column]
+    optional: Mapping[str, Column]
+    role: str = "observations"
+    model: Callable[[int], str] | None = None  # from the number of rivers
+    questions: Mapping[str, str] = field(default_factory=dict)  # by the key of `data` that answers
+
+
+def brood_model(n_rivers: int) -> str:
+    return "ricker-prevost" if n_rivers >= RIVERS_PER_COEFFICIENT else "ricker-independent"
+
+
+RIVER = Column(
+    "river, river name, stock name, stock, cu name, conservation unit, cu, population, stream, "
+    "stream name, system, name, vassdrag, elv, rivière, stock id, cu id, river id",
+    numeric=False,
+)
+BROOD_YEAR = Column("brood year, by, brood yr, brd yr, byear, cohort, cohort year, brood")
+YEAR = Column("year, yr, season, année, år")
+SPAWNERS = Column(
+    "spawners, total spawners, spawner, spawn, spn, s, escapement, total escapement, esc, "
+    "stock, ssb"
+)
+PLACE = {
+    "latitude": Column("latitude, lat"),
+    AREA: Column("wetted area m2, area m2"),
+}
+UNITS = {
+    "units": "Are stock and recruits for the whole river (`total`), or per m² (`density`)?",
+    "stock_unit": "What do both count: `fish`, `eggs`, or something else?",
+}
+
+BROODS = Kind(
+    "a brood table",
+    needed={
+        "stock": SPAWNERS,
+        "recruits": Column("recruits, total recruits, recruit, recruitment, rec, recs, r"),
+    },
+    optional={"river": RIVER, "year": Column(f"{BROOD_YEAR.headers}, {YEAR.headers}"), **PLACE},
+    model=brood_model,
+    questions=UNITS,
+)
+# Beside a calendar year, returns are that year's run. Only beside a brood year are they recruits.
+BROOD_RETURNS = replace(
+    BROODS,
+    needed={
+        "year": BROOD_YEAR,
+        "stock": SPAWNERS,
+        "recruits": Column("total return, total returns, return, returns"),
+    },
+    optional={"river": RIVER, **PLACE},
+)
+TRAP_COUNTS = Kind(
+    "yearly mark-recapture counts",
+    needed={
+        "year": YEAR,
+        "trapped": Column("trapped, captured, caught"),
+        "marked": Column("marked, tagged"),
+        "recaptured_marked": Column("recaptured marked, marked recaptures, recaptures"),
+        "recaptured_unmarked": Column("recaptured unmarked, unmarked recaptures"),
+    },
+    optional={
+        "removed": Column("removed", summed_prefix="removed_"),
+        "released_unmarked": Column("released unmarked"),
+    },
+    model=lambda _: "cmr-hierarchical",
+)
+RIVERS = Kind("a list of rivers", needed={"river": RIVER}, optional=PLACE, role="rivers")
+
+KINDS = [BROODS, BROOD_RETURNS, TRAP_COUNTS, RIVERS]  # a table is the first that it fits

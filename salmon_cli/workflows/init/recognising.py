@@ -1,0 +1,117 @@
+"""Tells from a table's headers and cells what kind it is, and which column is which."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from salmon_cli.config import Layout
+from salmon_cli.errors import InputError, Problems
+from salmon_cli.inputs.files.grid import Wanted, is_number
+from salmon_cli.inputs.files.numbers import MISSING, read_latitude
+from salmon_cli.inputs.files.opening import read_grid
+from salmon_cli.inputs.files.table import Table, by_flag
+from salmon_cli.inputs.tables.rivers import distinct
+from salmon_cli.text import column_key, listing
+from salmon_cli.workflows.init.kinds import KINDS, Column, Kind
+
+
+@dataclass(frozen=True)
+class Recognised:
+    path: Path
+    label: str
+    kind: Kind
+    columns: dict[str, list[str]]
+    rivals: dict[str, list[str]]  # other headers that could have been each column
+    texts: dict[str, list[str]]  # the cells under each header
+
+    @property
+    def rivers(self) -> list[str]:
+        named = self.columns.get("river")
+        return distinct(self.texts[named[0]]) if named else [self.path.stem]
+
+
+def recognise(path: Path, layout: Layout) -> Recognised:
+    """`layout.columns` are the user's own choices."""
+    failures: list[InputError] = []
+    tables = []
+    for kind in KINDS:
+        if failures and kind.model is None:  # too loose a kind to fall back on
+            continue
+        needed, optional = (
+            [_keys(column, layout.columns.get(name, [])) for name, column in group.items()]
+            for group in (kind.needed, kind.optional)
+        )
+        try:
+            grid = read_grid(path, layout, Wanted(needed, optional), by_flag)
+        except InputError as error:
+            failures.append(error)
+            continue
+        tables.append(Table(grid, Layout(), Problems(), by_flag))
+        found = _match(path, tables[-1], kind, layout)
+        # A list of rivers has each once; else it is observations under unknown headers.
+        if kind.needed.keys() <= found.columns.keys() and (kind.model or _is_list(found)):
+            return found
+    raise failures[0] if failures else _unknown(tables[0])
+
+
+def _is_list(found: Recognised) -> bool:
+    return len(found.rivers) > len(found.texts[found.columns["river"][0]]) / 2
+
+
+def _unknown(table: Table) -> InputError:
+    needs = {kind.title: listing(kind.needed) for kind in reversed(KINDS) if kind.model}
+    eggs = any("egg" in header.casefold() for header in table.header)
+    return InputError(
+        f"{table.label} is no kind of table that salmon can fit, going by its columns: "
+        f"{listing(filter(None, table.header), 25)}. It looks for "
+        f"{'; or '.join(f'{title} ({names})' for title, names in reversed(needs.items()))}. Say "
+        "which column is which, as in `--column stock=HEADER --column recruits=HEADER`. Recruits "
+        "are the offspring of that row's stock, not the same year's run."
+        + " Yearly egg estimates need no config: give them to `salmon assess`."
+        * eggs
+    )
+
+
+def _keys(column: Column, chosen: list[str]) -> set[str]:
+    keys = {column_key(header) for header in chosen or column.headers.split(",")}
+    return keys | {key.replace("_", "") for key in keys}
+
+
+def _spellings(header: str) -> set[str]:
+    bare = re.sub(r"[(\[].*", "", header)
+    return {column_key(text).replace("_", "") for text in (header, bare)}
+
+
+def _match(path: Path, table: Table, kind: Kind, layout: Layout) -> Recognised:
+    texts, known = table.texts_by_header(), {**kind.needed, **kind.optional}
+    spelt = {column_key(header): header for header in texts}
+    columns, rivals = {}, {}
+    for name, headers in layout.columns.items():
+        if column_key(name) in known and all(column_key(h) in spelt for h in headers):
+            columns[column_key(name)] = [spelt[column_key(header)] for header in headers]
+    for name, column in known.items():
+        if name in columns:
+            continue
+        taken = {header for headers in columns.values() for header in headers}
+        free = [h for h in texts if h not in taken and _suits(column, texts[h])]
+        free.sort(key=lambda header: len(_spellings(header)))  # `Spawners` before `Spawners (wild)`
+        usual = [column_key(header).replace("_", "") for header in column.headers.split(",")]
+        found = list(dict.fromkeys(h for key in usual for h in free if key in _spellings(h)))
+        prefix = column.summed_prefix
+        if found:
+            columns[name], rivals[name] = found[:1], found[1:] * column.numeric
+        elif parts := [h for h in free if prefix and column_key(h).startswith(prefix)]:
+            columns[name] = parts
+    taken = {header for headers in columns.values() for header in headers}
+    rivals = {name: [h for h in headers if h not in taken] for name, headers in rivals.items()}
+    return Recognised(path, table.label, kind, columns, rivals, texts)
+
+
+def _suits(column: Column, texts: list[str]) -> bool:
+    """`Stock` may head the spawners or the rivers' names: only the cells can tell."""
+    given = [text for text in texts if text.casefold() not in MISSING]
+    values = set(given)
+    numbers = sum(is_number(text) or read_latitude(text) is not None for text in values)
+    if column.numeric:
+        return numbers > len(values) / 2
+    return bool(given) and (numbers <= len(values) / 2 or len(values) <= len(given) / 2)
