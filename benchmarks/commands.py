@@ -39,8 +39,8 @@ def run() -> pd.DataFrame:
         "predict --lat 52": ([*SALMON, "predict", "--lat", "52"], 3),
         **{
             f"fit, {engine}{label}": ([*fit, "--engine", engine, *flags], target)
-            for engine in ("cmdstan", "embedded")
-            for label, flags, target in ((", no plots", ["--no-plots"], 12), ("", [], 40))
+            for engine, with_plots in (("cmdstan", 40), ("embedded", 12))
+            for label, flags, target in ((", no plots", ["--no-plots"], 12), ("", [], with_plots))
         },
     }
     ratios: dict[str, list[float]] = {name: [] for name in commands}

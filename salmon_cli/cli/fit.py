@@ -1,10 +1,16 @@
+import os
+import sys
+from contextlib import nullcontext
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from salmon_cli.cli import options
 from salmon_cli.cli.console import Console
+
+if TYPE_CHECKING:
+    from salmon_cli.reporting.pages.views import Views
 
 _MOST_ROWS = 60
 
@@ -27,16 +33,38 @@ def fit(
     h_star (Umsy), r_star and the conservation limit; or each year's run. A fit that fails its
     checks is tried once more with stronger settings. If that fails too, the exit status is 3.
     """
-    from salmon_cli.models import load_config
-    from salmon_cli.reporting.pages.views import Views
-    from salmon_cli.text import SIMULATED
-    from salmon_cli.workflows.fit import fit_config, with_sampler
+    from salmon_cli.reporting.plots.drawing import Painters
 
     console = Console(format)
-    file = with_sampler(load_config(config), engine=engine and engine.value, seed=seed)
-    file = file.with_(curve=curve.value) if curve else file
-    run = fit_config(file, out, console, not no_plots)
-    views = Views(run)
+    # The workers start first, so that they load their libraries while this process loads its own.
+    with nullcontext() if no_plots else Painters() as painters:
+        from salmon_cli.models import load_config
+        from salmon_cli.workflows.fit import add_plots, fit_and_save, with_sampler
+
+        file = with_sampler(load_config(config), engine=engine and engine.value, seed=seed)
+        file = file.with_(curve=curve.value) if curve else file
+        views = fit_and_save(file, out, console, painters)
+        run = views.main.run
+        try:
+            _answer(views, console)
+        except BrokenPipeError:  # as after `| head`: the report is still wanted
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if painters:
+            try:
+                add_plots(views, painters, console)
+            except KeyboardInterrupt:
+                console.notice(f'The fit is saved. `salmon report "{run.path}"` draws its plots.')
+                raise
+    console.notice(f"Wrote {run.path}. Open {run.path / 'report.html'} in a browser.")
+    if not run.manifest.converged:
+        console.warn(run.manifest.verdict[0])
+        raise typer.Exit(options.FAILED_CHECKS)
+
+
+def _answer(views: "Views", console: Console) -> None:
+    from salmon_cli.text import SIMULATED
+
+    run = views.main.run
     table, caption = views.main.main_table()
     if len(table) > _MOST_ROWS:
         rivers = (
@@ -47,7 +75,3 @@ def fit(
     console.say(*[SIMULATED] * run.manifest.simulated, *run.manifest.verdict, "")
     console.table(views.main.points, table)
     console.say("", caption, "", *views.headline())
-    console.notice(f"Wrote {run.path}. Open {run.path / 'report.html'} in a browser.")
-    if not run.manifest.converged:
-        console.warn(run.manifest.verdict[0])
-        raise typer.Exit(options.FAILED_CHECKS)

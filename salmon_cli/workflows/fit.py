@@ -1,6 +1,7 @@
 """From a config to a run folder."""
 
 import platform
+from contextlib import nullcontext
 from dataclasses import asdict
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -24,6 +25,7 @@ from salmon_cli.processes import cores
 from salmon_cli.reporting.pages.page import publish
 from salmon_cli.reporting.pages.run import run_page
 from salmon_cli.reporting.pages.views import Views
+from salmon_cli.reporting.plots.drawing import Painters
 from salmon_cli.reporting.tables import marked
 from salmon_cli.runs.csv_files import write_csv
 from salmon_cli.runs.folder import MANIFEST, check_replaceable, hash_files, writing
@@ -32,6 +34,7 @@ from salmon_cli.runs.run import RUNS, Manifest, StoredRun
 from salmon_cli.runs.sampling import Fit, bound_warnings, sample_checked, settings_for
 from salmon_cli.runs.saved_inputs import save_inputs
 from salmon_cli.text import SIMULATED
+from salmon_cli.workflows.report import illustrate
 
 
 def with_sampler(file: ConfigFile, **changes: Any) -> ConfigFile:
@@ -61,6 +64,17 @@ def prepare(
 def fit_config(
     file: ConfigFile, out: Path | None, observer: Observer, plots: bool = True
 ) -> StoredRun:
+    with Painters() if plots else nullcontext() as painters:
+        views = fit_and_save(file, out, observer, painters)
+        if painters:
+            add_plots(views, painters, observer)
+    return views.main.run
+
+
+def fit_and_save(
+    file: ConfigFile, out: Path | None, observer: Observer, painters: Painters | None
+) -> Views:
+    """Leaves a whole run folder, whose report has no plots yet."""
     out = out or RUNS / default_name(file.path)
     model, warnings = prepare(file, observer)
     check_replaceable(out, "run")
@@ -68,6 +82,8 @@ def fit_config(
         observer.notice(f"This fit will replace the earlier run in {out}.")
     chosen = choose_engine(file.config.sampler.engine, model.program, observer)
     fit = sample_checked(model, chosen, settings_for(model), cores(), observer)
+    if painters:
+        painters.load_another()
 
     with writing(out, "run") as folder:
         run = StoredRun(folder, _manifest(model, chosen, fit), fit.posterior)
@@ -83,10 +99,16 @@ def fit_config(
             run, fit, with_sampler(file, engine=chosen.name, seed=fit.settings.seed)
         )
         run.manifest.files = hash_files(folder)
-        page = run_page({out.resolve().name: run}, views, plots)
-        publish(page, folder, run.manifest.model_dump(mode="json"), observer)
+        page = run_page({out.resolve().name: run}, views, plots=False)
+        publish(page, {}, folder, run.manifest.model_dump(mode="json"))
     run.path = out
-    return run
+    return views
+
+
+def add_plots(views: Views, painters: Painters, observer: Observer) -> None:
+    run = views.main.run
+    page = run_page({run.path.resolve().name: run}, views, plots=True)
+    illustrate(page, run.path, run.manifest.model_dump(mode="json"), observer, painters)
 
 
 def default_name(config: Path) -> str:

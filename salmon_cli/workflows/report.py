@@ -1,16 +1,18 @@
 """Writes the report of a folder of results, new or existing."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from pydantic import ValidationError
 
-from salmon_cli.errors import InputError
+from salmon_cli.errors import InputError, SalmonError
 from salmon_cli.observer import Observer
-from salmon_cli.reporting.pages.page import publish
+from salmon_cli.reporting.pages.page import Page, draw_page, publish
 from salmon_cli.reporting.pages.results import KINDS, ResultManifest, result_page
 from salmon_cli.reporting.pages.run import run_page
 from salmon_cli.reporting.pages.views import Views
+from salmon_cli.reporting.plots.drawing import Painters
 from salmon_cli.reporting.tables import marked
 from salmon_cli.runs.csv_files import write_csv
 from salmon_cli.runs.folder import MANIFEST, damaged, hash_files, read_manifest, writing
@@ -31,7 +33,7 @@ def write_results(
             write_csv(marked(table, manifest.simulated), folder / f"{name}.csv")
         manifest.files = hash_files(folder)
         page = result_page(folder, out.resolve().name, manifest, plots)
-        publish(page, folder, manifest.model_dump(mode="json"), observer)
+        publish(page, draw_page(page, observer), folder, manifest.model_dump(mode="json"))
 
 
 def redraw(folder: Path, against: Path | None, observer: Observer) -> None:
@@ -51,4 +53,25 @@ def redraw(folder: Path, against: Path | None, observer: Observer) -> None:
         page = run_page(runs, Views(runs[name]), plots=True)
     if page.simulated:
         observer.warn(SIMULATED)
-    publish(page, folder, content, observer)
+    illustrate(page, folder, content, observer)
+
+
+def illustrate(
+    page: Page,
+    folder: Path,
+    manifest: dict[str, Any],
+    observer: Observer,
+    painters: Painters | None = None,
+) -> None:
+    """Give a finished folder this page and its plots. It stays whole if this is interrupted."""
+    images = draw_page(page, observer, painters)
+    if read_manifest(folder).get("files") != manifest.get("files"):
+        raise SalmonError(f"Another salmon replaced {folder} while its plots were being drawn.")
+    try:
+        publish(page, images, folder, manifest)
+    except OSError as error:
+        raise SalmonError(
+            f"The results in {folder} are complete, but their plots and report could not be "
+            f"written ({error.strerror or error}). Close files that are open there or free some "
+            f'space, and run `salmon report "{folder}"`.'
+        ) from None

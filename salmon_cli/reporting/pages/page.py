@@ -2,8 +2,10 @@
 
 import base64
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any, ParamSpec
 
@@ -15,8 +17,9 @@ from salmon_cli.errors import SalmonError
 from salmon_cli.observer import Observer
 from salmon_cli.paths import write_whole
 from salmon_cli.reporting.figure import Figure
-from salmon_cli.reporting.plots.drawing import draw_all
+from salmon_cli.reporting.plots.drawing import Painters
 from salmon_cli.reporting.tables import as_text
+from salmon_cli.reporting.words import WORDS
 from salmon_cli.runs.folder import MANIFEST, SIMULATED_NOTE
 from salmon_cli.text import SIMULATED
 
@@ -32,6 +35,11 @@ class Table:
     file: str = ""  # where all of it is, if it is too long for the page
     digits: int = 3
     folded: bool = False
+    words: Mapping[str, str] = field(default_factory=dict)  # for columns that WORDS lacks
+
+    def heading(self, column: str) -> str:
+        """In words, to stand above the column's name in the files; empty if that is plain."""
+        return self.words.get(column) or WORDS.get(column, "")
 
     @property
     def text(self) -> tuple[list[str], list[list[str]], list[bool]]:
@@ -75,10 +83,29 @@ def figures(
     return [made] if isinstance(made, Figure) else made
 
 
-def publish(page: Page, folder: Path, manifest: dict[str, Any], observer: Observer) -> None:
-    """Write the plots, report.html and, last, the manifest."""
+def draw_page(page: Page, observer: Observer, painters: Painters | None = None) -> dict[str, bytes]:
+    """The images of its figures, by name."""
     wanted = [b for blocks in page.sections.values() for b in blocks if isinstance(b, Figure)]
-    images = draw_all(wanted, " ".join(page.banners), observer) if wanted else {}
+    if not wanted:
+        return {}
+    with nullcontext(painters) if painters else Painters(len(wanted)) as workers:
+        return workers.draw_all(wanted, " ".join(page.banners), observer)
+
+
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("page.html")
+
+
+def publish(page: Page, images: dict[str, bytes], folder: Path, manifest: dict[str, Any]) -> None:
+    """Write the plots, report.html and, last, the manifest."""
     names = [f"plots/{name}.png" for name in images]
     for name, image in zip(names, images.values(), strict=True):
         write_whole(folder / name, image)
@@ -87,14 +114,7 @@ def publish(page: Page, folder: Path, manifest: dict[str, Any], observer: Observ
             old.unlink()
     if page.simulated:
         write_whole(folder / SIMULATED_NOTE, f"{SIMULATED}\n")
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    html = environment.get_template("page.html").render(
+    html = _template().render(
         page=page,
         images={name: base64.b64encode(image).decode() for name, image in images.items()},
         kind=lambda block: type(block).__name__,

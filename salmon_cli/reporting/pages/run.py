@@ -29,7 +29,7 @@ def run_page(runs: dict[str, StoredRun], views: Views, plots: bool) -> Page:
     sections: dict[str, list[Block]] = {
         "Answer": [
             " ".join(views.headline()),
-            Table(table, caption, "reference_points.csv"),
+            Table(table, f"{caption} {views.main.caveat}".strip(), "reference_points.csv"),
             *(block for each in added for block in each.answer),
         ],
         "Verdict": [

@@ -38,7 +38,11 @@ def render(figure: Figure, banner: str, kind: str) -> bytes:
         plot = built(figure.plot)
         if banner:
             plot += plotnine.labs(caption=textwrap.fill(banner, int(width * 11)))
-        plot.save(
-            buffer, format=kind, width=width, height=height, dpi=DPI, verbose=False, limitsize=False
-        )
+        plot += plotnine.theme(figure_size=(width, height), dpi=DPI)
+        # `plot.save` would copy the plot, and then draw it twice: once only to lay it out.
+        drawn = plot.draw()
+        with matplotlib.rc_context(plot.theme.rcParams):
+            drawn.get_layout_engine().execute(drawn)
+            drawn.set_layout_engine(None)
+            drawn.savefig(buffer, format=kind)
     return buffer.getvalue()

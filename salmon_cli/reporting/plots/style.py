@@ -35,11 +35,13 @@ _THEME = p9.theme_bw(base_size=10) + p9.theme(
     legend_position="bottom",
     legend_title=p9.element_blank(),
     plot_title=p9.element_text(size=12, ha="left"),
+    plot_subtitle=p9.element_text(size=9, ha="left"),
     plot_caption=p9.element_text(color=VERMILION, weight="bold", ha="left"),
 )
 
 
-def canvas(frame: pd.DataFrame, title: str, xlab: str, ylab: str, **mapping: str) -> Recipe:
+def canvas(frame: pd.DataFrame, title: str, xlab: str, ylab: str, **mapping: Any) -> Recipe:
+    """Points and intervals draw much faster with `group=1`; else each river is a group."""
     labels = p9.labs(title=textwrap.fill(title, 105), x=xlab, y=ylab)
     return p9.ggplot(frame, p9.aes(**mapping)) + labels + _THEME
 
@@ -73,7 +75,7 @@ def log_breaks(limits: Sequence[float], most: int = 6) -> Array:
 
 def log_scale(axis: str, most: int = 6) -> Recipe:
     scale = p9.scale_x_log10 if axis == "x" else p9.scale_y_log10
-    return scale(breaks=partial(log_breaks, most=most), labels=numbers)
+    return scale(breaks=partial(log_breaks, most=most), minor_breaks=[], labels=numbers)
 
 
 def plain_breaks(limits: Sequence[float], most: int) -> Array:
@@ -86,7 +88,9 @@ def plain_breaks(limits: Sequence[float], most: int) -> Array:
 
 def plain_scale(axis: str, most: int = 4, **options: Any) -> Recipe:
     scale = p9.scale_x_continuous if axis == "x" else p9.scale_y_continuous
-    return scale(**{"breaks": partial(plain_breaks, most=most + 1), "labels": numbers} | options)
+    breaks = partial(plain_breaks, most=most + 1)
+    # Minor ticks are not shown, but matplotlib would still make each one.
+    return scale(**{"breaks": breaks, "minor_breaks": [], "labels": numbers} | options)
 
 
 def percent_scale(axis: str) -> Recipe:
@@ -112,10 +116,38 @@ def box(draws: Array) -> dict[str, float]:
     return dict(zip(BOX, quantiles(draws.ravel(), list(BOX.values())), strict=True))
 
 
-def boxes(**options: Any) -> Recipe:
-    return p9.geom_boxplot(
-        p9.aes(**{name: name for name in BOX}), stat="identity", size=0.35, **options
+def boxes(frame: pd.DataFrame, along: str, width: float) -> list[Recipe]:
+    """The rows of `box` values, coloured by `kind`, at the numbers in the column `at`.
+    `along` is the axis of the values. plotnine's own boxes take twenty times as long to draw."""
+    across = "y" if along == "x" else "x"
+    frame = frame.assign(before=frame["at"] - width / 2, after=frame["at"] + width / 2)
+
+    def ends(suffixes: tuple[str, str], *columns: str) -> dict[str, Any]:
+        names = [axis + suffix for axis in (along, across) for suffix in suffixes]
+        return {"group": 1, **dict(zip(names, columns, strict=True))}
+
+    look = {"data": frame, "color": "#333333", "inherit_aes": False}
+    line, area = ("", "end"), ("min", "max")
+    return [
+        p9.geom_segment(p9.aes(**ends(line, "ymin", "ymax", "at", "at")), size=0.35, **look),
+        p9.geom_rect(
+            p9.aes(**ends(area, "lower", "upper", "before", "after"), fill="kind"),
+            size=0.35,
+            **look,
+        ),
+        p9.geom_segment(
+            p9.aes(**ends(line, "middle", "middle", "before", "after")), size=0.7, **look
+        ),
+    ]
+
+
+def zero_note(*values: Any) -> str:
+    """For the caption of a log scale, on which plotnine puts a 0 at the very edge."""
+    note = (
+        " Whatever reaches the low edge of the log scale goes on to 0: in those draws the river "
+        "does not replace itself, and has no surplus."
     )
+    return note * any(bool(np.any(np.asarray(each) <= 0)) for each in values)
 
 
 def density(draws: Array, bins: int = 60, span: Array | None = None) -> tuple[pd.DataFrame, Array]:

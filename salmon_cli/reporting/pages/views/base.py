@@ -60,6 +60,11 @@ class MainView(View):
 
     title: str
 
+    @property
+    def caveat(self) -> str:
+        """What a page must say beside the main table. The headline says it too."""
+        return ""
+
     @abstractmethod
     def main_table(self) -> tuple[pd.DataFrame, str]:
         """A row per river or year, and a caption that gives the units."""

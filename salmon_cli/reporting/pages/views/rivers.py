@@ -4,7 +4,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from salmon_cli.analysis.limits.predict import Predictor
+from salmon_cli.analysis.limits.predict import BELOW, Predictor
 from salmon_cli.analysis.limits.reference_points import LIMIT, MAIN, MEANINGS, RATES, unit_of
 from salmon_cli.analysis.model_checks import Checks, check_rivers, limits_beyond_the_data
 from salmon_cli.errors import InputError
@@ -19,8 +19,11 @@ from salmon_cli.reporting.plots.advice import limits
 from salmon_cli.reporting.plots.checks import predictive
 from salmon_cli.reporting.plots.rivers import covariates, monitored
 from salmon_cli.reporting.tables import amount, compact
+from salmon_cli.reporting.words import in_words
 from salmon_cli.runs.run import StoredRun
 from salmon_cli.text import count, name_key
+
+_CURVE = ["alpha", "beta"]
 
 
 def legend(units: Units, quantities: list[str]) -> str:
@@ -50,6 +53,10 @@ class RiversView(MainView):
     def checks(self) -> Checks:
         return check_rivers(self.run, self.model)
 
+    @property
+    def caveat(self) -> str:
+        return self.predictor.total_caveat
+
     def results(self, observer: Observer) -> Results:
         predictor = self.predictor
         points = predictor.table(observer)
@@ -64,6 +71,13 @@ class RiversView(MainView):
     def main_table(self) -> tuple[pd.DataFrame, str]:
         table = compact(self.points, list(MAIN), "river")
         meanings = legend(self.run.rivers.units, list(table))
+        if BELOW in self.points:
+            each = self.points.groupby(["source", "group"])[BELOW].first()
+            table[BELOW] = each[list(zip(table.source, table.river, strict=True))].to_numpy()
+            meanings += (
+                f" {BELOW}: the chance that even a small, unfished stock does not replace itself. "
+                "Those draws count as 0 in s_star, h_star and r_star."
+            )
         return table, f"Medians and 80% intervals, on the {self.predictor.curve} curve. {meanings}"
 
     def headline(self) -> list[str]:
@@ -74,11 +88,11 @@ class RiversView(MainView):
         )
         low, high = stocks.iloc[0], stocks.iloc[-1]
         lines = [
-            f"The stock that gives the maximum sustainable yield ranges from {amount(low, size)} "
-            f"on {low.group} to {amount(high, size)} on {high.group}."
+            f"The stock that gives the maximum sustainable yield (s_star, or Smsy) ranges from "
+            f"{amount(low, size)} on {low.group} to {amount(high, size)} on {high.group}."
             if len(stocks) > 1
-            else f"The stock that gives the maximum sustainable yield on {low.group} is "
-            f"{amount(low, size)}."
+            else f"The stock that gives the maximum sustainable yield (s_star, or Smsy) on "
+            f"{low.group} is {amount(low, size)}."
         ]
         total = points[
             (points.source == "total")
@@ -92,7 +106,18 @@ class RiversView(MainView):
                 else f"the {count(n, 'river')} together"
             )
             lines.append(f"The conservation limit of {whole} is {amount(row, units.total)}.")
-        return [*lines, *filter(None, [self.predictor.total_caveat])]
+        return [*lines, *filter(None, [self.caveat])]
+
+    def _curve_table(self) -> Table:
+        points = self.points
+        if "alpha" not in set(points.quantity):  # a run from before these were tabulated
+            points = self.predictor.table(Observer())
+        caption = (
+            f"Each river's {self.predictor.curve} curve: medians and 80% intervals. "
+            f"{legend(self.run.rivers.units, _CURVE)} A stock S gives alpha S exp(-beta S) "
+            "recruits on Ricker's curve, and alpha S / (1 + beta S) on Beverton and Holt's."
+        )
+        return Table(compact(points, _CURVE, "river"), caption)
 
     def sections(self, plots: bool) -> Sections:
         run, data, points, checks = self.run, self.model.data, self.points, self.checks
@@ -102,11 +127,14 @@ class RiversView(MainView):
             for term in run.rivers.design.terms
         ]
         every = points.drop(columns=["curve", "data"], errors="ignore")
-        caption = f"Every reference point, on the {run.manifest.curve} curve."
+        every.insert(2, "meaning", every.quantity.map(in_words))
+        caption = f"Every reference point, on the {run.manifest.curve} curve. {self.caveat}".strip()
+        others = [name for name in set(points.quantity) if name not in (*MAIN, *_CURVE)]
         return Sections(
             answer=[
+                self._curve_table(),
                 Table(every, caption, "reference_points.csv", folded=True),
-                legend(units, [name for name in set(points.quantity) if name not in MAIN])
+                legend(units, others)
                 + " These are in the full table, where _total marks a whole river's.",
             ],
             plots=[
@@ -114,7 +142,7 @@ class RiversView(MainView):
                 *figures(plots, monitored.observations, run, data),
                 *figures(plots, monitored.by_river, alone),
                 *figures(plots, covariates.figures, run),
-                *figures(plots, limits.region, run, points),
+                *figures(plots, limits.region, run, points, self.caveat),
                 *figures(plots, limits.yield_profiles, run.table("yield_profiles"), units.size),
             ],
             checks=[

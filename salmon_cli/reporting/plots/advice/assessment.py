@@ -18,7 +18,8 @@ def _whole_years(limits: tuple[float, float]) -> np.ndarray:
 
 
 def figures(grades: pd.DataFrame, years: pd.DataFrame, settings: dict[str, Any]) -> list[Figure]:
-    result = []
+    result, unit = [], settings.get("unit", "eggs")
+    counted = unit[:1].upper() + unit[1:]
     window = f"{settings['first_year']} to {settings['last_year']}"
     if len(graded := grades.dropna(subset="probability").sort_values("probability")):
         labels = [
@@ -55,9 +56,9 @@ def figures(grades: pd.DataFrame, years: pd.DataFrame, settings: dict[str, Any])
         plot = (
             style.canvas(
                 frame,
-                "Eggs laid, and the conservation limit (orange)",
+                f"{counted}, and the conservation limit (orange)",
                 "Year",
-                "Eggs",
+                counted,
                 x="year",
                 y="eggs_q50",
             )
@@ -77,11 +78,11 @@ def figures(grades: pd.DataFrame, years: pd.DataFrame, settings: dict[str, Any])
             + p9.geom_linerange(p9.aes(ymin="eggs_q10", ymax="eggs_q90"), color=style.BLUE)
             + p9.geom_point(color=style.BLUE, size=1.4)
             + p9.facet_wrap("river", scales="free_y", ncol=columns)
-            + p9.scale_x_continuous(breaks=_whole_years, expand=(0.03, 0.5))
+            + p9.scale_x_continuous(breaks=_whole_years, minor_breaks=[], expand=(0.03, 0.5))
             + style.plain_scale("y")
         )
         caption = (
-            "Each year's eggs and the river's limit, as medians with 80% intervals. k is "
+            f"Each year's {unit} and the river's limit, as medians with 80% intervals. k is "
             f"thousand, and M million.{note}"
         )
         result.append(Figure(file, caption, plot, style.grid_size(len(shown), columns, 2.2)))

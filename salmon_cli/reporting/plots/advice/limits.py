@@ -1,5 +1,7 @@
 """Plots of limits: a region beside its rivers, scenarios, and yield profiles."""
 
+import textwrap
+
 import numpy as np
 import pandas as pd
 
@@ -10,13 +12,15 @@ from salmon_cli.errors import InputError
 from salmon_cli.observer import Observer
 from salmon_cli.reporting.figure import Figure, p9
 from salmon_cli.reporting.plots import style
+from salmon_cli.reporting.words import named
 from salmon_cli.runs.run import StoredRun
 
 _SOURCES = {"monitored": style.BLUE, "predicted": style.ORANGE, "total": style.VERMILION}
 _WIDTHS = {90: 0.5, 70: 1.5, 50: 3.0}
 
 
-def region(run: StoredRun, points: pd.DataFrame) -> list[Figure]:
+def region(run: StoredRun, points: pd.DataFrame, caveat: str) -> list[Figure]:
+    """The caveat on the total is part of the image, which may travel without its page."""
     stocks = points[points.quantity == "s_star"].sort_values("q50")
     total, rivers = stocks[stocks.source == "total"], stocks[stocks.source != "total"]
     if total.empty:
@@ -29,10 +33,11 @@ def region(run: StoredRun, points: pd.DataFrame) -> list[Figure]:
         style.canvas(
             frame,
             title,
-            f"s_star ({run.rivers.units.size}, log scale)",
-            "River, by s_star",
+            f"{named('s_star')} ({run.rivers.units.size}, log scale)",
+            "River, by stock at MSY",
             x="q50",
             y="river",
+            group=1,
         )
         + p9.geom_blank()
         + p9.annotate(
@@ -48,10 +53,14 @@ def region(run: StoredRun, points: pd.DataFrame) -> list[Figure]:
         + style.river_axis(len(frame))
     )
     caption = (
-        f"Medians and 80% intervals of each river's s_star, and of the {whole} of the "
-        f"{total.group.iloc[0]}, which is summed within each draw."
+        "Medians and 80% intervals of each river's stock at maximum sustainable yield (s_star), "
+        f"and of the {whole} of the {total.group.iloc[0]}, which is summed within each draw."
+        f"{style.zero_note(stocks.q10)} {caveat}"
     )
-    return [Figure("region", caption, plot, style.rows_size(len(frame)))]
+    width, height = style.rows_size(len(frame))
+    if lines := textwrap.wrap(caveat, 115):
+        plot += p9.labs(subtitle="\n".join(lines))
+    return [Figure("region", caption.strip(), plot, (width, height + 0.17 * len(lines)))]
 
 
 def scenarios(predictor: Predictor, limit: float | None) -> list[Figure]:
@@ -109,6 +118,7 @@ def scenarios(predictor: Predictor, limit: float | None) -> list[Figure]:
             ylab,
             x="x",
             y="river",
+            group=1,
         )
         + intervals
         + p9.geom_point(size=2.2 if few else 0.3, fill="white" if few else "black")

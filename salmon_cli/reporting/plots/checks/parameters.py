@@ -41,8 +41,7 @@ def priors_and_posteriors(run: StoredRun) -> Figure:
         + p9.facet_wrap("panel", scales="free", ncol=4)
         + style.colours()
         + style.plain_scale("x", 3)
-        + p9.expand_limits(y=0)
-        + p9.theme(axis_text_y=p9.element_blank(), axis_ticks_major_y=p9.element_blank())
+        + style.plain_scale("y", breaks=[], labels=[], limits=(0, None))
     )
     caption = (
         "Posterior densities, with the priors over the same range. Where the two look alike, the "

@@ -46,6 +46,7 @@ def of_rivers(checks: Checks, unit: str) -> list[Figure]:
         )
         + p9.geom_line(data=trend, color=style.VERMILION, size=1)
         + p9.facet_wrap("panel", scales="free_x")
+        + [p9.scale_x_continuous(minor_breaks=[]), style.plain_scale("y", 6)]
     )
     caption = (
         "Residuals against stock and time. The line joins the means of eight groups, and should "

@@ -20,7 +20,13 @@ def figures(ranking: pd.DataFrame, rivers: pd.DataFrame) -> list[Figure]:
     gain = "Gain in log score over no covariate (higher is better)"
     plot = (
         style.canvas(
-            frame, "Prediction of a river left out of the fit", gain, "", x="delta_null", y="model"
+            frame,
+            "Prediction of a river left out of the fit",
+            gain,
+            "",
+            x="delta_null",
+            y="model",
+            group=1,
         )
         + p9.geom_vline(xintercept=0, color=style.GREY, linetype="dashed")
         + [

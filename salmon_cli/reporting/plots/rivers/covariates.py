@@ -16,6 +16,7 @@ from salmon_cli.models.stock_recruit.curve import Curves
 from salmon_cli.models.stock_recruit.regression import linear_predictor
 from salmon_cli.reporting.figure import Figure, Recipe, p9
 from salmon_cli.reporting.plots import style
+from salmon_cli.reporting.words import in_words, named
 from salmon_cli.runs.run import StoredRun
 
 _BANDS = {"q2": 0.025, "q10": 0.1, "y": 0.5, "q90": 0.9, "q97": 0.975}
@@ -102,7 +103,10 @@ def against_covariates(run: StoredRun) -> list[Figure]:
         )
         unit = "share harvested" if name == "h_star" else f"{run.rivers.units.size}, log scale"
         plot, size = _plot(
-            run, band, f"{name} of monitored and new rivers ({curve} curve)", f"{name} ({unit})"
+            run,
+            band,
+            f"{in_words(name)} of monitored and new rivers ({curve} curve)",
+            f"{named(name)} ({unit})",
         )
         plot += p9.geom_linerange(
             p9.aes(ymin="q10", ymax="q90"), data=points, size=0.5, alpha=faint
@@ -114,6 +118,7 @@ def against_covariates(run: StoredRun) -> list[Figure]:
             "bands are the median, 80% and 95% prediction for a river without data"
             + (", with the other covariates at their means." if len(design.terms) > 1 else ".")
             + " Rivers that share a value may be drawn slightly apart."
+            + (style.zero_note(band.q2, points.q10) if name != "h_star" else "")
         )
         result.append(Figure(f"{name}_by_covariate", caption, plot, size))
     return result
@@ -124,7 +129,7 @@ def effects(run: StoredRun) -> list[Figure]:
     design, result = run.rivers.design, []
     for prefix, (what, link) in run.population.regressions.items():
         unit = "share harvested" if what == "h_star" else unit_of(what, run.rivers.units)
-        ylab = f"Typical {what} ({unit}{', log scale' * (what != 'h_star')})"
+        ylab = f"{named(what)} ({unit}{', log scale' * (what != 'h_star')})"
         scale = style.percent_scale("y") if what == "h_star" else style.log_scale("y", 8)
         rows: list[dict[str, object]] = []
         for j, term in enumerate(design.terms):
@@ -141,7 +146,7 @@ def effects(run: StoredRun) -> list[Figure]:
         plot, size = _plot(
             run,
             _frame(run, rows),
-            f"Fitted effect of each covariate on {what} (median curve)",
+            f"{in_words(what)} of a typical river, by each covariate (median curve)",
             ylab,
         )
         caption = (

@@ -1,7 +1,5 @@
 """Plots of the monitored rivers: their data, curves and reference points."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -10,8 +8,9 @@ from salmon_cli.arrays import quantiles, spread_evenly, stream
 from salmon_cli.inputs.tables.broods import StockRecruit
 from salmon_cli.inputs.tables.rivers import positions
 from salmon_cli.models.stock_recruit.curve import Curves
-from salmon_cli.reporting.figure import Figure, p9
+from salmon_cli.reporting.figure import Figure, Recipe, p9
 from salmon_cli.reporting.plots import style
+from salmon_cli.reporting.words import named
 from salmon_cli.runs.run import StoredRun
 from salmon_cli.text import rounded
 
@@ -75,7 +74,7 @@ def _order(run: StoredRun) -> tuple[list[str], np.ndarray, str]:
     names, design = list(run.rivers.monitored), run.rivers.design
     if not design.terms or len(names) > style.MOST_LABELS:
         sizes = [np.median(run.rivers.curves(i).s_star[::10]) for i in range(len(names))]
-        return names, np.array(sizes), "s_star"
+        return names, np.array(sizes), "stock at MSY"
     values = np.array(
         [run.rivers.context.covariates[i][0] for i in positions(names, run.rivers.context.names)]
     )
@@ -86,22 +85,25 @@ def _order(run: StoredRun) -> tuple[list[str], np.ndarray, str]:
     )
 
 
-def _rows(frame: pd.DataFrame, plot: Any, dodge: bool = False) -> Any:
+def _rows(frame: pd.DataFrame, title: str, xlab: str, by: str, dodge: bool) -> Recipe:
     """Boxes along rows, or bare intervals when there are too many rivers for boxes."""
-    n = frame.river.nunique()
-    position = p9.position_dodge(0.8 if dodge else 0)
-    marks = [style.boxes(width=0.7, position=position)]
-    if n > style.MOST_LABELS:
-        marks = [
-            p9.geom_linerange(p9.aes(ymin="ymin", ymax="ymax", color="kind"), size=0.3, alpha=0.5),
-            p9.geom_point(p9.aes(y="middle", color="kind"), size=0.3),
-        ]
+    names, kinds = list(frame.river.cat.categories), len(frame.kind.cat.categories) if dodge else 1
+    shift = (frame.kind.cat.codes - (kinds - 1) / 2) * 0.8 / kinds if dodge else 0
+    frame = frame.assign(at=frame.river.cat.codes + shift)
+    few = len(names) <= style.MOST_LABELS
+    bare = [
+        p9.geom_segment(
+            p9.aes(x="ymin", xend="ymax", yend="at", color="kind"), size=0.3, alpha=0.5
+        ),
+        p9.geom_point(p9.aes(x="middle", color="kind"), size=0.3),
+    ]
+    shown = names if few else []
     return (
-        plot
-        + marks
-        + p9.coord_flip()
+        style.canvas(frame, title, xlab, f"River, by {by}", y="at", group=1)
+        + (style.boxes(frame, "x", 0.7 / kinds) if few else bare)
+        + style.plain_scale("y", breaks=list(range(len(shown))), labels=shown, expand=(0, 0.25))
         + style.colours([style.SKY, style.ORANGE])
-        + style.river_axis(n)
+        + style.river_axis(len(names))
     )
 
 
@@ -119,15 +121,8 @@ def observations(run: StoredRun, data: StockRecruit) -> Figure:
         style.in_order(frame.river, width=36),
         style.in_order(frame.kind),
     )
-    plot = style.canvas(
-        frame,
-        "Observed stock and recruits",
-        f"River, by {by}",
-        f"{run.rivers.units.size} (log scale)",
-        x="river",
-        fill="kind",
-    )
-    plot = _rows(frame, plot + style.log_scale("y", 9), dodge=True)
+    xlab = f"{run.rivers.units.size} (log scale)"
+    plot = _rows(frame, "Observed stock and recruits", xlab, by, True) + style.log_scale("x", 9)
     caption = (
         "The observations of each river. Boxes hold the middle half, and whiskers all of them."
     )
@@ -167,15 +162,28 @@ def by_river(runs: dict[str, StoredRun], prefix: str = "") -> list[Figure]:
     frame["kind"] = pd.Categorical(frame.kind, list(dict.fromkeys(row["kind"] for row in rows)))
     size = style.rows_size(frame.river.nunique(), 0.22 if len(runs) == 1 else 0.34)
     figures = []
-    for file, names, label, scale in (
-        ("sizes", ["s_star", "r_star"], f"{unit} (log scale)", style.log_scale("y")),
-        ("harvest_rates", ["h_star"], "Share of the recruits harvested", style.percent_scale("y")),
+    for file, what, names, label, scale in (
+        (
+            "sizes",
+            "Stock and recruits",
+            ["s_star", "r_star"],
+            f"{unit} (log scale)",
+            style.log_scale("x"),
+        ),
+        (
+            "harvest_rates",
+            "Harvest rate",
+            ["h_star"],
+            "Share of the recruits harvested",
+            style.percent_scale("x"),
+        ),
     ):
         part = frame[frame.quantity.isin(names)]
-        part = part.assign(quantity=pd.Categorical(part.quantity, names))
-        title = f"{' and '.join(names)} by river ({curve} curve)"
-        plot = style.canvas(part, title, f"River, by {by}", label, x="river", fill="kind")
-        plot = _rows(part, plot + p9.facet_wrap("quantity") + scale, dodge=len(runs) > 1)
+        panels = style.in_order([named(name) for name in part.quantity], width=40)
+        title = f"{what} at maximum sustainable yield (MSY), by river ({curve} curve)"
+        plot = _rows(part.assign(quantity=panels), title, label, by, len(runs) > 1)
+        plot += [p9.facet_wrap("quantity"), scale]
         caption = f"{' '.join(f'{name}: {MEANINGS[name]}.' for name in names)} {style.BOX_CAPTION}"
+        caption += style.zero_note(part.ymin) if file == "sizes" else ""
         figures.append(Figure(f"{prefix}{file}", caption, plot, size))
     return figures

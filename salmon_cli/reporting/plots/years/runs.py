@@ -27,22 +27,18 @@ def by_year(runs: dict[str, StoredRun], prefix: str = "") -> Figure:
     )
     frame["panel"] = pd.Categorical(frame.panel, list(_TITLES.values()))
     kinds = list(runs) if len(runs) > 1 else ["counted", "partly filled in", "filled in"]
-    # Side by side by hand: plotnine cannot dodge boxes along a continuous axis.
-    frame["x"] = frame.year + (
+    frame["at"] = frame.year + (
         frame.kind.map({kinds[0]: -0.19, kinds[1]: 0.19}) if len(runs) > 1 else 0
     )
-    frame["row"] = np.arange(len(frame))
     years = np.arange(frame.year.min(), frame.year.max() + 1)
     plot = (
-        style.canvas(
-            frame, "Runs and efficiencies by year", "Year", "", x="x", fill="kind", group="row"
-        )
-        + style.boxes(width=0.7 / len(runs), position="identity")
+        style.canvas(frame, "Runs and efficiencies by year", "Year", "")
+        + style.boxes(frame, "y", 0.7 / len(runs))
         + p9.facet_wrap("panel", scales="free_y", ncol=1)
         + p9.scale_fill_manual(
             values=dict(zip(kinds, [style.SKY, style.ORANGE, "#dddddd"], strict=False))
         )
-        + p9.scale_x_continuous(breaks=years[:: 1 + len(years) // 18])
+        + p9.scale_x_continuous(breaks=years[:: 1 + len(years) // 18], minor_breaks=[])
         + style.plain_scale("y")
         + p9.geom_hline(yintercept=0, color="#cccccc", size=0.3)
     )
