@@ -257,7 +257,7 @@ class ConfigFile(BaseModel):
         """Those that `salmon init` left in the config, and that are not answered yet."""
         return [
             f"{self.path} leaves `{key}` open. {tidy(question.replace('#', ' '))}"
-            for question, key in _OPEN_QUESTION.findall(self.text.replace("\r", ""))
+            for question, key in _OPEN_QUESTION.findall("\n".join(self.text.splitlines()))
             if not getattr(self.config.data, key, None)
         ]
 

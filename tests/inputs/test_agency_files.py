@@ -290,3 +290,19 @@ def test_a_measure_whose_point_could_separate_thousands():
         measured_argument("1.250", "x")
     assert [measured_argument(x, "x") for x in ("1.2500", 1.125, "0.250")] == [1.25, 1.125, 0.25]
     assert measured_argument("52.125", "latitude", latitude=True) == 52.125
+
+
+def test_a_stray_full_stop_in_a_name_is_pointed_out():
+    table = series(["Tay", "Tay.", "North Esk"])
+    assert "nearly the same: 'Tay' / 'Tay.'. If" in salmon("validate", project(table)).err
+
+
+def test_a_column_of_remarks_is_no_river():
+    frame = pd.DataFrame({"year": [2000], "Tay": 5, "Remarks": "checked"})
+    assert eggs(frame, column_per_river=True)[0].text("river") == ["Tay"]
+
+
+def test_a_large_xls_file_is_searched_to_its_end():
+    two_sheets("b.xls", [HEADER, *[["A", 2000, 1.5]] * 3000, ["A", 2001, "CELL"]], "#REF!")
+    with pytest.raises(InputError, match="row 3002, column 'stock'"):
+        read(None, "b.xls")

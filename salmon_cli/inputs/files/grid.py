@@ -15,7 +15,7 @@ from salmon_cli.text import column_key, listing, rows_text, tidy, unescape_cell
 Row = list[Any]
 Setting = Callable[[str, str], str]  # how the user sets an option: in the config, or by a flag
 HEADER_WITHIN = 100
-_REMARK = re.compile(r"(?i)[*†]|(remarks?|(foot)?notes?|comments?|sources?)\s*(:|$)")
+REMARK = re.compile(r"(?i)[*†]|(remarks?|(foot)?notes?|comments?|sources?)\s*(:|$)")
 
 
 @dataclass
@@ -129,7 +129,7 @@ def _remarks_start(rows: list[Row], filled: list[int], across: slice, names_suff
         texts = [text for text in map(cell_text, rows[filled[n]][across]) if text]
         if not texts or not all(map(_is_prose, texts)):
             break
-        if filled[n] > filled[n - 1] + 1 and (not names_suffice or _REMARK.match(texts[0])):
+        if filled[n] > filled[n - 1] + 1 and (not names_suffice or REMARK.match(texts[0])):
             start = n
     return start
 

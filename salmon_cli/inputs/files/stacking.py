@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from salmon_cli.errors import InputError
-from salmon_cli.inputs.files.grid import Grid, Setting, cell_text
+from salmon_cli.inputs.files.grid import REMARK, Grid, Setting, cell_text
 from salmon_cli.inputs.files.numbers import MISSING
 from salmon_cli.text import TOTALS, column_key, listing, name_key, rows_text
 
@@ -16,7 +16,8 @@ def stack(grid: Grid, shared: set[str], values: Mapping[str, set[str]], setting:
     common = [j for j, header in enumerate(grid.header) if column_key(header) in shared]
     rivers: dict[str, dict[str, int]] = {}
     for j, header in enumerate(grid.header):
-        if j in common or not (header or any(cell_text(row[j]) for row in grid.rows)):
+        blank = not (header or any(cell_text(row[j]) for row in grid.rows))
+        if j in common or blank or REMARK.fullmatch(header):
             continue
         river, quantity = _split(header, values)
         if fault := _fault(river, quantity, rivers, values):

@@ -190,7 +190,7 @@ def _usable_rows(table: Table, stock: Array, recruits: Array, drop: bool) -> Arr
                 "the rows, choose others with `keep`, or leave them out with `nonpositive: drop` "
                 "under `data` in the config.",
             )
-    if not used.any():
+    if not (used.any() or table.problems.messages):
         table.problems.add(f"{table.label} has no row with both a stock and recruits. Add some.")
     return used
 

@@ -37,7 +37,18 @@ def river_names(table: Table, needed: Array | None = None, column: str = "river"
             f"{table.label} has more than the limit of {limits.RIVERS:,} rivers. "
             f"Check that '{listing(table.headers_of(column))}' is the column of river names."
         )
+    _warn_of_near_twins(table, distinct(names))
     return names
+
+
+def _warn_of_near_twins(table: Table, rivers: list[str]) -> None:
+    """A stray full stop would split one river's series in two."""
+    words = [tuple(re.findall(r"[^\W_]+", column_key(name))) for name in rivers]
+    if twins := [" / ".join(repr(rivers[i]) for i in group) for group in repeats(words)]:
+        table.warnings.append(
+            f"{table.label}: these are taken as different rivers, though their names are nearly "
+            f"the same: {listing(twins, 6)}. If they are one, spell it in one way."
+        )
 
 
 def name_single_river(table: Table, given: str | None, default: str, uses: Sequence[str]) -> None:
