@@ -78,7 +78,7 @@ def test_a_prediction_transforms_a_new_river_as_the_fit_did():
     pd.read_csv(SCOTLAND / "rivers.csv").iloc[[90, 40]].to_csv("two.csv")
     files = ["--rivers", "two.csv", "--catches", SCOTLAND / "catches.csv", "--format=csv"]
     both = salmon("predict", *files).table.merge(fitted, on=["group", "quantity"])
-    assert len(both) == 26 and both.q90_x.tolist() == pytest.approx(both.q90_y.tolist())
+    assert len(both) == 34 and both.q90_x.tolist() == pytest.approx(both.q90_y.tolist())
     # Renamed, so that only the files can supply its covariates.
     river = pd.read_csv("two.csv").river[0]
     for old, new in (("two.csv", "new.csv"), (SCOTLAND / "catches.csv", "new_catches.csv")):
