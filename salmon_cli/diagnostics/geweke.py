@@ -4,9 +4,9 @@ Arrays are quantities x chains x draws.
 """
 
 import math
+from statistics import NormalDist
 
 import numpy as np
-from scipy.special import ndtri
 
 from salmon_cli.arrays import Array
 from salmon_cli.diagnostics.mixing import autocovariance, rank_normalise
@@ -69,4 +69,4 @@ def robust_geweke_z(x: Array) -> Array:
 
 def critical_z(n_tests: int) -> float:
     """Bonferroni's threshold."""
-    return float(-ndtri(FALSE_ALARM / (2 * n_tests)))
+    return -NormalDist().inv_cdf(FALSE_ALARM / (2 * n_tests))

@@ -5,9 +5,9 @@ posterior and arviz-stats, because importing the latter takes longer than a whol
 """
 
 from functools import lru_cache
+from statistics import NormalDist
 
 import numpy as np
-from scipy.special import ndtri
 
 from salmon_cli.arrays import Array, quantiles
 
@@ -20,7 +20,8 @@ def split(x: Array) -> Array:
 @lru_cache(maxsize=4)
 def _scores(n: int) -> Array:
     """The normal score of every whole and half rank."""
-    return ndtri((np.arange(2 * n - 1) / 2 + 1 - 3 / 8) / (n + 1 / 4))
+    shares = (np.arange(2 * n - 1) / 2 + 1 - 3 / 8) / (n + 1 / 4)
+    return np.fromiter(map(NormalDist().inv_cdf, shares.tolist()), float)  # SciPy loads slowly
 
 
 def rank_normalise(x: Array) -> Array:

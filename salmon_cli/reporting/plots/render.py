@@ -13,6 +13,10 @@ import plotnine
 from salmon_cli.reporting.figure import Figure, Recipe
 
 DPI = 130
+_SETTINGS = {
+    "text.parse_math": False,  # so that a river called $x$ stays text
+    "text.hinting": "no_hinting",  # slow, and of no use in an image that a browser scales
+}
 
 
 def built(value: Any) -> Any:
@@ -32,8 +36,7 @@ def render(figure: Figure, banner: str, kind: str) -> bytes:
     if isinstance(figure.plot, Exception):
         raise figure.plot
     buffer, (width, height) = io.BytesIO(), figure.size
-    # No mathtext, so that a river called $x$ stays text.
-    with matplotlib.rc_context({"text.parse_math": False}), warnings.catch_warnings():
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         plot = built(figure.plot)
         if banner:

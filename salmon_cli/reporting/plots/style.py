@@ -29,6 +29,7 @@ BOX_CAPTION = "Boxes hold 50% and whiskers 95%."
 
 _THEME = p9.theme_bw(base_size=10) + p9.theme(
     panel_grid_minor=p9.element_blank(),
+    axis_ticks=p9.element_blank(),  # the grid lines mark the same places
     strip_background=p9.element_rect(fill="#f0f0f0", color="#cccccc"),
     panel_border=p9.element_rect(color="#cccccc"),
     panel_spacing_x=0.02,
@@ -192,4 +193,4 @@ def river_axis(n: int) -> Recipe:
     if n <= MOST_LABELS:
         return p9.theme(axis_text_y=p9.element_text(size=8 if n > 30 else 9))
     blank = p9.element_blank()
-    return p9.theme(axis_text_y=blank, axis_ticks_major_y=blank, panel_grid_major_y=blank)
+    return p9.theme(axis_text_y=blank, panel_grid_major_y=blank)

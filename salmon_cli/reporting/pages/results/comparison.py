@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from salmon_cli.analysis.comparison.ranking import INTERVALS
 from salmon_cli.reporting.pages.page import Table, figures
 from salmon_cli.reporting.pages.results.base import ResultFolder, Sections
 from salmon_cli.reporting.plots.rivers import comparison
@@ -17,7 +16,7 @@ RANKING_CAPTION = (
 
 def calibration_shares(calibration: pd.DataFrame) -> pd.DataFrame:
     shares = calibration[["covariates", "observations"]].copy()
-    for level in INTERVALS:
+    for level in calibration.filter(regex="^inside_").columns.str.removeprefix("inside_"):
         pairs = zip(calibration[f"inside_{level}"], calibration.observations, strict=True)
         shares[f"inside {level}%"] = [f"{k} ({k / n:.0%})" if n else "" for k, n in pairs]
     return shares
