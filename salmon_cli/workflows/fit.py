@@ -55,6 +55,8 @@ def prepare(
     """The model with its data, and the warnings about them, which are also passed on."""
     model = load_model(file)
     settings_for(model)
+    for notice in model.provenance.notices:
+        observer.notice(notice)
     warnings = model.provenance.warnings + model.cautions(max_terms)
     for warning in [SIMULATED] * model.provenance.simulated + warnings:
         observer.warn(warning)

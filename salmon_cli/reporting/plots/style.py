@@ -30,6 +30,8 @@ BOX_CAPTION = "Boxes hold 50% and whiskers 95%."
 _THEME = p9.theme_bw(base_size=10) + p9.theme(
     panel_grid_minor=p9.element_blank(),
     axis_ticks=p9.element_blank(),  # the grid lines mark the same places
+    axis_text_x=p9.element_text(margin={"t": 4, "unit": "pt"}),
+    axis_text_y=p9.element_text(margin={"r": 4, "unit": "pt"}),
     strip_background=p9.element_rect(fill="#f0f0f0", color="#cccccc"),
     panel_border=p9.element_rect(color="#cccccc"),
     panel_spacing_x=0.02,
@@ -140,6 +142,11 @@ def boxes(frame: pd.DataFrame, along: str, width: float) -> list[Recipe]:
             p9.aes(**ends(line, "middle", "middle", "before", "after")), size=0.7, **look
         ),
     ]
+
+
+def log_label(*values: Any) -> str:
+    """For the title of an axis, so that the image alone does not mislead."""
+    return "log scale; its low edge stands for 0" if zero_note(*values) else "log scale"
 
 
 def zero_note(*values: Any) -> str:

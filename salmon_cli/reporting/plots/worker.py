@@ -76,7 +76,6 @@ def _shorten_matplotlib() -> None:
 
 
 def _shorten_plotnine() -> None:
-    pd.set_option("future.infer_string", False)  # looking up a column is faster without
     from plotnine import coord_cartesian, stat_identity
     from plotnine.mapping.aes import POSITION_AESTHETICS
     from plotnine.scales.scale_xy import scale_position_continuous

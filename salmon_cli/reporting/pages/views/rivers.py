@@ -5,7 +5,7 @@ from functools import cached_property
 import pandas as pd
 
 from salmon_cli.analysis.limits.predict import BELOW, Predictor
-from salmon_cli.analysis.limits.reference_points import LIMIT, MAIN, MEANINGS, RATES, unit_of
+from salmon_cli.analysis.limits.reference_points import LIMIT, MAIN, MEANINGS, unit_of
 from salmon_cli.analysis.model_checks import Checks, check_rivers, limits_beyond_the_data
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.tables.broods import Units
@@ -24,11 +24,12 @@ from salmon_cli.runs.run import StoredRun
 from salmon_cli.text import count, name_key
 
 _CURVE = ["alpha", "beta"]
+_RATIOS = ("h_star", "alpha")  # which have no unit
 
 
 def legend(units: Units, quantities: list[str]) -> str:
     return " ".join(
-        f"{name}: {MEANINGS[name]}" + ("." if name in RATES else f", in {unit_of(name, units)}.")
+        f"{name}: {MEANINGS[name]}" + ("." if name in _RATIOS else f", in {unit_of(name, units)}.")
         for name in MEANINGS
         if name in quantities
     )
@@ -76,7 +77,8 @@ class RiversView(MainView):
             table[BELOW] = each[list(zip(table.source, table.river, strict=True))].to_numpy()
             meanings += (
                 f" {BELOW}: the chance that even a small, unfished stock does not replace itself. "
-                "Those draws count as 0 in s_star, h_star and r_star."
+                "Those draws count as 0 in s_star, h_star and r_star, and take as their limit "
+                f"the {MEANINGS['s_half_max']} (s_half_max)."
             )
         return table, f"Medians and 80% intervals, on the {self.predictor.curve} curve. {meanings}"
 

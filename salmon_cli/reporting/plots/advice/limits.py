@@ -33,7 +33,7 @@ def region(run: StoredRun, points: pd.DataFrame, caveat: str) -> list[Figure]:
         style.canvas(
             frame,
             title,
-            f"{named('s_star')} ({run.rivers.units.size}, log scale)",
+            f"{named('s_star')} ({run.rivers.units.size}, {style.log_label(stocks.q10)})",
             "River, by stock at MSY",
             x="q50",
             y="river",
@@ -88,7 +88,11 @@ def scenarios(predictor: Predictor, limit: float | None) -> list[Figure]:
     few = n <= style.MOST_LABELS
     frame = frame if few else frame.sort_values("x", ascending=False, kind="stable")
     frame["river"] = style.in_order(frame.name.tolist(), reverse=True, width=40)
-    what = f"Conservation limit ({units.total}" if whole else f"{predictor.limit_at} ({units.size}"
+    what = (
+        f"Conservation limit ({units.total}"
+        if whole
+        else f"{named(predictor.limit_at)} ({units.size}"
+    )
     names = predictor.run.rivers.design.names
     ylab = (
         names[0]

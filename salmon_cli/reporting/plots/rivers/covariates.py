@@ -101,7 +101,8 @@ def against_covariates(run: StoredRun) -> list[Figure]:
         band, points = (
             _frame(run, [{**at, **found[name]} for at, found in rows]) for rows in (new, old)
         )
-        unit = "share harvested" if name == "h_star" else f"{run.rivers.units.size}, log scale"
+        logged = style.log_label(band.q2, points.q10).replace("; ", ";\n")
+        unit = "share harvested" if name == "h_star" else f"{run.rivers.units.size}, {logged}"
         plot, size = _plot(
             run,
             band,

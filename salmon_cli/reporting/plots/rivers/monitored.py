@@ -161,13 +161,13 @@ def by_river(runs: dict[str, StoredRun], prefix: str = "") -> list[Figure]:
     frame["river"] = style.in_order(frame.river, width=36)
     frame["kind"] = pd.Categorical(frame.kind, list(dict.fromkeys(row["kind"] for row in rows)))
     size = style.rows_size(frame.river.nunique(), 0.22 if len(runs) == 1 else 0.34)
-    figures = []
+    figures, logged = [], style.log_label(frame.ymin[frame.quantity == "s_star"])
     for file, what, names, label, scale in (
         (
             "sizes",
             "Stock and recruits",
             ["s_star", "r_star"],
-            f"{unit} (log scale)",
+            f"{unit} ({logged})",
             style.log_scale("x"),
         ),
         (
