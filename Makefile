@@ -6,6 +6,7 @@ endif
 INSTALLED := .venv/installed
 ENGINE := auto
 LOWEST := .venv/lowest
+STANC := .venv/stanc/node_modules/stanc3
 
 # The work is spread over processes; threads for small matrices would only compete with them.
 export OPENBLAS_NUM_THREADS ?= 1
@@ -29,7 +30,7 @@ endif
 	$(BIN)/salmon fit configs/cmr_hierarchical.yaml --engine $(ENGINE); \
 	$(BIN)/salmon predict --run runs/$$config --lat 52
 
-test: cmdstan lint  ## lint, check types, and run the tests on both engines
+test: cmdstan lint $(STANC)  ## lint, check types, and run the tests on both engines
 	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
 
 lowest: $(INSTALLED)  ## run the tests on the lowest version of each dependency that is allowed
@@ -43,6 +44,7 @@ lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 cmdstan: $(INSTALLED)
 	@$(BIN)/salmon setup || echo "Going on with the embedded engine."
@@ -61,6 +63,11 @@ data: $(INSTALLED)  ## draw the simulated tables in data/ again
 
 bundle: $(INSTALLED)  ## refit the draws that `salmon predict` uses straight after install
 	$(BIN)/python -m scripts.bundle
+
+# A current Stan compiler, which the tests ask for its warnings.
+$(STANC): | $(INSTALLED)
+	@npm install --silent --no-save --prefix .venv/stanc stanc3@2.40.0 || \
+	  echo "Going on without npm's Stan compiler."
 
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv

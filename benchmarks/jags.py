@@ -63,7 +63,11 @@ def _dump(values: Values) -> str:
 def sample(model: Model, config: str, like: Posterior, seed: int) -> tuple[Posterior, float]:
     data, start = _rivers(model) if isinstance(model, RickerModel) else _years(model)  # type: ignore[arg-type]
     folder = Path(__file__).parent / "jags"
-    program = next(p for n in (config, model.program) if (p := folder / f"{n}.bug").exists())
+    program = next(
+        p
+        for n in (config, model.about.name.replace("-", "_"))
+        if (p := folder / f"{n}.bug").exists()
+    )
     return run(program, data, start, like, seed)
 
 

@@ -1,11 +1,9 @@
 """Using several cores."""
 
 import importlib
-import multiprocessing
 import os
 import pickle
 import shutil
-import signal
 import subprocess
 import sys
 import tempfile
@@ -14,7 +12,6 @@ import traceback
 from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from multiprocessing.connection import wait
 from queue import Empty, SimpleQueue
 from typing import IO, Any, Self, TypeVar
 
@@ -38,18 +35,6 @@ def cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-def follow_parent() -> None:
-    """Ctrl-C is the parent's to handle, and a worker must not outlive a killed parent."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    parent = multiprocessing.parent_process()
-
-    def leave() -> None:
-        wait([parent.sentinel] if parent else [])
-        os._exit(1)
-
-    threading.Thread(target=leave, daemon=True).start()
 
 
 class Pool:

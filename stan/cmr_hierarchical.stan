@@ -1,11 +1,17 @@
-// Parent and Rivot (2012): yearly returns and efficiencies from common distributions.
+// cmr-hierarchical (Parent and Rivot 2012): returns and efficiencies from common distributions.
 functions {
 #include functions/priors.stan
-#include functions/regression.stan
 #include functions/mark_recapture.stan
+#include coordinates/common.stan
 }
 data {
-#include mark_recapture/data.stan
+  // A count that was not made is 0 here.
+  int<lower=1> n_years;
+  array[n_years] int<lower=0> marked;
+  array[n_years] int<lower=0> recaptured_marked;
+  matrix<lower=0>[n_years, 5] catches;  // of fish without a mark: see unmarked_fish_lpdf
+  array[n_years] int<lower=0> most_released;
+
   vector[5] trap_mean_prior;
   vector[5] trap_concentration_prior;
   vector[5] recapture_mean_prior;
@@ -16,56 +22,69 @@ data {
   // expected run.
   real<lower=0> max_log_variance;
   vector[5] spread_prior;
+
+  // For the sampler alone: rough logits of the efficiencies. The counts tie the two together,
+  // and trap_shear follows that ridge.
+  vector[n_years] recapture_estimate;
+  vector<lower=0>[n_years] recapture_precision;
+  vector[n_years] trap_estimate;
+  vector<lower=0>[n_years] trap_precision;
+  vector[n_years] trap_shear;
 }
 parameters {
   vector[n_years] trap_z;
   vector[n_years] recapture_z;
-  real<lower=trap_mean_prior[4], upper=trap_mean_prior[5]> trap_mean;
-  real<lower=trap_concentration_prior[4], upper=trap_concentration_prior[5]> trap_concentration;
-  real<lower=recapture_mean_prior[4], upper=recapture_mean_prior[5]> recapture_mean;
-  real<lower=recapture_concentration_prior[4],
-       upper=recapture_concentration_prior[5]> recapture_concentration;
-  real<lower=returns_mean_prior[4], upper=returns_mean_prior[5]> returns_mean;
-  real<lower=spread_prior[4], upper=spread_prior[5]> spread;
+  real<lower=lower_of(trap_mean_prior), upper=upper_of(trap_mean_prior)> trap_mean;
+  real<lower=lower_of(trap_concentration_prior),
+       upper=upper_of(trap_concentration_prior)> trap_concentration;
+  real<lower=lower_of(recapture_mean_prior), upper=upper_of(recapture_mean_prior)> recapture_mean;
+  real<lower=lower_of(recapture_concentration_prior),
+       upper=upper_of(recapture_concentration_prior)> recapture_concentration;
+  real<lower=lower_of(returns_mean_prior), upper=upper_of(returns_mean_prior)> returns_mean;
+  real<lower=lower_of(spread_prior), upper=upper_of(spread_prior)> spread;
 }
 transformed parameters {
-  vector[n_years] logit_recapture
-    = partly_pooled_lp(recapture_z, rep_vector(logit(recapture_mean), n_years),
-                       recapture_concentration * recapture_mean * (1 - recapture_mean),
-                       recapture_estimate, recapture_precision);
-  vector[n_years] logit_trap
-    = partly_pooled_lp(trap_z, rep_vector(logit(trap_mean), n_years),
-                       trap_concentration * trap_mean * (1 - trap_mean),
-                       trap_estimate + trap_shear .* logit_recapture, trap_precision);
-  real rate;
-  real shape;
-  if (max_log_variance > 0) {
-    rate = 1 / expm1(spread * (max_log_variance - log(returns_mean)));
-  } else {
-    rate = inv_square(spread) / returns_mean;
+  // returns ~ NegBin(shape, rate)
+  real rate = max_log_variance > 0 ? 1 / expm1(spread * (max_log_variance - log(returns_mean)))
+                                   : inv_square(spread) / returns_mean;
+  real shape = returns_mean * rate;
+  vector[n_years] logit_trap;       // the share of the run that the trap catches
+  vector[n_years] logit_recapture;  // the share of the fish upstream that is caught again
+
+  // From the sampler's coordinates, the parameters that end in _z.
+  real log_jacobian;
+  {
+    vector[n_years] ones = rep_vector(1, n_years);
+    vector[n_years + 1] recapture
+      = partly_pooled(recapture_z, logit(recapture_mean) * ones,
+                      recapture_concentration * recapture_mean * (1 - recapture_mean) * ones,
+                      recapture_estimate, recapture_precision);
+    vector[n_years + 1] trap
+      = partly_pooled(trap_z, logit(trap_mean) * ones,
+                      trap_concentration * trap_mean * (1 - trap_mean) * ones,
+                      trap_estimate + trap_shear .* values_of(recapture), trap_precision);
+    logit_recapture = values_of(recapture);
+    logit_trap = values_of(trap);
+    log_jacobian = jacobian_of(recapture) + jacobian_of(trap);
   }
-  shape = returns_mean * rate;
 }
 model {
-#include mark_recapture/years.stan
-  // returns ~ NegBin(shape, rate), summed out
-  target += returns_log_sum(trapped + recaptured_unmarked, seen, shape, rate);
-  for (t in 1:n_years) {
-    if (most_released[t] > 0) {
-      target += released_log_sum(log(rate + seen[t]) - log_1m_trap[t] - log_1m_recapture[t],
-                                 shape, trapped[t], released[t], recaptured_unmarked[t],
-                                 most_released[t]);
-    }
-  }
-  target += logit_beta_log_density(log_trap, log_1m_trap, trap_mean * trap_concentration,
-                                   (1 - trap_mean) * trap_concentration);
-  target += logit_beta_log_density(log_recapture, log_1m_recapture,
-                                   recapture_mean * recapture_concentration,
-                                   (1 - recapture_mean) * recapture_concentration);
+  target += log_jacobian;
+
+  // Priors
   trap_mean ~ prior(trap_mean_prior);
   trap_concentration ~ prior(trap_concentration_prior);
   recapture_mean ~ prior(recapture_mean_prior);
   recapture_concentration ~ prior(recapture_concentration_prior);
   returns_mean ~ prior(returns_mean_prior);
   spread ~ prior(spread_prior);
+
+  // Each year's efficiencies
+  logit_trap ~ logit_beta(trap_mean * trap_concentration, (1 - trap_mean) * trap_concentration);
+  logit_recapture ~ logit_beta(recapture_mean * recapture_concentration,
+                               (1 - recapture_mean) * recapture_concentration);
+
+  // The counts, with each year's returns summed out
+  recaptured_marked ~ binomial_logit(marked, logit_recapture);
+  catches ~ unmarked_fish(logit_trap, logit_recapture, shape, rate, 0, most_released);
 }

@@ -32,7 +32,7 @@ def setup(
     console = Console()
     try:
         engine = prepare_cmdstan(
-            source and source.value, [m.program for m in MODELS.values()], console
+            source and source.value, sorted({m.program for m in MODELS.values()}), console
         )
     except SalmonError as error:
         if not has_embedded():

@@ -24,4 +24,4 @@ def validate(config: ConfigArgument, format: FormatOption = Format.table) -> Non
         left_out.setdefault((file, reason), []).append(row)
     for (file, reason), rows in left_out.items():
         console.say(f"Left out of {file} ({reason}): {rows_text(rows, len(rows))}.")
-    console.say(f"{config} is ready to fit with {model.name}.")
+    console.say(f"{config} is ready to fit with {model.about.name}.")

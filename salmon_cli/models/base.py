@@ -116,16 +116,6 @@ class Model(Study):
 
     priors: dict[str, Prior]
 
-    # Short for the fields of `about`.
-    name: ClassVar[str]
-    family: ClassVar[str]
-    description: ClassVar[str]
-    example: ClassVar[dict[str, Any]]
-
-    def __init_subclass__(cls) -> None:
-        for key in ("name", "family", "description", "example"):
-            setattr(cls, key, getattr(getattr(cls, "about", None), key, None))
-
     @classmethod
     @abstractmethod
     def load(cls, file: ConfigFile) -> Self:

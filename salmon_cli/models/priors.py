@@ -142,6 +142,11 @@ class Prior:
         return f"{text}, {self.relative}" if self.relative else text
 
 
+def encoded(priors: dict[str, Prior], *names: str) -> dict[str, list[float]]:
+    """For Stan, which wants every prior, also those of parameters that a set-up leaves empty."""
+    return {f"{name}_prior": priors.get(name, Prior(POSITIVE, "flat")).encode() for name in names}
+
+
 def with_overrides(priors: dict[str, Prior], file: ConfigFile) -> dict[str, Prior]:
     """`size_slope` overrides every `size_slope.NAME`, unless that is given too."""
     overrides, problems = file.config.priors.model_extra or {}, Problems()

@@ -7,23 +7,6 @@
  * returns is the case shape = 1, rate = 0.
  */
 
-/** The part of the log likelihood that does not involve the number of fish. */
-real captures_log_likelihood(vector log_trap, vector log_1m_trap, vector log_recapture,
-                             vector log_1m_recapture, vector trapped, vector marked,
-                             vector recaptured_marked, vector recaptured_unmarked,
-                             vector released) {
-  return dot_product(trapped, log_trap)
-         + dot_product(recaptured_unmarked, log_1m_trap)
-         + dot_product(recaptured_marked + recaptured_unmarked, log_recapture)
-         + dot_product(marked - recaptured_marked + released, log_1m_recapture);
-}
-
-/** The sum over negative binomial returns, in logs, for all years together. */
-real returns_log_sum(vector n_seen, vector seen, real shape, real rate) {
-  return sum(lgamma(shape + n_seen)) - dot_product(shape + n_seen, log(rate + seen))
-         + rows(seen) * (shape * log(rate) - lgamma(shape));
-}
-
 /**
  * Fish released unmarked: the log weight, for j = 0 to `most`, of j of the unmarked
  * recaptures being theirs, relative to j = 0. `most` is min(released, unmarked).
@@ -61,17 +44,6 @@ real released_log_sum_strided(real log_odds, real total, real released, real unm
                        - lgamma(released - j + 1) - lgamma(unmarked - j + 1));
 }
 
-/** What fish released unmarked add to one year's log likelihood. */
-real released_log_sum(real log_odds, real shape, real trapped, real released, real unmarked,
-                      int most) {
-  real total = shape + trapped + unmarked;
-  if (most > 1100 && trapped >= 100) {
-    return released_log_sum_strided(log_odds, total, released, unmarked, most);
-  } else {
-    return log_sum_exp(released_log_weights(log_odds, total, released, unmarked, most));
-  }
-}
-
 /**
  * Log of the share of a flat prior's sum over the returns that falls on 1 to `bound`.
  * It is log(beta_cdf) because the gradient of beta_lcdf underflows at these sizes.
@@ -95,8 +67,10 @@ real log_share_within(real n_seen, real seen, real bound) {
  * The share within the bound is P(Binomial(bound + 1, seen) > fish seen), so each
  * recapture that was a released fish adds one binomial term to it.
  */
-real uniform_returns_log_sum(real log_odds, real n_seen, real seen, real released,
-                             real unmarked, int most, real bound) {
+real uniform_returns_log_sum(row_vector catches, real log_odds, real seen, int most, real bound) {
+  real unmarked = catches[2];
+  real released = catches[3];
+  real n_seen = catches[1] + unmarked;
   vector[most + 1] terms = rep_vector(0, most + 1);
   real share = log_share_within(n_seen, seen, bound);
   if (most > 0) {
@@ -118,7 +92,52 @@ real uniform_returns_log_sum(real log_odds, real n_seen, real seen, real release
   return log_sum_exp(terms) - (n_seen + 1) * log(seen);
 }
 
-/** Log density of logit x where x ~ Beta(a, b), from log x and log(1 - x). */
-real logit_beta_log_density(vector log_x, vector log_1m_x, real a, real b) {
-  return a * sum(log_x) + b * sum(log_1m_x) - rows(log_x) * lbeta(a, b);
+/**
+ * The catches of fish without a mark, up to a constant, with the returns summed out:
+ *
+ *   trapped ~ Binomial(returns, trap)
+ *   recaptured_unmarked ~ Binomial(returns - trapped + released_unmarked, recapture)
+ *   returns ~ NegBin(shape, rate), or with a bound above 0, uniform on 1 to that bound
+ *
+ * @param catches a row per year: trapped, recaptured_unmarked and released_unmarked, and
+ *   whether each of the first two was counted
+ * @param most the smaller of released_unmarked and recaptured_unmarked
+ */
+real unmarked_fish_lpdf(matrix catches, vector logit_trap, vector logit_recapture, real shape,
+                        real rate, real bound, array[] int most) {
+  int n = rows(catches);
+  vector[n] trapped = catches[:, 1];
+  vector[n] unmarked = catches[:, 2];
+  vector[n] released = catches[:, 3];
+  vector[n] log_trap = log_inv_logit(logit_trap);
+  vector[n] log_recapture = log_inv_logit(logit_recapture);
+  vector[n] log_later = log_trap - logit_trap + log_recapture;  // past the trap, then recaptured
+  vector[n] seen = catches[:, 4] .* exp(log_trap) + catches[:, 5] .* exp(log_later);
+  vector[n] log_odds = log(rate + seen) - log_later + logit_recapture;
+  vector[n] total = shape + trapped + unmarked;
+  real sum_of_years = dot_product(trapped, log_trap) + dot_product(unmarked, log_later)
+                      + dot_product(released, log_recapture - logit_recapture);
+  if (bound == 0) {
+    sum_of_years += sum(lgamma(total)) - dot_product(total, log(rate + seen))
+                    + n * (shape * log(rate) - lgamma(shape));
+  }
+  for (t in 1:n) {
+    if (bound > 0) {
+      if (catches[t, 4] + catches[t, 5] > 0) {
+        sum_of_years += uniform_returns_log_sum(catches[t], log_odds[t], seen[t], most[t], bound);
+      }
+    } else if (most[t] > 1100 && trapped[t] >= 100) {
+      sum_of_years
+        += released_log_sum_strided(log_odds[t], total[t], released[t], unmarked[t], most[t]);
+    } else if (most[t] > 0) {
+      sum_of_years += log_sum_exp(released_log_weights(log_odds[t], total[t], released[t],
+                                                       unmarked[t], most[t]));
+    }
+  }
+  return sum_of_years;
+}
+
+/** The density of logit x, where x ~ Beta(a, b). */
+real logit_beta_lpdf(vector logit_x, real a, real b) {
+  return (a + b) * sum(log_inv_logit(logit_x)) - b * sum(logit_x) - rows(logit_x) * lbeta(a, b);
 }

@@ -31,25 +31,26 @@ real prior_lpdf(real x, vector prior) {
   return priors_lpdf(rep_vector(x, 1) | prior);
 }
 
+/** The bounds of a quantity with this prior. */
+real lower_of(vector prior) {
+  return prior[4];
+}
+real upper_of(vector prior) {
+  return prior[5];
+}
+
 /**
- * Map any number into a prior's bounds, adding the log Jacobian to the target.
- * Unlike a declared bound it is the identity away from the bounds, so a wide
- * bound such as (-50, 50) does not undo the centring of the covariates.
+ * A regression's coefficients. The intercept and each slope have a column of `priors`.
+ * Each curved coefficient after them is Normal(0, its spline's sd): in the basis of the
+ * design, that is the P-spline's second-order random walk.
  */
-real within_bounds_lp(real x, vector prior) {
-  real width = fmin(0.25, (prior[5] - prior[4]) / 4);
-  if (prior[4] > negative_infinity() && prior[5] < positive_infinity()) {
-    real above = (x - prior[4]) / width;
-    real below = (prior[5] - x) / width;
-    target += log_inv_logit(above) + log_inv_logit(below);
-    return x + width * (log1p_exp(-above) - log1p_exp(-below));
-  } else if (prior[4] > negative_infinity()) {
-    target += log_inv_logit((x - prior[4]) / width);
-    return prior[4] + width * log1p_exp((x - prior[4]) / width);
-  } else if (prior[5] < positive_infinity()) {
-    target += log_inv_logit((prior[5] - x) / width);
-    return prior[5] - width * log1p_exp((prior[5] - x) / width);
-  } else {
-    return x;
+real regression_prior_lpdf(vector coefficients, matrix priors, vector curved_sd) {
+  real total = 0;
+  for (j in 1:cols(priors)) {
+    total += prior_lpdf(coefficients[j] | priors[:, j]);
   }
+  if (rows(coefficients) > cols(priors)) {
+    total += normal_lpdf(tail(coefficients, rows(curved_sd)) | 0, curved_sd);
+  }
+  return total;
 }

@@ -145,7 +145,7 @@ def test_without_cmdstan_auto_is_embedded_and_offline_forbids_github(tmp_path, m
     for name in ("SALMON_CACHE_DIR", "HOME", "USERPROFILE", "CMDSTAN"):
         monkeypatch.setenv(name, str(tmp_path))
     monkeypatch.setattr(install, "missing_tools", lambda: None)
-    assert choose_engine("auto", "ricker_prevost", Observer()).name == "embedded"
+    assert choose_engine("auto", "ricker_hierarchical", Observer()).name == "embedded"
     assert "SALMON_OFFLINE forbids" in salmon("setup", "--source", "official", status=1).err
     assert install.find_cmdstan() is None
 
@@ -160,7 +160,7 @@ def test_a_wheel_with_another_hash_is_not_unpacked():
 
 def test_a_missing_value_never_reaches_the_chains():
     with pytest.raises(SalmonError, match="'sums' has a missing"):
-        Job("ricker_prevost", {"sums": [1, np.nan]}, [], {}, [], None, 1)
+        Job("ricker_hierarchical", {"sums": [1, np.nan]}, [], {}, [], None, 1)
 
 
 def test_what_stanli_would_leave_out_with_a_warning_is_an_error():

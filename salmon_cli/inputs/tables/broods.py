@@ -1,6 +1,7 @@
 """Stock-recruitment data: the observations, and the rivers with their covariates."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -77,6 +78,7 @@ class StockRecruit:
     stock: Array  # per m² where rivers have areas
     recruits: Array
     provenance: Provenance
+    extras: dict[str, Array] = field(default_factory=dict)  # further columns, such as stock_cv
 
     @property
     def monitored(self) -> Array:
@@ -95,7 +97,8 @@ class StockRecruit:
         rivers = replace(self.rivers, covariates=self.rivers.covariates[:, covariates])
         columns = (self.river, self.year, self.stock, self.recruits)
         river, year, stock, recruits = (column[rows] for column in columns)
-        return StockRecruit(rivers, river, year, stock, recruits, Provenance())
+        extras = {name: values[rows] for name, values in self.extras.items()}
+        return StockRecruit(rivers, river, year, stock, recruits, Provenance(), extras)
 
     def overview(self) -> pd.DataFrame:
         """The data as understood, a row per river."""
@@ -114,7 +117,11 @@ class StockRecruit:
         return frame
 
 
-def read_stock_recruit(file: ConfigFile) -> StockRecruit:
+# From a table and a mask of its rows in use: the further columns that a model wants, by name.
+Extras = Callable[[Table, Array], dict[str, Array]]
+
+
+def read_stock_recruit(file: ConfigFile, extras: Extras = lambda table, used: {}) -> StockRecruit:
     sources = Sources(file)
     listed = open_rivers(sources)
     if sources.data.dataset and listed:
@@ -125,6 +132,7 @@ def read_stock_recruit(file: ConfigFile) -> StockRecruit:
     everyone = distinct(named)
     parts = [_cohorts(table, everyone, sources.data.nonpositive == "drop") for table in tables]
     river, year, stock, recruits, used = map(np.concatenate, zip(*parts, strict=True))
+    more = [extras(table, part[-1]) for table, part in zip(tables, parts, strict=True)]
     if not everyone:
         sources.problems.raise_any()
     monitored = np.isin(np.arange(len(everyone)), river[used])
@@ -138,7 +146,10 @@ def read_stock_recruit(file: ConfigFile) -> StockRecruit:
     provenance = sources.close()
     if rivers.units.basis == "density" and sources.data.units == "total":
         stock, recruits = stock / rivers.areas[river], recruits / rivers.areas[river]
-    return StockRecruit(rivers, river[used], year[used], stock[used], recruits[used], provenance)
+    further = {name: np.concatenate([each[name] for each in more])[used] for name in more[0]}
+    return StockRecruit(
+        rivers, river[used], year[used], stock[used], recruits[used], provenance, further
+    )
 
 
 def _cohorts(table: Table, everyone: list[str], drop: bool) -> tuple[Array, ...]:

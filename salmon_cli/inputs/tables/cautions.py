@@ -16,7 +16,7 @@ SMOLT_MEDIAN, SMOLT_LEAST = 10.0, 3.0
 DENSE_RIVERS, DENSE_RIVER = 100.0, 1000.0
 
 
-def cautions(data: StockRecruit, n_coefficients: int) -> list[str]:
+def cautions(data: StockRecruit, n_coefficients: int, may_sink: bool = False) -> list[str]:
     """`n_coefficients` is what each regression over rivers estimates; 0 without pooling."""
     short, flat, sinking, mismatched, same_year, smolts = [], [], [], [], [], []
     for name, rows in zip(data.names, data.series(), strict=True):
@@ -33,7 +33,7 @@ def cautions(data: StockRecruit, n_coefficients: int) -> list[str]:
             same_year.append(name)
         x = stock / stock.mean() - 1
         crowding = max(0.0, -(x @ y) / (x @ x)) if x @ x > 1e-12 else 0.0
-        if y.mean() + crowding < 0:
+        if y.mean() + crowding < 0 and not may_sink:
             sinking.append(name)
     messages = [
         (
@@ -50,7 +50,7 @@ def cautions(data: StockRecruit, n_coefficients: int) -> list[str]:
             sinking,
             "Below replacement even at low stock: {}. This form of the Ricker curve assumes that a "
             "small stock replaces itself, so it cannot describe such a river, and will give it a "
-            "misleadingly low limit.",
+            "misleadingly low limit. Write `model: stock-recruit`, which can.",
         ),
         (
             mismatched,

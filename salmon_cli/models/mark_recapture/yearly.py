@@ -117,13 +117,13 @@ class MarkRecaptureModel(Model, Program):
         return {"years": dict(zip(self.data.names, self.data.basis, strict=True))}
 
     def stan_data(self) -> dict[str, Any]:
-        return self.coordinates | {
+        hints = dict(self.coordinates)
+        counted = hints.pop("trapped_counted"), hints.pop("unmarked_counted")
+        return hints | {
             "n_years": len(self.trapped),
-            "trapped": self.trapped,
-            "marked": self.marked,
-            "recaptured_marked": self.recaptured,
-            "recaptured_unmarked": self.unmarked,
-            "released": self.released,
+            "marked": self.marked.astype(int),
+            "recaptured_marked": self.recaptured.astype(int),
+            "catches": np.column_stack([self.trapped, self.unmarked, self.released, *counted]),
             "most_released": np.minimum(self.released, self.unmarked).astype(int),
         }
 

@@ -2,6 +2,7 @@
 covariates and the standardised ones that Stan samples with."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from salmon_cli.inputs.covariates.design import Design, free_of_lines
 from salmon_cli.models.priors import REAL, Prior
 
 _TYPICAL_SCATTER = 0.6
+_FLAT = Prior(REAL, "flat")
 
 
 @dataclass(frozen=True)
@@ -34,56 +36,75 @@ class Regression:
         slopes = {name: Prior(REAL, "normal", 0, slope_sd / scale) for name, scale in scales}
         return {f"{self.prefix}_intercept": intercept} | slopes
 
-    def stan_data(self, priors: dict[str, Prior]) -> dict[str, Array]:
-        unused = Prior(REAL, "flat")
-        intercept = priors.get(f"{self.prefix}_intercept", unused)
-        slopes = zip(self._slope_names, self.design.scales, strict=True)
-        encoded = [priors.get(name, unused).encode(factor=scale) for name, scale in slopes]
-        zero = -self.design.centres / self.design.scales
-        return {
-            f"{self.prefix}_linear_priors": np.transpose(
-                [intercept.encode(shift=-self.offset), *encoded]
-            ).round(12),
-            f"{self.prefix}_origin": np.zeros_like(zero) if intercept.relative else zero,
-        }
+    def _origin(self, priors: dict[str, Prior]) -> Array:
+        """The standardised covariates at which the intercept's prior applies."""
+        zero = (-self.design.centres / self.design.scales)[: self.n_slopes]
+        return zero * (not priors.get(f"{self.prefix}_intercept", _FLAT).relative)
 
-    def coordinates(self, priors: dict[str, Prior], matrix: Array) -> dict[str, Array]:
-        """What regression_lp needs: least squares, with each prior as one more observation."""
-        data, n = self.stan_data(priors), 1 + self.n_slopes
-        code, mean, sd, lower, upper = data[f"{self.prefix}_linear_priors"]
+    def stan_data(self, priors: dict[str, Prior], matrix: Array) -> dict[str, Array]:
+        """The design, priors and hints of stan/coordinates/regression.stan."""
+        intercept, n = priors.get(f"{self.prefix}_intercept", _FLAT), 1 + self.n_slopes
+        slopes = zip(self._slope_names[: self.n_slopes], self.design.scales, strict=False)
+        encoded = [priors.get(name, _FLAT).encode(factor=scale) for name, scale in slopes]
+        table = np.transpose([intercept.encode(shift=-self.offset), *encoded]).round(12)
+        matrix = matrix.copy()
+        matrix[:, 1:n] -= self._origin(priors)
+        matrix = matrix.round(10)
+
+        # Least squares, with each prior as one more observation.
+        code, mean, sd, lower, upper = table.copy()
         bounded = (code == 0) & np.isfinite(upper - lower)
-        mean[bounded], sd[bounded] = (
-            (upper[bounded] + lower[bounded]) / 2,
-            (upper - lower)[bounded] / 3.5,
-        )
+        mean[bounded] = (upper[bounded] + lower[bounded]) / 2
+        sd[bounded] = (upper - lower)[bounded] / 3.5
         weight = (_TYPICAL_SCATTER / np.where(sd > 0, sd, 100)) ** 2
-        seen = np.eye(n)  # what each prior is a prior on
-        seen[0, 1:] = data[f"{self.prefix}_origin"]
-        linear = matrix[:, :n]
-        covariance = np.linalg.inv(linear.T @ linear + seen.T * weight @ seen)
-        curved = free_of_lines(matrix[:, n:], linear)
-        pull = covariance @ (seen.T @ (weight * mean))
+        linear, curved = matrix[:, :n], matrix[:, n:]
+        covariance = np.linalg.inv(linear.T @ linear + np.diag(weight))
+        fit, free = covariance @ linear.T, free_of_lines(curved, linear)
+        of_linear = [fit, _root(covariance), -fit @ curved, covariance @ (weight * mean)]
+        of_curved = [free.T, np.zeros((free.shape[1], matrix.shape[1])), (free**2).sum(axis=0)]
         return {
-            f"{self.prefix}_projection": np.vstack([covariance @ linear.T, curved.T]),
-            f"{self.prefix}_shape": np.column_stack([pull, _root(covariance)]),
-            "information": (curved**2).sum(axis=0),
+            f"{self.prefix}_design": matrix,
+            f"{self.prefix}_priors": table,
+            f"{self.prefix}_hints": np.vstack([*map(np.column_stack, (of_linear, of_curved))]),
         }
 
-    def start(self, intercept: float, rng: np.random.Generator) -> Array:
-        return np.r_[intercept, np.zeros(self.n_slopes)] + rng.normal(0, 0.3, 1 + self.n_slopes)
+    def initial_values(self, priors: dict[str, Prior], rng: np.random.Generator) -> dict[str, Any]:
+        sizes, smooth = spline_data(self.design), f"{self.prefix}_smooth_sd"
+        return {
+            f"{self.prefix}_z": rng.normal(size=sizes["n_terms"]),
+            smooth: priors[smooth].start(0.3, rng, sizes["n_splines"]) if smooth in priors else [],
+        }
 
-    def reported(self, coefficients: Array) -> Posterior:
+    def stan_outputs(self) -> list[str]:
+        smooth = [f"{self.prefix}_smooth_sd"] * bool(self.design.smooth_names)
+        return [f"{self.prefix}_coefficients", *smooth]
+
+    def reported(self, raw: dict[str, Array], priors: dict[str, Prior]) -> Posterior:
         """Stan's coefficients, for covariates as the user gave them."""
-        n = self.n_slopes
+        coefficients, n = raw[f"{self.prefix}_coefficients"], self.n_slopes
         slopes = coefficients[..., 1 : 1 + n] / self.design.scales[:n]
-        intercept = coefficients[..., 0] + self.offset - slopes @ self.design.centres[:n]
+        origin = self.design.centres[:n] + self._origin(priors) * self.design.scales[:n]
+        intercept = coefficients[..., 0] + self.offset - slopes @ origin
         posterior = {f"{self.prefix}_intercept": Quantity(intercept)}
         if n:
             posterior[f"{self.prefix}_slope"] = Quantity(slopes, "covariate", self.design.names)
         if (curved := coefficients[..., 1 + n :]).size:
             labels = [f"{name} {number}" for name, number in self.design.curved_columns]
             posterior[f"{self.prefix}_spline"] = Quantity(curved, "spline_column", labels)
+            smooth = f"{self.prefix}_smooth_sd"
+            posterior[smooth] = Quantity(raw[smooth], "spline", self.design.smooth_names)
         return posterior
+
+
+def spline_data(design: Design) -> dict[str, Any]:
+    """The sizes of Stan's designs, and the spline of each curved column."""
+    smooth, curved = design.smooth_names, design.curved_columns
+    return {
+        "n_linear": 1 + len(design.terms),
+        "n_terms": 1 + len(design.terms) + len(curved),
+        "n_splines": len(smooth),
+        "spline": [smooth.index(name) + 1 for name, _ in curved],
+    }
 
 
 def _root(covariance: Array) -> Array:

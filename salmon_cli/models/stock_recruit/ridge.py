@@ -1,4 +1,4 @@
-"""The coordinates (level, ridge) of ricker_curves_lp in stan/functions/ricker.stan, and rough
+"""The coordinates (level, ridge) of ricker_curves in stan/coordinates/ricker.stan, and rough
 estimates that shape them for the sampler. None of this changes a posterior."""
 
 from collections.abc import Callable
@@ -9,7 +9,7 @@ from salmon_cli.arrays import Array
 from salmon_cli.models.stock_recruit.curve import harvest_rate
 
 KNOTS = np.linspace(-2.75, 2.75, 12)
-_ROUNDING = 0.04  # as in bent_lp
+_ROUNDING = 0.04  # as in `bent`
 
 
 def from_coordinates(
@@ -61,7 +61,7 @@ def rough_ridge(sums: Array, sigma: Array | float) -> tuple[Array, Array]:
 def bent_ridge(
     sums: Array, sigma: float, min_crowding: float, log_prior: Callable[[Array, Array], Array]
 ) -> tuple[float, float, Array]:
-    """Centre, slope and bends of bent_lp for one river, from its posterior at a given sigma.
+    """Centre, slope and bends of `bent` for one river, from its posterior at a given sigma.
 
     Under a vague prior, a river's s_star has a peak and then a long plateau where the data
     cannot rule out that there is no crowding. A straight map crosses between them rarely.

@@ -14,6 +14,7 @@ from salmon_cli.inputs.tables.broods import RiverContext, StockRecruit
 from salmon_cli.inputs.tables.cautions import cautions
 from salmon_cli.models.base import Model
 from salmon_cli.models.stock_recruit.curve import Curves
+from salmon_cli.models.stock_recruit.ridge import river_sums
 from salmon_cli.text import count
 
 
@@ -25,10 +26,12 @@ class RiverModel(Model):
         check_covariates(covariates, self.values, data.names, str(file.path))
         self.design = Design.fit(covariates, self.values)
         self.n_rivers = len(data.monitored)
-        log_mean_stock = np.log([data.stock[rows].mean() for rows in data.series()])
+        series = data.series()
+        log_mean_stock = np.log([data.stock[rows].mean() for rows in series])
         self.log_unit = float(log_mean_stock.mean())
         # Rounded, so that data in another unit give Stan the very same numbers.
         self.log_mean_stock = (log_mean_stock - self.log_unit).round(10)
+        self.sums = np.round([river_sums(data.stock[r], data.recruits[r]) for r in series], 10)
 
     @property
     def remedies(self) -> dict[str, str]:

@@ -50,10 +50,10 @@ _FAMILIES = {
 
 def init_project(folder: Path, model_name: str) -> list[Path]:
     model = model_class(model_name, "--model")
-    data, tables = _FAMILIES[model.family]
-    config = f"# {model.description}.\nmodel: {model.name}\n\n{data}"
-    config += _COVARIATES * ("size_slope" in model.example) + SETTINGS + _SIMULATE
-    config += textwrap.indent(dump_config({"years": 15, "truth": model.example}), "  ")
+    data, tables = _FAMILIES[model.about.family]
+    config = f"# {model.about.description}.\nmodel: {model.about.name}\n\n{data}"
+    config += _COVARIATES * ("size_slope" in model.about.example) + SETTINGS + _SIMULATE
+    config += textwrap.indent(dump_config({"years": 15, "truth": model.about.example}), "  ")
     files = {"config.yaml": config.encode()}
     files |= {name: resource("data", source).read_bytes() for name, source in tables.items()}
     return write_project(folder, files)

@@ -33,15 +33,17 @@ def init_from(folder: Path, paths: Sequence[Path], model_name: str | None, layou
     assert kind.model
     usual = model_class(kind.model(n_rivers), "salmon init")
     model = model_class(model_name, "--model") if model_name else usual
-    if model.family != usual.family:
+    if model.about.family != usual.about.family:
         raise InputError(
-            f"--model: {model.name} cannot fit {kind.title}, which {observed[0].label} is. Leave "
-            f"it out to get {usual.name}."
+            f"--model: {model.about.name} cannot fit {kind.title}, which {observed[0].label} "
+            f"is. Leave it out to get {usual.about.name}."
         )
     guesses = [line for table in tables for line in _guesses(table)]
     if not model_name:
-        guesses.append(f"Chose {model.name} for {count(n_rivers, 'river')}; --model takes another.")
-    text = _comment(f"{model.description}.") + f"model: {model.name}\n\ndata:\n"
+        guesses.append(
+            f"Chose {model.about.name} for {count(n_rivers, 'river')}; --model takes another."
+        )
+    text = _comment(f"{model.about.description}.") + f"model: {model.about.name}\n\ndata:\n"
     text += textwrap.indent(_data(folder, tables, layout), "  ")
     if model.pools and any("latitude" in table.columns for table in tables):
         text += "\n" + _comment("What predicts a river without data. Remove the # to use it.")

@@ -12,15 +12,17 @@ from salmon_cli.arrays import Array, Posterior, Quantity, expit
 from salmon_cli.config import ConfigFile
 from salmon_cli.inputs.covariates.design import Design
 from salmon_cli.inputs.tables.broods import RiverContext
-from salmon_cli.models.priors import POSITIVE, Prior
+from salmon_cli.models.priors import POSITIVE, Prior, encoded
 from salmon_cli.models.stock_recruit.curve import Curves
 from salmon_cli.models.stock_recruit.published.levels import Level, Normal
 from salmon_cli.models.stock_recruit.published.ricker import RickerModel
-from salmon_cli.models.stock_recruit.regression import Regression, linear_predictor
+from salmon_cli.models.stock_recruit.regression import Regression, linear_predictor, spline_data
+from salmon_cli.models.stock_recruit.scatter import new_sigma
 from salmon_cli.models.stock_recruit.simulation import RiverSimulation
 
 
 class HierarchicalRicker(RickerModel):
+    program = "ricker_hierarchical"
     pools = True
     size: ClassVar[str]  # the quantity whose log is regressed on the covariates
     spreads: ClassVar[dict[str, float]]  # of size and of harvest rate, with a typical value
@@ -63,46 +65,35 @@ class HierarchicalRicker(RickerModel):
         return priors
 
     def stan_data(self) -> dict[str, Any]:
-        smooth = self.design.smooth_names
-        data: dict[str, Any] = super().stan_data() | {
-            "n_splines": len(smooth),
-            "spline": [smooth.index(name) + 1 for name, _ in self.design.curved_columns],
-        }
-        for regression in self.regressions:
-            data |= regression.stan_data(self.priors)
-            data |= regression.coordinates(self.priors, data["design"])
-        names = [*self.spreads, "size_smooth_sd", "h_smooth_sd"]
-        return data | {f"{name}_prior": self.encoded(name) for name in names}
+        data = super().stan_data() | spline_data(self.design)
+        for regression, spread in zip(self.regressions, self.spreads, strict=True):
+            data |= regression.stan_data(self.priors, self.design.matrix(self.values))
+            data[f"{regression.prefix}_spread_prior"] = self.priors[spread].encode()
+        data |= {"prevost": int(self.size == "r_star"), "parent_rivot": int("h_sd" in self.spreads)}
+        return data | encoded(self.priors, "size_smooth_sd", "h_smooth_sd")
 
     def initial_values(self, rng: np.random.Generator) -> dict[str, Any]:
         start = super().initial_values(rng)
-        n_splines = len(self.design.smooth_names)
-        for regression in self.regressions:
-            prefix = regression.prefix
-            prior = self.priors.get(f"{prefix}_smooth_sd")
-            start[f"{prefix}_z"] = rng.normal(size=self.design.matrix(self.values).shape[1])
-            start[f"{prefix}_smooth_sd"] = prior.start(0.3, rng, n_splines) if prior else []
-        return start | {
-            n: self.priors[n].start(typical, rng) for n, typical in self.spreads.items()
-        }
+        for regression, (spread, typical) in zip(
+            self.regressions, self.spreads.items(), strict=True
+        ):
+            start |= regression.initial_values(self.priors, rng)
+            start[f"{regression.prefix}_spread"] = self.priors[spread].start(typical, rng)
+        return start
 
     def start_variances(self) -> dict[str, float]:
-        size_spread, h_spread = self.spreads
-        spreads = {size_spread: 0.8 / self.n_rivers, h_spread: 2 / self.n_rivers}
+        spreads = {"size_spread": 0.8 / self.n_rivers, "h_spread": 2 / self.n_rivers}
         return super().start_variances() | spreads
 
     def stan_outputs(self) -> list[str]:
-        smooth = ["size_smooth_sd", "h_smooth_sd"] if self.design.smooth_names else []
-        own = ["size_coefficients", "h_coefficients", *self.spreads, *smooth]
-        return [*super().stan_outputs(), *own]
+        lines = [name for regression in self.regressions for name in regression.stan_outputs()]
+        return [*super().stan_outputs(), *lines, "size_spread", "h_spread"]
 
     def posterior(self, raw: dict[str, Array], rng: np.random.Generator) -> Posterior:
         posterior: Posterior = {}
         for regression, spread in zip(self.regressions, self.spreads, strict=True):
-            posterior |= regression.reported(raw[f"{regression.prefix}_coefficients"])
-            if (name := f"{regression.prefix}_smooth_sd") in raw:
-                posterior[name] = Quantity(raw[name], "spline", self.design.smooth_names)
-            posterior[spread] = Quantity(raw[spread][..., 0])
+            posterior |= regression.reported(raw, self.priors)
+            posterior[spread] = Quantity(raw[f"{regression.prefix}_spread"][..., 0])
         return posterior | super().posterior(raw, rng)
 
     @classmethod
@@ -158,12 +149,7 @@ class Population:
 
     def draw(self, values: Array, rng: np.random.Generator) -> Curves:
         """A new river for each posterior draw."""
-        sigma = self.posterior["sigma"].flat
-        if pooled := self.log_sigma(values):
-            sigma = np.exp(pooled.draw(rng))
-        elif sigma.ndim == 2:
-            # Unrelated sigmas say nothing of a new river's, and a vague prior is no stand-in.
-            sigma = sigma[np.arange(len(sigma)), rng.integers(sigma.shape[1], size=len(sigma))]
+        sigma = new_sigma(self.posterior, self.design, values, rng)
         return self.model.curves(*self.levels(values), sigma, rng)
 
     def log_density(self, values: Array, log_s: Array, h: Array) -> tuple[Array, Array]:

@@ -11,7 +11,7 @@ import pandas as pd
 from salmon_cli.arrays import Array, Posterior, Quantity
 from salmon_cli.config import ConfigFile
 from salmon_cli.models.base import PARENT_RIVOT, About
-from salmon_cli.models.priors import BETA_ONLY, Domain, Prior
+from salmon_cli.models.priors import BETA_ONLY, Domain, Prior, encoded
 from salmon_cli.models.stock_recruit.curve import Curves
 from salmon_cli.models.stock_recruit.published.ricker import RICKER, RickerModel
 from salmon_cli.models.stock_recruit.ridge import KNOTS, bent_ridge, rough_sigma
@@ -53,15 +53,10 @@ class RickerIndependent(RickerModel):
             bent_ridge(sums, sigma, least, partial(self._log_prior, np.exp(log_stock)))
             for sums, sigma, least, log_stock in rivers
         ]
-        centre, slope, bends = map(np.array, zip(*shapes, strict=True))
         return super().stan_data() | {
-            "ridge_centre": centre,
-            "ridge_scale": slope,
             "n_knots": len(KNOTS),
-            "ridge_knots": KNOTS,
-            "ridge_bends": bends.ravel(order="F"),
-            "h_star_prior": self.encoded("h_star"),
-            "s_star_prior": self.encoded("s_star"),
+            "curve_hints": np.array([np.hstack(shape) for shape in shapes]),
+            **encoded(self.priors, "h_star", "s_star"),
             "log_prior_unit": unit,
         }
 

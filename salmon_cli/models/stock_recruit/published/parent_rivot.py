@@ -34,7 +34,6 @@ class RickerParentRivot(HierarchicalRicker):
             "h_sd": 0.88,
         },
     )
-    program = "ricker_parent_rivot"
     size = "s_star"
     spreads: ClassVar[dict[str, float]] = {"size_cv": 1.0, "h_sd": 1.0}
 

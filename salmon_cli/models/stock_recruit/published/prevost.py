@@ -39,7 +39,6 @@ class RickerPrevost(HierarchicalRicker):
             "gamma": 0.13,
         },
     )
-    program = "ricker_prevost"
     size = "r_star"
     spreads: ClassVar[dict[str, float]] = {"size_sd": 1.0, "gamma": 0.2}
     published_sigma = Prior(POSITIVE, "gamma", 0.001, 1 / 1000)

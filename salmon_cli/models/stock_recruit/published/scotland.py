@@ -24,7 +24,6 @@ class RickerScotland(RickerPrevost):
             "size_slope": {"latitude": 0.21},
         },
     )
-    program = "ricker_scotland"
     size = "s_star"
 
     def published_priors(self) -> dict[str, Prior]:
