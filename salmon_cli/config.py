@@ -45,6 +45,8 @@ Whole = Annotated[int, BeforeValidator(_whole)]
 Names = Annotated[list[str], BeforeValidator(_as_list), Field(min_length=1)]
 Curve = Literal["median", "mean"]
 MAX_SEED = 2**31 - 1
+MAX_CV = 2  # a larger one is a percentage or a standard error
+MAX_AGE = 15
 CELL_RANGE = re.compile(r"([A-Z]{1,3})([1-9]\d{0,6})?:([A-Z]{1,3})([1-9]\d{0,6})?")
 # A comment that asks something, above a key that has no value yet.
 _OPEN_QUESTION = re.compile(
@@ -98,17 +100,52 @@ class TableFile(Layout):
     river: str | None = None
 
 
+def _eggs(value: Any) -> Any:
+    """A number, a column's name, or a number for each age."""
+
+    def number(given: Any) -> float:
+        if not re.fullmatch(r"(?!\d{1,3}\.\d{3}$)\d+(\.\d*)?([eE]\+?\d)?", str(given)):
+            raise ValueError(f"write '{given}' as a number with no thousands separator, as 4500")
+        return float(given)
+
+    if isinstance(value, dict) and value:
+        eggs = {str(age): number(each) for age, each in value.items()}
+        if any(eggs.values()):
+            return eggs
+    elif isinstance(value, str) and any(c.isalpha() and c not in "eE" for c in value):
+        return value
+    elif isinstance(value, str | int | float) and number(value):
+        return number(value)
+    raise ValueError("give a number above zero, a column's name, or numbers by age: {4: 3000}")
+
+
 TableSource = Annotated[TableFile, _short_for("file")]
+TableSources = Annotated[list[TableSource], BeforeValidator(_as_list)]
+CV = Annotated[float, Field(ge=0, le=MAX_CV)]
+RETURNS_KEYS = {"ages", "age", "aged", "spawners_cv", "harvest_cv", "returns_cv", "scale_up"}
 
 
 class Data(Layout):
     dataset: Literal["index-rivers"] | None = None
-    observations: Annotated[list[TableSource], BeforeValidator(_as_list)] = []
+    observations: TableSources = []
+    returns: TableSources = []  # by calendar year, in place of observations
     river: str | None = None  # of observations that have no such column
     rivers: TableSource | None = None
     catches: TableSource | None = None
     units: Literal["density", "total"] | None = None
     stock_unit: str | None = Field(default=None, max_length=40)
+    eggs_per_spawner: Annotated[float | str | dict[str, float] | None, BeforeValidator(_eggs)] = (
+        None
+    )
+    stock_cv: CV | None = None
+    recruits_cv: CV | None = None
+    spawners_cv: CV | None = None
+    harvest_cv: CV | None = None
+    returns_cv: CV | None = None
+    ages: Literal["counts", "shares"] | None = None
+    age: Whole | None = Field(default=None, ge=1, le=MAX_AGE)
+    aged: float | None = Field(default=None, gt=0)
+    scale_up: float = Field(default=0, ge=0, le=0.25)
     nonpositive: Literal["error", "drop"] = "error"
     unaccounted: Literal["removed", "released_unmarked"] | None = None
     simulated: bool = False
@@ -117,6 +154,20 @@ class Data(Layout):
     def _one_source(self) -> Self:
         if self.dataset and (others := sorted(self.model_fields_set - {"dataset", "keep"})):
             raise ValueError(f"`dataset` brings its own tables: remove {', '.join(others)}")
+        given = self.model_fields_set
+        if self.returns and (others := sorted(given & {"observations", "stock_cv", "recruits_cv"})):
+            raise ValueError(f"stock and recruits are built from `returns`: remove {others[0]}")
+        if not self.returns and (others := sorted(given & RETURNS_KEYS)):
+            raise ValueError(f"only a table of `returns` has a use for {', '.join(others)}")
+        if self.age and (others := sorted(given & {"ages", "aged"})):
+            raise ValueError(f"`age` gives all fish one age: remove it, or {others[0]}")
+        if isinstance(self.eggs_per_spawner, dict) and not self.returns:
+            raise ValueError("`eggs_per_spawner` by age needs the ages in a table of `returns`")
+        if self.eggs_per_spawner and "egg" in (self.stock_unit or "").casefold():
+            raise ValueError(
+                "`stock_unit` says that the tables hold eggs, and `eggs_per_spawner` that they "
+                "hold fish: remove the one that is wrong"
+            )
         return self
 
 

@@ -47,6 +47,8 @@ class Sources:
 
     def open(self, role: str, required: Sequence[str]) -> Table:
         """The observations, rivers or catches, where they must be one table."""
+        if role == "observations":  # in one table, they are not stock and recruits
+            self.refuse("returns", "eggs_per_spawner", "stock_cv", "recruits_cv")
         first, *others = self._entries(role)
         if others:
             raise InputError(
@@ -57,18 +59,31 @@ class Sources:
             raise InputError(f"{self.file.path}: `river` has no use for these {role}. Remove it.")
         return self._open(role, first, required)
 
-    def open_by_river(self, required: Sequence[str]) -> list[Table]:
-        """Each table of observations. One without a column of rivers is given that column."""
-        entries, tables = self._entries("observations"), []
+    def refuse(self, *keys: str) -> None:
+        """Keys under `data` that the reader would otherwise ignore in silence."""
+        changed = self.data.model_dump(exclude_defaults=True)
+        if stray := [f"`data.{key}`" for key in keys if key in changed]:
+            raise InputError(
+                f"{self.file.path}: {self.file.config.model} has no use for {', '.join(stray)}. "
+                "Remove that, or choose another model."
+            )
+
+    def open_by_river(
+        self, required: Sequence[str], role: str = "observations", optional: Sequence[str] = ()
+    ) -> list[Table]:
+        """Each table of series. One without a column of rivers is given that column."""
+        entries, tables = self._entries(role), []
         if self.data.river and len(entries) > 1:
             raise InputError(
                 f"{self.file.path}: `data.river` names the river of a single table. In a list, "
                 "write {file: NAME, river: NAME} for each."
             )
         for entry in entries:
-            table = self._open("observations", entry, required, ["river"])
+            table = self._open(role, entry, required, ["river", *optional])
             default = "river" if entry.file in self.file.frames else self._path(entry).stem
-            name_single_river(table, entry.river or self.data.river, default, required)
+            name_single_river(
+                table, entry.river or self.data.river, default, [*required, *optional]
+            )
             tables.append(table)
         refuse_shared_rivers(tables)
         return tables
@@ -85,7 +100,7 @@ class Sources:
         self, role: str, entry: TableFile, required: Sequence[str], optional: Sequence[str] = ()
     ) -> Table:
         keys = Layout.model_fields.keys()
-        common = keys if role == "observations" else keys - _OBSERVATIONS_ONLY
+        common = keys if role in ("observations", "returns") else keys - _OBSERVATIONS_ONLY
         shared = {key: getattr(self.data, key) for key in common}
         own = {key: getattr(entry, key) for key in entry.model_fields_set & keys}
         layout = Layout.model_validate(

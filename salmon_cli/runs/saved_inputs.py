@@ -9,7 +9,7 @@ from salmon_cli.config import ConfigFile, Layout
 from salmon_cli.inputs.config_file import dump_config
 from salmon_cli.runs.csv_files import write_csv
 
-ROLES = ("observations", "rivers", "catches")
+ROLES = ("observations", "returns", "rivers", "catches")
 
 
 def save_inputs(

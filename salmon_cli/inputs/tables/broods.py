@@ -28,6 +28,7 @@ from salmon_cli.inputs.tables.rivers import (
     repeats,
     river_names,
 )
+from salmon_cli.inputs.tables.yearly.series import RETURNS_COLUMNS
 from salmon_cli.text import column_key, name_key
 
 
@@ -250,6 +251,7 @@ def describe_rivers(
 
 def _column_names(config: Config) -> list[str]:
     return [
+        *(RETURNS_COLUMNS if config.data.returns else ()),
         *("river", "year", "stock", "recruits", "catch", "latitude", "longitude", AREA),
         *(covariate.name for covariate in config.covariates),
         *(column for spec in config.derived.values() for column in source_columns(spec)),
@@ -258,7 +260,9 @@ def _column_names(config: Config) -> list[str]:
 
 def _units(sources: Sources, columns: RiverColumns, areas: Array, monitored: Array) -> Units:
     data = sources.data
-    stated = "density" if data.dataset else data.units
+    stated = "density" if data.dataset else data.units or ("total" if data.returns else None)
+    counted = "eggs" if data.eggs_per_spawner else data.stock_unit
+    counted = counted or ("fish" if data.returns else None)
     has_areas = bool(np.isfinite(areas).any())
     if has_areas and stated is None:
         sources.problems.add(
@@ -272,5 +276,5 @@ def _units(sources: Sources, columns: RiverColumns, areas: Array, monitored: Arr
             "the area is missing, and `units: total` divides by it. Fill it in.",
         )
     if has_areas or stated == "density":
-        return Units(basis="density", counted=data.stock_unit or "eggs")
-    return Units(basis=stated, counted=data.stock_unit)
+        return Units(basis="density", counted=counted or "eggs")
+    return Units(basis=stated, counted=counted)

@@ -1,0 +1,67 @@
+"""Yearly returns as they are, for a model that follows the cohorts itself."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from salmon_cli.config import ConfigFile
+from salmon_cli.inputs.files.table import Table
+from salmon_cli.inputs.sources import Provenance, Sources
+from salmon_cli.inputs.tables.broods import Rivers, describe_rivers, open_rivers
+from salmon_cli.inputs.tables.rivers import distinct, positions, refuse_unknown
+from salmon_cli.inputs.tables.yearly.fish import COUNTS
+from salmon_cli.inputs.tables.yearly.series import RiverReturns, open_returns
+
+
+@dataclass(frozen=True)
+class Returns:
+    rivers: Rivers
+    series: list[RiverReturns]  # in the order of `rivers` and in their units: per m² with areas
+    provenance: Provenance
+
+    @property
+    def names(self) -> list[str]:
+        return [river.name for river in self.series]
+
+    @property
+    def monitored(self) -> list[int]:
+        """The index of each series among `rivers`."""
+        return positions(self.names, self.rivers.names).tolist()
+
+
+def read_returns(file: ConfigFile, needs_aged: bool = False) -> Returns:
+    """`needs_aged` asks for the number of fish aged wherever the table leaves it open."""
+    sources = Sources(file)
+    sources.refuse("dataset", "eggs_per_spawner", "scale_up", "nonpositive", "unaccounted")
+    listed, found = open_rivers(sources), open_returns(sources)
+    tables = [table for table, _ in found]
+    everyone = distinct(
+        [n for table in ([listed] if listed else tables) for n in table.text("river")]
+    )
+    places = [(table, positions(table.text("river"), everyone)) for table in tables]
+    for table, river in places:
+        refuse_unknown(table, table.text("river"), river < 0, everyone)
+    for table, rivers_in_it in found if needs_aged else []:
+        _ask_for_aged(table, rivers_in_it, file.config.data.ages == "shares")
+    series = [river for _, rivers_in_it in found for river in rivers_in_it]
+    index = positions([river.name for river in series], everyone)
+    rivers = describe_rivers(sources, everyone, np.isin(np.arange(len(everyone)), index), places)
+    provenance = sources.close()
+    divided = rivers.units.basis == "density" and sources.data.units != "density"
+    ordered = []
+    for i in np.argsort(index):
+        area = rivers.areas[index[i]] if divided else 1
+        counts = {name: getattr(series[i], name) / area for name in COUNTS}
+        ordered.append(replace(series[i], name=everyone[index[i]], **counts))
+    return Returns(rivers, ordered, provenance)
+
+
+def _ask_for_aged(table: Table, series: list[RiverReturns], shares: bool) -> None:
+    rows = np.concatenate([river.row[np.isnan(river.aged)] for river in series])
+    counts = f"If these are the fish that were aged, write {table.setting('ages', 'counts')}. "
+    if len(rows):
+        table.problems.add(
+            f"{table.where(rows)}: how many fish do the ages rest on? It sets how far they are "
+            f"trusted. {counts * (not shares)}For shares, give the effective number in a column "
+            f"'aged', or write {table.setting('aged', '100')}."
+        )

@@ -1,0 +1,139 @@
+"""Columns of ages, as counts or as shares, summed by total age."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from salmon_cli.arrays import Array
+from salmon_cli.config import MAX_AGE, Data
+from salmon_cli.inputs.files.table import Table
+from salmon_cli.text import column_key, listing, rounded
+
+_TOTAL = re.compile(r"(?:age|a)[ _.-]?(\d+)", re.ASCII)
+# Only with a point or comma: `4_2` is a total age of 4 in Gilbert and Rich's notation.
+_EUROPEAN = re.compile(r"(?:(?:age|a|x)[ _.-]?)?(\d)[.,](\d)\+?", re.ASCII)
+_LIKE_AN_AGE = re.compile(r"(age_?|a_?|x)?(\d\d?\+?|[\dx]_[\dx]\+?|\d_?sw|msw)|age_?\d.*")
+_ROUNDING = 0.03  # how far rounded shares may be from adding up
+
+
+@dataclass(frozen=True)
+class Age:
+    total: int  # the year of return less the year in which the parents spawned
+    sea: int | None = None  # winters at sea, where the header says
+
+    @classmethod
+    def named(cls, header: str) -> "Age | None":
+        if match := _EUROPEAN.fullmatch(header.casefold()):
+            return cls(int(match[1]) + int(match[2]) + 1, int(match[2]))
+        match = _TOTAL.fullmatch(header.casefold())
+        return cls(int(match[1])) if match else None
+
+    def __str__(self) -> str:
+        return str(self.total) if self.sea is None else f"{self.total - self.sea - 1}.{self.sea}"
+
+
+class AgeColumns:
+    def __init__(self, table: Table, data: Data) -> None:
+        self.table, self.data = table, data
+        found = _find(table)
+        if data.age and found:
+            table.problems.add(
+                f"{table.label} has columns of ages ({listing(found.values())}), so `data.age` "
+                "has no use. Remove it."
+            )
+        if not (data.age or found):
+            table.problems.add(
+                f"{table.label} has no columns of ages, such as age_4 or 1.2, so no fish can be "
+                f"put in its cohort. Add them, name them with "
+                f"{table.setting('columns', 'age_4=HEADER')}, or write "
+                f"{table.setting('age', '4')} if all fish return at that total age."
+            )
+            table.problems.raise_any()
+        self.ages = list(found) or [Age(data.age or 0)]
+        columns = [self._numbers(name) for name in found.values()] or [np.ones(len(table.rows))]
+        self.values = np.array(columns).T
+        self.aged = np.full(len(table.rows), data.aged or np.nan)
+        if table.has("aged"):
+            stated = self._numbers("aged")
+            self.aged = np.where(np.isnan(stated), self.aged, stated)
+
+    def _numbers(self, name: str) -> Array:
+        values = self.table.numbers(name, summed=True)
+        self.table.refuse(values < 0, name, "this cannot be negative. Correct it.")
+        return np.where(values < 0, np.nan, values)
+
+    def of_river(self, name: str, rows: Array, returns: Array) -> tuple[list[Age], Array, Array]:
+        """The ages that the river has, their shares in these rows, and the numbers aged."""
+        table, used = self.table, (self.values[rows] > 0).any(axis=0)
+        ages = [age for age, use in zip(self.ages, used, strict=True) if use]
+        values = self.values[rows][:, used]
+        if not ages:
+            table.problems.add(f"{table.label}: '{name}' has no year with ages. Add at least one.")
+        elif len({age.sea is None for age in ages}) > 1:
+            table.problems.add(
+                f"{table.label}: '{name}' has both total and European ages ({listing(ages, 20)}), "
+                "which could count a fish twice. Keep one kind."
+            )
+        sums = np.nansum(values, axis=1)
+        shares = np.nan_to_num(values) / np.where(sums > 0, sums, np.nan)[:, None]
+        if self.data.age or not ages:
+            return ages, shares, np.zeros(len(rows))
+        counted = self._are_counts(rows, values, sums, returns)
+        aged = np.where(np.isnan(self.aged[rows]) & counted, sums, self.aged[rows])
+        return ages, shares, np.where(sums > 0, aged, 0)
+
+    def _are_counts(self, rows: Array, values: Array, sums: Array, returns: Array) -> bool:
+        """Whether a row's sum is surely the number of fish aged. Shares must add up."""
+        table, said, some = self.table, self.data.ages, sums > 0
+        whole = bool((np.nan_to_num(values) % 1 == 0).all())
+        target = 1 if np.median(sums[some]) < 10 else 100
+        off = some & (abs(sums / target - 1) > _ROUNDING + 1e-9)
+        like_shares = off.sum() <= some.sum() / 2 or (not whole and np.nanmax(values) <= 1)
+        if said == "shares" or (not said and like_shares and not whole):
+            table.refuse(
+                np.isin(np.arange(len(table.rows)), rows[off]),
+                None,
+                f"the shares of the ages add up to {listing(map(rounded, sums[off]), 6)}, not "
+                f"{target}. Correct them, or add the age that is lacking. If they are numbers of "
+                f"fish, write {table.setting('ages', 'counts')}.",
+            )
+            return False
+        if not said and like_shares and off.any():
+            table.warnings.append(
+                f"{table.where(rows[off])}: the ages add up to {target} in most years, but to "
+                f"{listing(map(rounded, sums[off]), 6)} here. Each is taken as a share of its "
+                f"row's sum. If they are numbers of fish, write {table.setting('ages', 'counts')}."
+            )
+        if (blank := some & np.isnan(values).any(axis=1) & (off | (not like_shares))).any():
+            table.warnings.append(
+                f"{table.where(rows[blank])}: an empty age beside filled ones is taken as no fish. "
+                "Write 0 there, or empty all of the year's ages if they are not known."
+            )
+        known = some & (returns > 0)
+        whole_run = known.any() and np.median(abs(sums[known] / returns[known] - 1)) < _ROUNDING
+        return said == "counts" or (whole and not like_shares and not whole_run)
+
+
+def _find(table: Table) -> dict[Age, str]:
+    """The column that holds each age."""
+    mapped = table.layout.columns
+    claimed = {column_key(header) for headers in mapped.values() for header in headers}
+    free = [h for h in table.header if h and column_key(h) not in claimed]
+    found: dict[Age, str] = {}
+    for name in [*filter(table.has, mapped), *free]:
+        if not (age := Age.named(name)):
+            continue
+        if not 1 <= age.total <= MAX_AGE:
+            table.problems.add(
+                f"{table.label}, column '{name}': a total age is from 1 to {MAX_AGE}. Write the "
+                "header as age_4, or as 1.2 for one winter in fresh water and two at sea."
+            )
+        elif column_key(other := found.setdefault(age, name)) != column_key(name):
+            table.problems.add(f"{table.label}: '{other}' and '{name}' are one age. Keep one.")
+    if unread := [h for h in free if not Age.named(h) and _LIKE_AN_AGE.fullmatch(column_key(h))]:
+        table.warnings += [
+            f"{table.label}: not read as ages: {listing(map(repr, unread))}. If they hold fish "
+            "that the other ages lack, name them as age_4 (total age) or a1.2 (European age)."
+        ] * bool(found)
+    return dict(sorted(found.items(), key=lambda item: (item[0].total, item[0].sea or 0)))

@@ -1,0 +1,106 @@
+"""Each river's yearly returns, on a calendar without gaps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from salmon_cli import limits
+from salmon_cli.arrays import Array
+from salmon_cli.config import MAX_AGE
+from salmon_cli.inputs.files.table import Table
+from salmon_cli.inputs.sources import Sources
+from salmon_cli.inputs.tables.rivers import distinct, positions, refuse_repeated_years, river_names
+from salmon_cli.inputs.tables.yearly.ages import Age, AgeColumns
+from salmon_cli.inputs.tables.yearly.fish import COUNTS, QUANTITIES, read_fish
+
+RETURNS_COLUMNS = [
+    *QUANTITIES,
+    *(f"{name}_cv" for name in COUNTS),
+    "aged",
+    *(f"age_{age}" for age in range(1, MAX_AGE + 1)),
+]
+
+
+@dataclass(frozen=True)
+class RiverReturns:
+    """Arrays have a row for every year from the first to the last. NaN is not known."""
+
+    name: str
+    year: Array
+    row: Array  # the year's index among its table's rows, or -1
+    spawners: Array  # these four are as given, or as two of the others imply
+    harvest: Array
+    returns: Array
+    harvest_rate: Array
+    measured: dict[
+        str, Array
+    ]  # for each of the four, the years in which it was measured: two a year
+    spawners_cv: Array  # as stated. Of one that was not measured: as the stated ones imply.
+    harvest_cv: Array
+    returns_cv: Array
+    classes: list[Age]  # the table's own ages, of which several may have one total age
+    class_shares: Array  # years x classes
+    aged: Array  # the effective number of fish aged: 0 without ages, NaN if the table does not say
+
+    @property
+    def ages(self) -> Array:
+        """Every total age from the youngest that was seen to the oldest."""
+        return np.arange(self.classes[0].total, self.classes[-1].total + 1)
+
+    @property
+    def shares(self) -> Array:
+        """Years x `ages`. A row adds up to 1, or is NaN."""
+        return self.by_total_age(self.class_shares)
+
+    def by_total_age(self, by_class: Array) -> Array:
+        return by_class @ np.equal.outer([age.total for age in self.classes], self.ages)
+
+
+def open_returns(sources: Sources) -> list[tuple[Table, list[RiverReturns]]]:
+    tables = sources.open_by_river(["year"], "returns", RETURNS_COLUMNS)
+    found = [(table, _rivers_in(table, sources)) for table in tables]
+    sources.problems.raise_any()
+    return found
+
+
+def _rivers_in(table: Table, sources: Sources) -> list[RiverReturns]:
+    names, year = river_names(table), table.years()
+    dated = np.isfinite(year)
+    empty = np.isnan(table.as_read["year"])
+    table.refuse(empty, "year", "the year is missing. Fill it in, or delete the row.")
+    refuse_repeated_years(table, names, year, dated)
+    fish, columns = read_fish(table, sources.data), AgeColumns(table, sources.data)
+    rivers = distinct(names)
+    index, found = np.where(dated, positions(names, rivers), -1), []
+    for k in np.unique(index[index >= 0]):
+        rows = np.flatnonzero(index == k)
+        first, last = int(year[rows].min()), int(year[rows].max())
+        if last - first >= limits.YEARS:
+            table.problems.add(
+                f"{table.label}: the years of '{rivers[k]}' run from {first} to {last}, beyond the "
+                f"limit of {limits.YEARS:,}. Write each with four digits."
+            )
+            continue
+        classes, shares, aged = columns.of_river(rivers[k], rows, fish.values["returns"][rows])
+        calendar, at = np.arange(first, last + 1), year[rows].astype(int) - first
+        place = (at, len(calendar))
+        numbers = fish.values | {f"{name}_cv": cv for name, cv in fish.cvs.items()}
+        found.append(
+            RiverReturns(
+                name=rivers[k],
+                year=calendar,
+                row=_spread(rows, *place, -1),
+                measured={n: _spread(m[rows], *place, False) for n, m in fish.measured.items()},
+                classes=classes,
+                class_shares=_spread(shares, *place, np.nan),
+                aged=_spread(aged, *place, 0.0),
+                **{n: _spread(values[rows], *place, np.nan) for n, values in numbers.items()},
+            )
+        )
+    return found
+
+
+def _spread(values: Array, at: Array, n_years: int, gap: float) -> Array:
+    spread = np.full((n_years, *values.shape[1:]), gap)
+    spread[at] = values
+    return spread
