@@ -4,11 +4,13 @@ from typing import Annotated
 
 import typer
 
-from salmon_cli.cli import options
+from salmon_cli.cli import groups, options
 from salmon_cli.cli.console import Console
-from salmon_cli.errors import InputError
 
-_SCALES = {"eggs": 1.0, "thousands": 1e3, "millions": 1e6}
+
+class Counted(StrEnum):
+    eggs = "eggs"
+    fish = "fish"
 
 
 class EggsUnit(StrEnum):
@@ -23,30 +25,18 @@ class By(StrEnum):
     region = "region"
 
 
+@groups.with_groups
 def assess(
     files: Annotated[
         list[Path],
         typer.Argument(
             metavar="FILE...",
-            help="Tables of river, year, eggs and optionally eggs_cv; or folders of "
-            "mark-recapture runs.",
+            help="Tables of river, year, and eggs or spawners (optionally with eggs_cv or "
+            "spawners_cv); or folders of mark-recapture runs.",
         ),
     ],
-    run: options.RunOption = None,
-    rivers: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE", help="Covariates and areas of rivers that the run does not have."
-        ),
-    ] = None,
-    catches: options.Catches = None,
-    limit: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="[RIVER=]EGGS",
-            help="A fixed limit in single eggs, in place of a fitted one. Repeatable.",
-        ),
-    ] = None,
+    *,
+    limits: groups.Limits,
     river: Annotated[
         list[str] | None,
         typer.Option(
@@ -55,8 +45,12 @@ def assess(
             "file's name.",
         ),
     ] = None,
+    counted: Annotated[
+        Counted | None,
+        typer.Option(help="Read the eggs or the spawners, where a file has both or names neither."),
+    ] = None,
     eggs_unit: Annotated[
-        EggsUnit | None, typer.Option(help="What the files count eggs in.")
+        EggsUnit | None, typer.Option(help="What the files count their eggs or fish in.")
     ] = None,
     cv: Annotated[
         str | None,
@@ -67,9 +61,7 @@ def assess(
     ] = None,
     eggs_per_spawner: Annotated[
         str | None,
-        typer.Option(
-            metavar="N", help="Turns a mark-recapture run's spawners, of both sexes, into eggs."
-        ),
+        typer.Option(metavar="N", help="Turns spawners, of both sexes, into eggs."),
     ] = None,
     window: Annotated[
         int,
@@ -85,7 +77,6 @@ def assess(
         float, typer.Option(metavar="P", help="The mean probability from which a river is good.")
     ] = 0.8,
     moderate: Annotated[float, typer.Option(metavar="P", help="The same for moderate.")] = 0.6,
-    curve: options.CurveOption = None,
     by: Annotated[
         By,
         typer.Option(help="Print a row per river, per river and year, or per year for the region."),
@@ -96,85 +87,44 @@ def assess(
             metavar="DIR", help="Where to write. By default runs/<first file's name>-assess."
         ),
     ] = None,
-    column: options.Columns = None,
-    rivers_column: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME=HEADER", help="As --column, for the --rivers file."),
-    ] = None,
-    rivers_sheet: Annotated[
-        str | None, typer.Option(metavar="NAME", help="As --sheet, for the --rivers file.")
-    ] = None,
-    keep: options.Keep = None,
-    sheet: options.Sheet = None,
-    encoding: options.Encoding = None,
-    delimiter: options.Delimiter = None,
-    decimal: options.Decimal = None,
-    missing: options.Missing = None,
+    layout: groups.YearlyLayout,
     any_ratio: Annotated[
         bool,
         typer.Option(
-            "--any-ratio", help="Accept eggs so far from the limit that their unit looks wrong."
+            "--any-ratio", help="Accept numbers so far from the limit that their unit looks wrong."
         ),
     ] = False,
-    force: options.Force = False,
     no_plots: options.NoPlots = False,
     format: options.FormatOption = options.Format.table,
+    save: options.Save = None,
 ) -> None:
     """Grade rivers by their probability of meeting their limit.
 
     The limit is a monitored river's own, another river's prediction, or a fixed --limit. The
     grade is good, moderate or poor, by the mean probability over the last years.
     """
-    from salmon_cli.analysis.limits.gather import EggOptions, Gathering, LimitOptions
+    from salmon_cli.analysis.limits.gather import EggOptions
     from salmon_cli.analysis.limits.grades import Grading
-    from salmon_cli.analysis.limits.grades import assess as assess_rivers
     from salmon_cli.inputs.files.numbers import argument, positive_argument
-    from salmon_cli.inputs.tables.eggs import LARGEST_CV
-    from salmon_cli.reporting.tables import marked
     from salmon_cli.runs.run import RUNS
-    from salmon_cli.text import SIMULATED, name_key
-    from salmon_cli.workflows.assess import in_words, write_assessment
+    from salmon_cli.text import SIMULATED
+    from salmon_cli.workflows.assess import grade_rivers
 
-    console = Console(format)
-    if not 0 < moderate <= good <= 1:
-        raise InputError(
-            "The thresholds are fractions, with --moderate at most --good: 0.6 and 0.8."
-        )
-    if catches and not rivers:
-        raise InputError("--catches belongs to the rivers of a file, so it needs --rivers FILE.")
-    spread = None if cv is None else argument(cv, "--cv")
-    if spread and not 0 < spread <= LARGEST_CV:
-        raise InputError(f"--cv is a fraction from 0 to {LARGEST_CV}: write 20% as 0.2.")
-    common = {"encoding": encoding, "decimal": decimal, "missing": missing}
+    console, grading = Console(format, save), Grading(window, good, moderate, last_year, any_ratio)
     eggs = EggOptions(
         names=river or [],
-        layout=options.layout_of(column, keep, sheet=sheet, delimiter=delimiter, **common),
-        scale=_SCALES[eggs_unit] if eggs_unit else None,
-        cv=spread,
+        layout=layout,
+        counted=counted.value if counted else None,
+        multiple=eggs_unit,
+        cv=None if cv is None else argument(cv, "--cv"),
         eggs_per_spawner=positive_argument(eggs_per_spawner, "--eggs-per-spawner")
         if eggs_per_spawner
         else None,
     )
-    fixed = {
-        name.strip(): positive_argument(value, "--limit")
-        for name, _, value in (item.rpartition("=") for item in limit or [])
-    }
-    if len(set(map(name_key, fixed))) < len(limit or []):
-        raise InputError("--limit is given twice for one river. Write --limit RIVER=EGGS for each.")
-    layout = options.layout_of(rivers_column, None, sheet=rivers_sheet, **common)
-    gathered, grading = Gathering(force, console), Grading(window, good, moderate, last_year)
-    gathered.add_eggs(files, eggs)
-    limits = LimitOptions(fixed, run, rivers, catches, layout, options.curve_of(curve))
-    found = gathered.with_limits(limits)
-    for warning in [SIMULATED] * gathered.simulated + gathered.warnings:
-        console.warn(warning)
-    result = assess_rivers(found, grading, gathered.n_draws, any_ratio)
+    graded = grade_rivers(files, eggs, limits, grading, console)
     out = out or RUNS / f"{files[0].resolve().stem.lstrip('.')}-assess"
-    write_assessment(out, result, gathered, grading, options.command_line(), not no_plots, console)
-    table = {By.river: result.grades, By.year: result.years, By.region: result.region}[by]
-    console.table(marked(gathered.labelled(table), gathered.simulated), table)
-    on_curve = f" Fitted limits are on the {gathered.curve} curve." * bool(gathered.curve)
-    console.say(
-        "", *[SIMULATED] * gathered.simulated, f"Limits are in eggs.{on_curve}", *in_words(result)
-    )
+    graded.write(out, options.command_line(), not no_plots)
+    name = {By.river: "grades", By.year: "years", By.region: "region"}[by]
+    console.table(graded.table(name), getattr(graded.assessment, name))
+    console.say("", *[SIMULATED] * graded.grounds.simulated, graded.about_limits, *graded.words)
     console.notice(f"Wrote {out}. Open {out / 'report.html'} in a browser.")

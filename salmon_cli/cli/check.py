@@ -1,10 +1,10 @@
 import typer
 
 from salmon_cli.cli.console import Console
-from salmon_cli.cli.options import FAILED_CHECKS, Format, FormatOption, RunArgument
+from salmon_cli.cli.options import FAILED_CHECKS, Format, FormatOption, RunArgument, Save
 
 
-def check(run: RunArgument, format: FormatOption = Format.table) -> None:
+def check(run: RunArgument, format: FormatOption = Format.table, save: Save = None) -> None:
     """Show whether a run can be trusted, and why.
 
     R-hat says whether the chains agree (at most 1.01), ESS how many independent draws they are
@@ -14,7 +14,7 @@ def check(run: RunArgument, format: FormatOption = Format.table) -> None:
     from salmon_cli.runs.run import StoredRun
     from salmon_cli.text import SIMULATED
 
-    console, stored = Console(format), StoredRun.open(run)
+    console, stored = Console(format, save), StoredRun.open(run)
     table, manifest = stored.table("diagnostics"), stored.manifest
     for warning in manifest.warnings:
         console.warn(warning)

@@ -28,6 +28,7 @@ def compare(
     seed: options.Seed = None,
     no_plots: options.NoPlots = False,
     format: options.FormatOption = options.Format.table,
+    save: options.Save = None,
 ) -> None:
     """Rank covariates by how well they predict an unseen river.
 
@@ -44,7 +45,7 @@ def compare(
     from salmon_cli.workflows.compare import CompareOptions, compare_config
     from salmon_cli.workflows.fit import default_name, with_sampler
 
-    console = Console(format)
+    console = Console(format, save)
     file = with_sampler(load_config(config), engine=engine and engine.value, seed=seed)
     out = out or RUNS / f"{default_name(config)}-compare"
     chosen = CompareOptions(

@@ -6,6 +6,7 @@ import textwrap
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from salmon_cli.cli.options import Format
@@ -18,8 +19,13 @@ _LOG_EVERY_SECONDS = 10
 
 
 class Console(Observer):
-    def __init__(self, format: Format = Format.table) -> None:
-        self.format = format
+    def __init__(self, format: Format = Format.table, save: Path | None = None) -> None:
+        """`save` is a file for the command's main table, which is the first that it prints."""
+        self.format, self._save = format, save
+        if save:
+            from salmon_cli.runs.csv_files import check_table_path
+
+            check_table_path(save, "--save")
         self._said: set[str] = set()
 
     def notice(self, message: str) -> None:
@@ -39,21 +45,31 @@ class Console(Observer):
                 self.notice(line)
 
     def table(
-        self, data: "pd.DataFrame", shown: "pd.DataFrame | None" = None, digits: int = 3
+        self,
+        data: "pd.DataFrame",
+        shown: "pd.DataFrame | None" = None,
+        digits: int = 3,
+        fuller: "pd.DataFrame | None" = None,
     ) -> None:
-        """`shown` is a shorter form of the data, for people."""
+        """`shown` is a shorter form of the data, for people. `fuller` has further columns, for JSON
+        and the saved file."""
         from salmon_cli.reporting.tables import aligned
-        from salmon_cli.runs.csv_files import to_csv
+        from salmon_cli.runs.csv_files import save_table, to_csv
 
+        fuller = data if fuller is None else fuller
         if self.format is Format.csv:
             sys.stdout.write(to_csv(data))
         elif self.format is Format.json:
-            plain = data.replace([float("inf"), -float("inf")], None).astype(object)
+            plain = fuller.replace([float("inf"), -float("inf")], None).astype(object)
             records = plain.where(plain.notna(), None).to_dict("records")
             print(json.dumps(records, indent=1, ensure_ascii=False))
         else:
             print(aligned(data if shown is None else shown, digits))
         sys.stdout.flush()
+        if path := self._save:
+            self._save = None
+            save_table(fuller, path, "--save")
+            self.notice(f"Wrote {path}.")
 
     @contextmanager
     def task(self, title: str, total: float | None = None) -> Iterator[Advance | None]:

@@ -34,10 +34,6 @@ class CurveName(StrEnum):
     mean = "mean"
 
 
-def _text(metavar: str, help: str) -> object:
-    return typer.Option(metavar=metavar, help=help)
-
-
 ConfigArgument = Annotated[
     Path, typer.Argument(metavar="CONFIG", help="A YAML config; `salmon init` writes one.")
 ]
@@ -63,34 +59,22 @@ CurveOption = Annotated[
         "bias correction)."
     ),
 ]
-RunOption = Annotated[
-    Path | None,
-    _text(
-        "FOLDER",
-        "The fit to use. By default the newest stock-recruitment run in ./runs, else the bundled "
-        "fit, which `index-rivers` also names.",
-    ),
-]
 Columns = Annotated[
     list[str] | None,
     typer.Option(
-        "--column",
-        metavar="NAME=HEADER",
-        help="The file's header for one of salmon's columns. Repeatable.",
+        metavar="NAME=HEADER", help="The file's header for one of salmon's columns. Repeatable."
     ),
 ]
-Catches = Annotated[
+Sheet = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The workbook's sheet, by name or number.")
+]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The file's code page, such as cp1250.")
+]
+Save = Annotated[
     Path | None,
-    _text("FILE", "Yearly catches of the --rivers, if a covariate is derived from them."),
+    typer.Option(metavar="FILE.csv", help="Also write the whole table to a file that Excel opens."),
 ]
-Keep = Annotated[
-    list[str] | None, _text("HEADER=VALUE", "Use only rows with this value. Repeatable.")
-]
-Sheet = Annotated[str | None, _text("NAME", "The workbook's sheet, by name or number.")]
-Encoding = Annotated[str | None, _text("NAME", "The file's code page, such as cp1250.")]
-Delimiter = Annotated[str | None, _text("comma|semicolon|tab", "What separates the cells.")]
-Decimal = Annotated[str | None, _text("point|comma", "The decimal mark, where 1,234 is ambiguous.")]
-Missing = Annotated[list[str] | None, _text("CODE", "A code for a missing value, such as -999.")]
 
 
 def curve_of(choice: CurveName | None) -> "Curve | None":
@@ -109,19 +93,12 @@ def pairs(items: list[str] | None, flag: str, repeats: bool = False) -> dict[str
     return found
 
 
-def layout_of(
-    columns: list[str] | None, keep: list[str] | None = None, **others: object
-) -> "Layout":
-    from pydantic import ValidationError
+def layout_of(columns: list[str] | None, prefix: str = "--", **keys: object) -> "Layout":
+    """`prefix` starts the options that a second file has of its own, as in --rivers-column."""
+    from salmon_cli.workflows.arguments import checked_layout
 
-    from salmon_cli.config import Layout
-
-    mapped = {"columns": pairs(columns, "--column"), "keep": pairs(keep, "--keep", repeats=True)}
-    try:
-        return Layout.model_validate(mapped | others)
-    except ValidationError as error:
-        detail = error.errors()[0]
-        raise InputError(f"--{detail['loc'][0]}: {detail['msg']}.") from None
+    keys["columns"] = pairs(columns, f"{prefix}column")
+    return checked_layout(keys, lambda key: (prefix if key in ("columns", "range") else "--") + key)
 
 
 def command_line() -> str:

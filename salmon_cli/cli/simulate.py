@@ -21,7 +21,7 @@ def simulate(
     from salmon_cli.workflows.simulate import simulate_config
 
     file = load_config(config)
-    names = simulate_config(file, out, file.config.sampler.seed if seed is None else seed)
+    _, names = simulate_config(file, out, file.config.sampler.seed if seed is None else seed)
     written = out / "config.yaml"
     Console().say(
         f"Wrote simulated data to {out}: {', '.join(names)}.", f'Next: salmon fit "{written}"'

@@ -1,10 +1,15 @@
 """CSV files that are safe to open in a spreadsheet, and that read back as they were written."""
 
+import codecs
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
+from salmon_cli.errors import InputError
+from salmon_cli.paths import write_whole
+from salmon_cli.runs.folder import MANIFEST, read_manifest
 from salmon_cli.text import escape_cell, unescape_cell
 
 
@@ -20,9 +25,41 @@ def to_csv(frame: pd.DataFrame, digits: int | None = 10) -> str:
 
 
 def write_csv(frame: pd.DataFrame, path: Path, digits: int | None = 10) -> None:
-    text = to_csv(frame, digits)
+    path.write_bytes(_encoded(to_csv(frame, digits)))
+
+
+def _encoded(text: str) -> bytes:
     # Without a byte-order mark Excel garbles accents; with one, naive readers garble the header.
-    path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def check_table_path(path: Path, flag: str) -> None:
+    """Of a file that the user names for a table."""
+    if path.suffix.lower() != ".csv" or path.is_dir():
+        raise InputError(f"{flag} {path}: give a file, whose name must end in .csv.")
+    listed = {}
+    if (path.parent / MANIFEST).is_file():
+        with suppress(InputError):
+            listed = read_manifest(path.parent).get("files", {})
+    if path.name.casefold() in map(str.casefold, listed):
+        raise InputError(
+            f"{flag} {path}: that file belongs to the results in its folder. Choose another name."
+        )
+
+
+def save_table(frame: pd.DataFrame, path: Path, flag: str) -> None:
+    """It replaces an earlier table of its kind, but no other file, which may be the user's data."""
+    check_table_path(path, flag)
+    if path.exists():
+        start = to_csv(frame.iloc[:0, :3]).strip().encode()
+        with path.open("rb") as file:
+            header = file.readline(1000).removeprefix(codecs.BOM_UTF8).replace(b";", b",")
+        if header and not header.startswith(start):
+            raise InputError(
+                f"{flag} {path}: that file holds another table, so it is left as it is. Choose "
+                "another name, or delete it."
+            )
+    write_whole(path, _encoded(to_csv(frame)))
 
 
 def read_csv(path: Path, text_columns: tuple[str, ...] = ("group", "failed")) -> pd.DataFrame:

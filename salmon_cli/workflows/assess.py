@@ -1,16 +1,116 @@
-"""From gathered eggs and limits to grades, in words and in a folder."""
+"""From yearly eggs or fish to grades, in words and in a folder."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from salmon_cli.analysis.limits.gather import Gathering
-from salmon_cli.analysis.limits.grades import Assessment, Grading
+import pandas as pd
+
+from salmon_cli.analysis.limits.gather import EggOptions, gather
+from salmon_cli.analysis.limits.grades import Assessment, Grading, River, assess
+from salmon_cli.analysis.limits.lookup import Grounds, Limits, find_limits
+from salmon_cli.analysis.limits.source import LimitOptions
+from salmon_cli.inputs.files.opening import Source
+from salmon_cli.inputs.tables.eggs import Counted
 from salmon_cli.observer import Observer
 from salmon_cli.reporting.pages.results import ResultManifest
-from salmon_cli.text import count, percent, rounded
+from salmon_cli.reporting.tables import marked
+from salmon_cli.runs.run import StoredRun
+from salmon_cli.text import SIMULATED, count, percent, rounded
 from salmon_cli.workflows.report import write_results
 
 
-def in_words(assessment: Assessment) -> list[str]:
+@dataclass(frozen=True)
+class Graded:
+    assessment: Assessment
+    counted: Counted
+    limits: Limits
+    grading: Grading
+    grounds: Grounds
+
+    def table(self, name: str) -> pd.DataFrame:
+        """The grades, years or region, with all that a table needs if it travels alone."""
+        table = getattr(self.assessment, name).assign(curve=self.limits.curve)
+        unusual = {
+            "unit": "" if self.counted == "eggs" else self.counted,
+            "limit_at": "" if self.limits.limit_at == "s_star" else self.limits.limit_at,
+            "caveat": self.limits.total_caveat if name == "region" else "",
+        }
+        filled = {column: text for column, text in unusual.items() if text}
+        return marked(table, self.grounds.simulated).assign(**filled)
+
+    @property
+    def about_limits(self) -> str:
+        limits = self.limits
+        point = f"{limits.limit_at} " * (limits.limit_at != "s_star")
+        fitted = f" Fitted limits are {point}on the {limits.curve} curve."
+        return f"Limits are in {self.counted}." + fitted * bool(limits.curve)
+
+    @property
+    def caveats(self) -> list[str]:
+        return [*filter(None, [self.limits.total_caveat, self.limits.below_replacement])]
+
+    @property
+    def words(self) -> list[str]:
+        return _in_words(self.assessment, self.counted) + self.caveats
+
+    def write(self, out: Path, command: str, plots: bool) -> None:
+        grounds, grading = self.grounds, self.grading
+        manifest = ResultManifest(
+            kind="assessment",
+            simulated=grounds.simulated,
+            failure=grounds.failure,
+            answer=self.words,
+            verdict=grounds.verdicts
+            or [f"No fit was used: the {self.counted} and the limits are as given."],
+            method=[
+                *grounds.methods,
+                f"A year's probability allows for the uncertainty of both the {self.counted} and "
+                "the limit. An estimate with a CV is the median of a lognormal distribution, "
+                "independent between rivers and years. The limits are drawn jointly.",
+                f"The grade is good from a mean probability of {100 * grading.good:g}% over "
+                f"{count(grading.window, 'year')}, moderate from {100 * grading.moderate:g}%, and "
+                "else poor.",
+            ],
+            warnings=grounds.warnings,
+            citations=grounds.citations,
+            command=command,
+            settings={
+                "good": grading.good,
+                "moderate": grading.moderate,
+                "curve": self.limits.curve,
+                "first_year": self.assessment.window[0],
+                "last_year": self.assessment.window[-1],
+                "unit": self.counted,
+                "limit_at": self.limits.limit_at,
+                "total_caveat": self.limits.total_caveat,
+            },
+        )
+        tables = {name: self.table(name) for name in ("grades", "years", "region")}
+        write_results(out, manifest, tables, plots, grounds.observer)
+
+
+def grade_rivers(
+    sources: Sequence[Source | StoredRun],
+    eggs: EggOptions,
+    limit_options: LimitOptions,
+    grading: Grading,
+    observer: Observer,
+) -> Graded:
+    grounds = Grounds(observer, limit_options.force)
+    estimates = gather(sources, eggs, grounds)
+    limits = find_limits(list(estimates.by_river), estimates.counted, limit_options, grounds)
+    for warning in [SIMULATED] * grounds.simulated + grounds.warnings:
+        observer.warn(warning)
+    rivers = [
+        River(name, years, limits.by_river[name].source, limits.by_river[name].draws)
+        for name, years in estimates.by_river.items()
+    ]
+    assessment = assess(rivers, grading, limits.n_draws, estimates.counted)
+    return Graded(assessment, estimates.counted, limits, grading, grounds)
+
+
+def _in_words(assessment: Assessment, counted: Counted) -> list[str]:
     grades, window = assessment.grades, assessment.window
     years = f"{window[0]} to {window[-1]}" if len(window) > 1 else str(window[0])
     if len(grades) == 1:
@@ -19,8 +119,8 @@ def in_words(assessment: Assessment) -> list[str]:
             return [f"{river.river} is not graded: it has no estimate for {years}."]
         return [
             f"{river.river} is graded {river.grade}: for {years}, its mean probability of meeting "
-            f"its limit of about {rounded(river.limit_q50)} eggs is {percent(river.probability)}"
-            + (f" (from {river.note})." if river.note else ".")
+            f"its limit of about {rounded(river.limit_q50)} {counted} is "
+            f"{percent(river.probability)}" + (f" (from {river.note})." if river.note else ".")
         ]
     tally = ", ".join(f"{n} {grade}" for grade, n in grades.grade.value_counts().items())
     lines = [f"Grades of the {count(len(grades), 'river')} for {years}: {tally}."]
@@ -37,44 +137,3 @@ def in_words(assessment: Assessment) -> list[str]:
             "None of those years has an estimate for every river, so the region is not judged."
         )
     return lines
-
-
-def write_assessment(
-    out: Path,
-    assessment: Assessment,
-    gathered: Gathering,
-    grading: Grading,
-    command: str,
-    plots: bool,
-    observer: Observer,
-) -> None:
-    manifest = ResultManifest(
-        kind="assessment",
-        simulated=gathered.simulated,
-        failure=gathered.failure,
-        answer=in_words(assessment),
-        verdict=gathered.verdicts or ["No fit was used: the eggs and the limits are as given."],
-        method=[
-            *gathered.methods,
-            "A year's probability allows for the uncertainty of both the eggs and the limit. An "
-            "estimate with a CV is the median of a lognormal distribution, independent between "
-            "rivers and years. The limits are drawn jointly.",
-            f"The grade is good from a mean probability of {100 * grading.good:g}% over "
-            f"{count(grading.window, 'year')}, moderate from {100 * grading.moderate:g}%, and else "
-            "poor.",
-        ],
-        warnings=gathered.warnings,
-        citations=gathered.citations,
-        command=command,
-        settings={
-            "good": grading.good,
-            "moderate": grading.moderate,
-            "curve": gathered.curve,
-            "first_year": assessment.window[0],
-            "last_year": assessment.window[-1],
-        },
-    )
-    tables = {"grades": assessment.grades, "years": assessment.years, "region": assessment.region}
-    write_results(
-        out, manifest, {n: gathered.labelled(t) for n, t in tables.items()}, plots, observer
-    )

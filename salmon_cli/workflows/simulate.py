@@ -3,6 +3,8 @@
 import json
 from pathlib import Path
 
+import pandas as pd
+
 from salmon_cli.arrays import stream
 from salmon_cli.config import ConfigFile
 from salmon_cli.inputs.sources import SIMULATED_COLUMN
@@ -11,8 +13,10 @@ from salmon_cli.runs.folder import FORMAT_VERSION, MANIFEST, hash_files, writing
 from salmon_cli.runs.saved_inputs import save_inputs
 
 
-def simulate_config(file: ConfigFile, out: Path, seed: int) -> list[str]:
-    """Returns the names of the files."""
+def simulate_config(
+    file: ConfigFile, out: Path, seed: int
+) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    """Returns the tables, and the names of the files."""
     tables = model_class(file.config.model, file.path).simulate(file, stream(seed, "simulate"))
     for name in ("observations", "truth"):
         tables[name][SIMULATED_COLUMN] = "yes"
@@ -31,4 +35,4 @@ def simulate_config(file: ConfigFile, out: Path, seed: int) -> list[str]:
             "files": files,
         }
         (folder / MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="utf-8")
-    return list(files)
+    return tables, list(files)

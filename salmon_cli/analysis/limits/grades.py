@@ -10,15 +10,15 @@ from scipy.special import ndtr
 
 from salmon_cli.arrays import Array, quantiles, stream
 from salmon_cli.errors import InputError
+from salmon_cli.inputs.tables.eggs import Counted
 from salmon_cli.text import name_key, rounded
 
-FIXED_LIMIT_DRAWS = 40_000  # only the region's total needs draws when every limit is fixed
 _UNIT_MISMATCH = 300  # no river lays this many times its limit, or this small a part, every year
 
 
 @dataclass(frozen=True)
 class Eggs:
-    """One year's eggs: a median or a run's draws, times a lognormal error with this CV."""
+    """One year's eggs or fish: a median or a run's draws, times a lognormal error with this CV."""
 
     values: Array
     cv: float
@@ -62,6 +62,15 @@ class Grading:
     good: float = 0.8
     moderate: float = 0.6
     last_year: int | None = None
+    any_ratio: bool = False  # accept estimates so far from the limit that their unit looks wrong
+
+    def __post_init__(self) -> None:
+        if not 0 < self.moderate <= self.good <= 1:
+            raise InputError(
+                "The thresholds are fractions, with --moderate at most --good: 0.6 and 0.8."
+            )
+        if self.window not in range(1, 1001) or (self.last_year or 1) not in range(1, 10_000):
+            raise InputError("--window is from 1 to 1000 whole years, and --last-year a year.")
 
     def grade(self, probability: float) -> str:
         if math.isnan(probability):
@@ -84,12 +93,10 @@ class Assessment:
     window: range
 
 
-def assess(
-    rivers: list[River], grading: Grading, n_draws: int, any_ratio: bool = False
-) -> Assessment:
+def assess(rivers: list[River], grading: Grading, n_draws: int, counted: Counted) -> Assessment:
     """Draw i of every river's limit comes from draw i of the fit, so sums are joint."""
-    last = grading.last_year or max(year for river in rivers for year in river.eggs)
-    window = range(last - grading.window + 1, last + 1)
+    last = int(grading.last_year or max(year for river in rivers for year in river.eggs))
+    window = range(last - int(grading.window) + 1, last + 1)
     grades, years = [], []
     surplus: dict[int, Array] = {}
     every: dict[int, Array] = {}
@@ -102,8 +109,8 @@ def assess(
                 strict=True,
             )
         )
-        if not any_ratio:
-            _check_units(river, limit_columns["limit_q50"])
+        if not grading.any_ratio:
+            _check_units(river, limit_columns["limit_q50"], counted)
         chances = {}
         for year, eggs in sorted(river.eggs.items()):
             meets = eggs.meets(limit)
@@ -128,7 +135,7 @@ def assess(
             | limit_columns
         )
     by_year = pd.DataFrame(years)
-    counted = by_year.groupby("year").size()
+    reporting = by_year.groupby("year").size()
     region = pd.DataFrame(
         {
             "year": year,
@@ -137,20 +144,23 @@ def assess(
             "probability_every_river": float(np.mean(every[year])),
             "note": "" if n == len(rivers) else f"only {n} of {len(rivers)} rivers",
         }
-        for year, n in counted.items()
+        for year, n in reporting.items()
     )
     return Assessment(pd.DataFrame(grades), by_year, region, window)
 
 
-def _check_units(river: River, limit: float) -> None:
+def _check_units(river: River, limit: float, counted: Counted) -> None:
     eggs = np.array([np.median(year.values) for year in river.eggs.values()])
     if not (eggs > 0).any():
         return
     if eggs.max() < limit / _UNIT_MISMATCH or eggs[eggs > 0].min() > limit * _UNIT_MISMATCH:
+        remedy = {
+            "eggs": "If the file is in millions, give --eggs-unit millions. Give --limit in single "
+            "eggs",
+            "fish": "If the limit is in eggs, give --eggs-per-spawner. Give --limit in single fish",
+        }
         raise InputError(
-            f"{river.name}: the eggs (about {rounded(float(np.median(eggs)))} a year) and the "
-            "limit "
-            f"({rounded(limit)} eggs) cannot be in the same unit. If the file is in millions, give "
-            "--eggs-unit millions. Give --limit in single eggs, and areas in m². If the river has "
-            "really collapsed this far, give --any-ratio."
+            f"{river.name}: the {counted} (about {rounded(float(np.median(eggs)))} a year) and the "
+            f"limit ({rounded(limit)} {counted}) cannot be in the same unit. {remedy[counted]}, "
+            "and areas in m². If the river has really collapsed this far, give --any-ratio."
         )

@@ -2,17 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import pandas as pd
 
 from salmon_cli.analysis.limits.predict import Predictor
-from salmon_cli.analysis.limits.reference_points import LimitAt
+from salmon_cli.analysis.limits.source import LimitOptions
 from salmon_cli.analysis.years import new_year_table
 from salmon_cli.arrays import QUANTILES
-from salmon_cli.config import Curve, Layout
+from salmon_cli.config import Layout
 from salmon_cli.errors import InputError
-from salmon_cli.inputs.tables.sites import sites_from_arguments, sites_from_file
+from salmon_cli.inputs.tables.sites import sites_from_arguments
 from salmon_cli.models.stock_recruit.fitted import FittedRivers
 from salmon_cli.observer import Observer
 from salmon_cli.runs.run import StoredRun
@@ -21,15 +20,11 @@ from salmon_cli.text import SIMULATED
 
 @dataclass(frozen=True)
 class Request:
+    limits: LimitOptions = field(default_factory=LimitOptions)
     latitudes: Sequence[str | float] = ()
     covariates: Mapping[str, str | float] = field(default_factory=dict)
     area: str | float | None = None
-    rivers: Path | None = None
-    catches: Path | None = None
-    layout: Layout = field(default_factory=Layout)
     probabilities: Sequence[float] = QUANTILES
-    curve: Curve | None = None
-    limit_at: LimitAt = "s_star"
 
     @property
     def describes_a_river(self) -> bool:
@@ -42,39 +37,30 @@ def answer(
     """The table, and its source of draws unless the run is of mark-recapture."""
     if not request.probabilities or not all(0 < p < 1 for p in request.probabilities):
         raise InputError("Quantiles must lie between 0 and 1, as in 0.05,0.5,0.95.")
-    if request.curve not in (None, "median", "mean"):
-        raise InputError(f"The curve must be median or mean, not '{request.curve}'.")
-    probabilities = sorted(set(request.probabilities))
+    probabilities, limits = sorted(set(request.probabilities)), request.limits
+    from_file = limits.rivers is not None
     if not run.can(FittedRivers):
-        if request.describes_a_river or request.rivers or request.curve:
+        if request.describes_a_river or from_file or limits.curve or limits.limit_at != "s_star":
             raise InputError(
                 f"{run.path} is a mark-recapture run, which predicts a new year and not a river. "
                 "Give only --run, or choose a stock-recruitment run."
             )
         return new_year_table(run, probabilities), None
-    if request.rivers:
-        if request.describes_a_river:
-            raise InputError(
-                "--rivers cannot go with --lat, --covariate or --area. Put those in the file."
-            )
-        sites = sites_from_file(
-            run.rivers.context,
-            run.rivers.monitored,
-            request.rivers,
-            request.layout,
-            request.catches,
+    if from_file and request.describes_a_river:
+        raise InputError(
+            "--rivers cannot go with --lat, --covariate or --area. Put those in the file."
         )
-    elif request.catches or request.layout != Layout():
-        raise InputError("--catches and the options that describe a file need --rivers FILE.")
-    elif not run.rivers.population:
-        raise run.cannot_predict()
-    else:
+    if (sites := limits.read_rivers(run, observer)) is None:
+        if limits.layout != Layout():
+            raise InputError("The options that describe a file need --rivers FILE.")
+        if not run.rivers.population:
+            raise run.cannot_predict()
         sites = sites_from_arguments(
             run.rivers.context, request.latitudes, request.covariates, request.area
         )
     if (sites.monitored < 0).any() and not run.rivers.population:
         raise run.cannot_predict()
-    predictor = Predictor(run, sites, request.curve or run.manifest.curve, request.limit_at)
+    predictor = limits.predictor(run, sites)
     if not predictor.usable.any():
         raise InputError(
             " ".join([*predictor.warnings(), "That leaves no river. Fill in the values."])

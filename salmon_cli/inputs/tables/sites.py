@@ -1,8 +1,7 @@
 """The rivers to predict for: from the command line, from a table, or from the run itself."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,11 +9,13 @@ from salmon_cli.arrays import Array
 from salmon_cli.config import Layout
 from salmon_cli.errors import InputError, Problems
 from salmon_cli.inputs.covariates.derived import Catches, Columns
-from salmon_cli.inputs.files.numbers import argument, positive_argument
+from salmon_cli.inputs.files.numbers import argument, measured_argument, positive_argument
+from salmon_cli.inputs.files.opening import Source
 from salmon_cli.inputs.files.table import Table, by_flag
 from salmon_cli.inputs.sources import is_simulated
 from salmon_cli.inputs.tables.broods import RiverContext
 from salmon_cli.inputs.tables.catches import read_catches
+from salmon_cli.inputs.tables.namesakes import SAME_RIVER, Measure, identify, settled
 from salmon_cli.inputs.tables.rivers import AREA, RiverColumns, positions, repeats, river_names
 from salmon_cli.text import (
     column_key,
@@ -22,7 +23,6 @@ from salmon_cli.text import (
     listed_twice,
     listing,
     name_key,
-    rounded,
     suggestion,
     unaccented,
 )
@@ -40,6 +40,8 @@ class Sites:
     alternatives: bool = False  # several versions of one river, not the parts of a region
     simulated: bool = False
     warnings: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    repeated: list[str] = field(default_factory=list)  # names that several rows of the file have
 
 
 def known_sites(context: RiverContext, monitored: Sequence[str]) -> Sites:
@@ -60,12 +62,15 @@ class _Arguments:
         return column_key(name) in self.values
 
     def text(self, name: str) -> list[str]:
+        return [name_key(str(value)) for value in self._use(name)]
+
+    def _use(self, name: str) -> list[str | float]:
         self.unused.discard(column_key(name))
-        return [name_key(str(value)) for value in self.values[column_key(name)]]
+        return self.values[column_key(name)]
 
     def numbers(self, name: str) -> Array:
         latitude = column_key(name) == "latitude"
-        return np.array([argument(text, name, latitude) for text in self.text(name)])
+        return np.array([measured_argument(value, name, latitude) for value in self._use(name)])
 
     def refuse(self, bad: Array, name: str, why: str) -> None:
         if bad.any():
@@ -157,96 +162,110 @@ def _require_density(context: RiverContext, what: str) -> None:
 def sites_from_file(
     context: RiverContext,
     monitored: Sequence[str],
-    path: Path,
+    source: Source,
     layout: Layout,
-    catches_path: Path | None,
+    catches_source: Source | None,
 ) -> Sites:
-    problems = Problems()
-    table = Table.read(path, layout, ["river"], problems, by_flag, {"river": "scenario"})
+    problems, wanted = Problems(), context.design.names
+    table = Table.read(
+        source,
+        layout,
+        ["river"],
+        problems,
+        by_flag,
+        aliases={"river": "scenario"},
+        optional=[*wanted, AREA],
+        label="the DataFrame of rivers",
+    )
     ingredients = [column for recipe in context.recipes.values() for column in recipe.columns]
     table.check_mapping(
         layout.columns,
-        ["river", AREA, EXISTING_LIMIT, "latitude", *context.design.names, *ingredients],
+        ["river", AREA, EXISTING_LIMIT, SAME_RIVER, "latitude", *wanted, *ingredients],
     )
     given = river_names(table)
-    names, warnings = _told_apart(table, given)
+    names, repeated, warnings = _told_apart(table, given)
     columns = RiverColumns(names, [(table, np.arange(len(names)))])
-    catches = None
-    if catches_path:
-        sheet = layout.model_copy(update={"sheet": None, "keep": {}})
-        yearly = Table.read(catches_path, sheet, ["river", "year", "catch"], problems, by_flag)
+    catches, notices = None, list(table.notices)
+    if catches_source is not None:
+        yearly = Table.read(
+            catches_source,
+            layout.model_copy(update={"sheet": None, "range": None, "keep": {}}),
+            ["river", "year", "catch"],
+            problems,
+            by_flag,
+            label="the DataFrame of catches",
+        )
         catches = read_catches(yearly, names, others_allowed=True)
         warnings += yearly.warnings + yearly.left_out_warnings()
+        notices += yearly.notices
     found, areas = _covariates(context, columns, catches), columns.areas()
+    absent = np.full(len(names), np.nan)
+    stated = np.array([found.get(name, absent) for name in wanted]).reshape(-1, len(names)).T
 
-    # What the file leaves out is taken from the run's own tables, for rivers named there.
-    own, index = known_sites(context, monitored), positions(names, context.names)
-    known = np.where(index[:, None] >= 0, own.covariates[index], np.nan)
-    for name in context.design.names:
+    own = known_sites(context, monitored)
+    sought = np.where(settled(table), given, names).tolist()
+    index = _among_the_runs(table, sought, stated, areas, own, context)
+    for name in wanted:
         if name not in found and (index < 0).all():
             problems.add(f"{table.no_column(name)} This run needs {_needs(context, name)}.")
     limits = table.numbers(EXISTING_LIMIT) if table.has(EXISTING_LIMIT) else None
     if limits is not None:
         table.refuse(limits <= 0, EXISTING_LIMIT, "a limit must be above zero. Correct it.")
+    simulated = is_simulated(table)
     problems.raise_any()
-    absent = np.full(len(names), np.nan)
-    stated = (
-        np.array([found.get(name, absent) for name in context.design.names])
-        .reshape(-1, len(names))
-        .T
-    )
-    sites = Sites(
-        names,
-        np.where(np.isnan(stated), known, stated),
-        np.where(np.isnan(areas) & (index >= 0), own.areas[index], areas),
-        positions(names, monitored),
-        limits,
-        alternatives=table.headers_of("river") == ["scenario"],
-        simulated=is_simulated(table),
-    )
     if context.units.basis != "density" and np.isfinite(areas).any():
         warnings.append(
             f"{table.label}: the areas are not used, because this run's stocks are not per m²."
         )
-        sites = replace(sites, areas=absent)
-    warnings += _mistaken_identities(context, sites, known, given, monitored)
-    return replace(sites, warnings=table.warnings + table.left_out_warnings() + warnings)
+        areas = absent
+    plain = {unaccented(name): name for name in monitored}
+    warnings += [
+        f"'{names[i]}' is predicted as an unmonitored river. If it is the monitored "
+        f"'{plain[unaccented(given[i])]}', write `yes` for it in a column '{SAME_RIVER}' to use "
+        "that river's own data."
+        for i in np.flatnonzero((index < 0) & ~settled(table))
+        if unaccented(given[i]) in plain
+    ]
+    # What the file leaves out is taken from the run's own tables, for rivers that are there.
+    return Sites(
+        names,
+        np.where(np.isnan(stated) & (index >= 0)[:, None], own.covariates[index], stated),
+        np.where(np.isnan(areas) & (index >= 0), own.areas[index], areas),
+        np.where(index >= 0, own.monitored[index], -1),
+        limits,
+        alternatives=table.headers_of("river") == ["scenario"],
+        simulated=simulated,
+        warnings=table.warnings + table.left_out_warnings() + warnings,
+        notices=notices,
+        repeated=repeated,
+    )
 
 
-def _told_apart(table: Table, given: list[str]) -> tuple[list[str], list[str]]:
-    """Two rivers can share a name. Each keeps its own prediction, under its row number."""
+def _told_apart(table: Table, given: list[str]) -> tuple[list[str], list[str], list[str]]:
+    """Two rivers can share a name. Each keeps its own prediction, under its row number.
+    Returns the names, those that repeat, and a warning of them."""
     names, groups = list(given), repeats([name_key(name) or None for name in given])
     for index in (index for group in groups for index in group):
         names[index] = f"{given[index]} (row {table.rows[index]})"
-    if not groups:
-        return names, []
-    return names, [
-        f"{table.label}: {count(len(groups), 'name')} repeated: "
-        f"{listing(given[group[0]] for group in groups)}. Each row is treated as a separate, "
-        "unmonitored river, also in any total. Delete any row that is a duplicate."
-    ]
+    repeated = [given[group[0]] for group in groups]
+    warning = (
+        f"{table.label}: {count(len(groups), 'name')} repeated: {listing(repeated)}. Each row is "
+        "treated as a separate river, also in any total. Delete any row that is a duplicate."
+    )
+    return names, repeated, [warning] * bool(groups)
 
 
-def _mistaken_identities(
-    context: RiverContext, sites: Sites, known: Array, given: list[str], monitored: Sequence[str]
-) -> list[str]:
-    """Scotland's Dee is not the monitored Dee, and Lærdalselva is the monitored Laerdalselva."""
-    warnings = []
-    for j, term in enumerate(context.design.terms):
-        far = (sites.monitored >= 0) & (
-            np.abs(sites.covariates[:, j] - known[:, j]) > (term.high - term.low) / 20
-        )
-        warnings += [
-            f"'{sites.names[i]}' is taken to be the monitored river of that name, but its "
-            f"{term.name} is {rounded(sites.covariates[i, j])} here and {rounded(known[i, j])} in "
-            "the fit. If it is another river, rename it."
-            for i in np.flatnonzero(far)
-        ]
-    plain = {unaccented(name): name for name in monitored}
-    return warnings + [
-        f"'{sites.names[i]}' is predicted as an unmonitored river. If it is the monitored "
-        f"'{plain[unaccented(given[i])]}', spell it so, on one row only, to use that river's own "
-        "data."
-        for i in np.flatnonzero(sites.monitored < 0)
-        if unaccented(given[i]) in plain
+def _among_the_runs(
+    table: Table, names: list[str], stated: Array, areas: Array, own: Sites, context: RiverContext
+) -> Array:
+    """Each row's place among the run's own rivers, or -1."""
+    measures = [
+        Measure.covariate(term.name, here, there, term.low, term.high, term.log)
+        for term, here, there in zip(context.design.terms, stated.T, own.covariates.T, strict=True)
     ]
+    # A mistake matters where the row would get the other river's posterior, or one of its values.
+    index = positions(names, own.names)
+    borrows = np.isnan(np.c_[stated, areas]) & np.isfinite(np.c_[own.covariates, own.areas][index])
+    matters = (own.monitored[index] >= 0) | borrows.any(axis=1)
+    measures.append(Measure.area(areas, own.areas))
+    return identify(table, names, own.names, measures, "the run's rivers", matters)

@@ -1,0 +1,60 @@
+"""Where limits come from: a run, a table of further rivers, or fixed numbers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import get_args
+
+from salmon_cli.analysis.limits.predict import Predictor
+from salmon_cli.analysis.limits.reference_points import LimitAt
+from salmon_cli.config import Curve, Layout
+from salmon_cli.errors import InputError
+from salmon_cli.inputs.files.opening import Source
+from salmon_cli.inputs.tables.sites import Sites, sites_from_file
+from salmon_cli.observer import Observer
+from salmon_cli.runs.run import BUNDLED, StoredRun, open_or_default
+
+
+@dataclass(frozen=True)
+class LimitOptions:
+    fixed: Mapping[str, float] = field(default_factory=dict)  # by river; "" for all the others
+    run: Path | StoredRun | None = None
+    rivers: Source | None = None
+    catches: Source | None = None
+    layout: Layout = field(default_factory=Layout)  # of the rivers
+    curve: Curve | None = None
+    limit_at: LimitAt = "s_star"
+    force: bool = False
+    newest: bool = True  # without a run: the newest in ./runs, if any, before the bundled one
+
+    def __post_init__(self) -> None:
+        check_choice("curve", self.curve or "median", get_args(Curve))
+        check_choice("limit_at", self.limit_at, get_args(LimitAt))
+        if self.catches is not None and self.rivers is None:
+            raise InputError(
+                "--catches belongs to the rivers of a file, so it needs --rivers FILE."
+            )
+
+    def open_run(self, observer: Observer) -> StoredRun:
+        if isinstance(self.run, StoredRun):
+            return self.run
+        return open_or_default(self.run or (None if self.newest else BUNDLED), observer)
+
+    def read_rivers(self, run: StoredRun, observer: Observer) -> Sites | None:
+        if self.rivers is None:
+            return None
+        fitted = run.rivers
+        sites = sites_from_file(
+            fitted.context, fitted.monitored, self.rivers, self.layout, self.catches
+        )
+        for notice in sites.notices:
+            observer.notice(notice)
+        return sites
+
+    def predictor(self, run: StoredRun, sites: Sites) -> Predictor:
+        return Predictor(run, sites, self.curve or run.manifest.curve, self.limit_at)
+
+
+def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
+    if value not in choices:
+        raise InputError(f"{name} must be {' or '.join(choices)}, not '{value}'.")

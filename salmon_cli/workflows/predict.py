@@ -1,0 +1,116 @@
+"""From a request to predictions: their tables, words, plot and yield profiles."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from salmon_cli.analysis.limits.predict import BELOW, Predictor
+from salmon_cli.analysis.limits.reference_points import LIMIT, MAIN
+from salmon_cli.analysis.limits.request import Request, answer
+from salmon_cli.analysis.years import with_units
+from salmon_cli.errors import InputError
+from salmon_cli.observer import Observer
+from salmon_cli.reporting.pages.views.rivers import legend
+from salmon_cli.reporting.tables import marked
+from salmon_cli.runs.csv_files import check_table_path, write_csv
+from salmon_cli.text import SIMULATED
+
+
+@dataclass(frozen=True)
+class Prediction:
+    table: pd.DataFrame
+    predictor: Predictor | None  # None for a new year of a mark-recapture run
+    simulated: bool
+
+    @property
+    def caveats(self) -> list[str]:
+        return [*filter(None, [self.predictor.total_caveat])] if self.predictor else []
+
+    def labelled(self, fully: bool) -> pd.DataFrame:
+        """Unless `fully`, defaults add no column: other programs rely on the CSV's layout."""
+        if (predictor := self.predictor) is None:
+            return marked(self.table, self.simulated)
+        table = self.table
+        if fully or predictor.curve != "median":
+            table = table.assign(curve=predictor.curve)
+        table = marked(table, self.simulated)
+        if predictor.limit_at != "s_star":
+            table = table.assign(limit_at=predictor.limit_at)
+        if fully and predictor.total_caveat:
+            caveats = {True: predictor.total_caveat, False: ""}
+            table = table.assign(caveat=(table.source == "total").map(caveats))
+        return table
+
+    def shown(self, all_points: bool) -> pd.DataFrame:
+        """For people."""
+        if (predictor := self.predictor) is None:
+            return marked(with_units(self.table), self.simulated)
+        table = predictor.with_units(self.table)
+        table = table if all_points else table[table.quantity.isin([*MAIN, predictor.limit_at])]
+        if BELOW in table:
+            once = table[BELOW].mask(table.duplicated(["source", "group"]))
+            table = table.drop(columns=BELOW).assign(**{BELOW: once})
+        return marked(table, self.simulated)
+
+    def words(self, quantities: list[str]) -> list[str]:
+        """To go with the table, explaining these of its quantities."""
+        if (predictor := self.predictor) is None:
+            return []
+        meanings = legend(predictor.run.rivers.units, quantities)
+        lines = [f"On the {predictor.curve} curve. {meanings}".strip()]
+        if predictor.limit_at != "s_star":
+            lines.append(f"The {LIMIT} is set at {predictor.limit_at}.")
+        if predictor.limit_at in ("s_star", "s_gen") and BELOW in self.table:
+            instead = f"A draw below replacement has no {predictor.limit_at}: its {LIMIT} is"
+            lines += [f"{instead} s_half_max."] * bool(self.table[BELOW].any())
+        return lines + self.caveats
+
+
+@dataclass(frozen=True)
+class Drawings:
+    """The files that are wanted beside the table."""
+
+    plot: Path | None = None
+    limit: float | None = None  # an existing one, to mark on the plot
+    profile: Path | None = None
+
+    def check(self, inputs: list[Path]) -> None:
+        if self.limit and not self.plot:
+            raise InputError("--limit is marked on the plot, so it needs --plot FILE.")
+        if self.profile:
+            check_table_path(self.profile, "--profile")
+            if self.profile.resolve() in [path.resolve() for path in inputs]:
+                raise InputError(
+                    f"--profile {self.profile} would overwrite an input. Choose another name."
+                )
+
+    def write(self, prediction: Prediction, observer: Observer) -> None:
+        if not (self.plot or self.profile):
+            return
+        if (predictor := prediction.predictor) is None:
+            raise InputError(
+                "--plot and --profile are for rivers. A new year is drawn in the run's report."
+            )
+        from salmon_cli.reporting.plots import advice, drawing
+
+        run, written = predictor.run, []
+        banner = f"{SIMULATED} " * prediction.simulated
+        banner += "The fit FAILED its checks." * (not run.manifest.converged)
+        if self.plot:
+            written += drawing.save(advice.scenarios(predictor, self.limit), self.plot, banner)
+        if self.profile:
+            profiles = predictor.profiles(observer)
+            figures = advice.yield_profiles(profiles, run.rivers.units.size)
+            pictures = drawing.save(figures, self.profile.with_suffix(".png"), banner)
+            write_csv(marked(profiles, prediction.simulated), self.profile)
+            written += [self.profile, *pictures]
+        observer.notice(f"Wrote {', '.join(map(str, written))}.")
+
+
+def predict_from(request: Request, observer: Observer) -> Prediction:
+    run = request.limits.open_run(observer)
+    run.vouch(request.limits.force, observer)
+    table, predictor = answer(run, request, observer)
+    simulated = run.manifest.simulated or bool(predictor and predictor.sites.simulated)
+    return Prediction(table, predictor, simulated)
