@@ -17,7 +17,7 @@ from salmon_cli.inputs.config_file import config_from_dict
 from salmon_cli.inputs.files.opening import Source
 from salmon_cli.models import MODELS, load_config
 from salmon_cli.runs.run import StoredRun
-from salmon_cli.workflows.arguments import fixed_limits, checked_layout
+from salmon_cli.workflows.arguments import checked_layout, fixed_limits
 
 ConfigLike: TypeAlias = PathLike | Mapping[str, Any]
 TableLike: TypeAlias = PathLike | pd.DataFrame

@@ -200,7 +200,9 @@ def _limits(
     if fitted.rivers is None and (rivers_column or rivers_sheet or rivers_range):
         raise InputError("--rivers-column, --rivers-sheet and --rivers-range need --rivers FILE.")
     named = [item.rpartition("=")[::2] for item in limit or []]
-    layout = options.layout_of(rivers_column, "--rivers-", sheet=rivers_sheet, range=rivers_range, **spelling)
+    layout = options.layout_of(
+        rivers_column, "--rivers-", sheet=rivers_sheet, range=rivers_range, **spelling
+    )
     return replace(fitted, fixed=fixed_limits(named), layout=layout)
 
 

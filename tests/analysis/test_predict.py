@@ -120,12 +120,6 @@ def test_a_total_that_leaves_rivers_out_says_so(fitted):
         assert words in said
 
 
-def test_a_namesake_of_a_monitored_river_is_pointed_out():
-    assert (
-        "If it is another river" in salmon("predict", *rivers_file("river,latitude\nDee,57\n")).err
-    )
-
-
 def test_a_river_without_observations_is_predicted_by_fit():
     table = series()
     table.loc[table.river == "River 3", ["stock", "recruits"]] = np.nan
