@@ -68,6 +68,17 @@ class Sources:
                 "Remove that, or choose another model."
             )
 
+    def refuse_to_simulate(self) -> None:
+        """Simulated stock and recruits could not be read back under these keys."""
+        data = self.data
+        keys = [key for key in ("returns", "eggs_per_spawner") if getattr(data, key)]
+        if keys := keys + ["dataset"] * bool(data.dataset and (data.observations or data.rivers)):
+            raise InputError(
+                f"{self.file.path}: `simulate` draws stock and recruits for one list of rivers, "
+                f"and cannot with `data.{'` and `data.'.join(keys)}`. In a copy of the config, "
+                "name only a table of `rivers` and its `units` under `data`."
+            )
+
     def open_by_river(
         self, required: Sequence[str], role: str = "observations", optional: Sequence[str] = ()
     ) -> list[Table]:

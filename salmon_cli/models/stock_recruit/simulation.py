@@ -25,6 +25,7 @@ class RiverSimulation:
         self.file, self.truth = file, Truth(file)
         self.settings = self.truth.settings
         sources = Sources(file)
+        sources.refuse_to_simulate()
         if listed := open_rivers(sources):
             names = distinct(listed.text("river"))
             self.rivers = describe_rivers(sources, names, np.ones(len(names), bool), [])

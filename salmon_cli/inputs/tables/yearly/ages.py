@@ -66,7 +66,7 @@ class AgeColumns:
     def of_river(self, name: str, rows: Array, returns: Array) -> tuple[list[Age], Array, Array]:
         """The ages that the river has, their shares in these rows, and the numbers aged."""
         table, used = self.table, (self.values[rows] > 0).any(axis=0)
-        ages = [age for age, use in zip(self.ages, used, strict=True) if use]
+        ages = [self.ages[j] for j in np.flatnonzero(used)]
         values = self.values[rows][:, used]
         if not ages:
             table.problems.add(f"{table.label}: '{name}' has no year with ages. Add at least one.")
