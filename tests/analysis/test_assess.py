@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import numpy as np
@@ -5,7 +6,10 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from tests.helpers import project, refusal, salmon, series
+import salmon_cli
+from tests.helpers import ROOT, project, refusal, salmon, series
+
+CASES = ROOT / "tests" / "cases"
 
 
 def eggs(rows, name="eggs.csv"):
@@ -97,3 +101,64 @@ def test_a_limit_in_fish_is_not_compared_with_eggs():
 def test_wrong_input(rows, options, message):
     assert message in refusal("assess", eggs(rows), *options)
     assert not Path("runs").exists()
+
+
+@pytest.mark.parametrize(
+    ("case", "column", "unit"),
+    [("assess_in_fish", "spawners", "fish"), ("eggs_not_eggs_message", "eggs", "eggs")],
+)
+def test_a_run_without_areas_grades_its_own_unit(case, column, unit):
+    run = salmon_cli.fit(CASES / case / "config.yaml", "run", engine="embedded", plots=False)
+    counts = CASES / case / "counts.csv"
+    said = salmon("assess", counts, "--run=run", "--out=out", "--no-plots").out
+    expected = [(run.draws("s_star") <= n).mean() for n in pd.read_csv(counts)[column]]
+    assert pd.read_csv("out/years.csv").probability.tolist() == pytest.approx(expected)
+    assert json.loads(Path("out/manifest.json").read_text())["settings"]["unit"] == unit
+    assert f"Limits are in {unit}" in said and ("eggs" in said) == (unit == "eggs")
+
+
+def test_a_mark_recapture_run_against_a_limit_in_fish(oir):
+    table = assessed(oir.path, "--limit", 150, "--by", "year")
+    expected = (oir.draws("spawners") >= 150).mean(axis=(0, 1))
+    assert table.probability.tolist() == pytest.approx(expected)
+    assert set(table.unit) == {"fish"}
+
+
+def test_spawners_and_eggs_are_never_mixed():
+    Path("fish.csv").write_text("river,year,spawners\nOir,2019,200\n")
+    Path("both.csv").write_text("river,year,eggs,spawners,eggs_cv\nOir,2019,90,200,0\n")
+    assert "cannot be compared with fish" in refusal("assess", "fish.csv")
+    assert "counts fish" in refusal("assess", "fish.csv", eggs([("A", 2020, 5)]), "--limit=9")
+    laid = assessed("fish.csv", "--eggs-per-spawner=2000", "--by=year")
+    assert laid.eggs_q50[0] == 400_000 and "unit" not in laid
+    assert assessed("both.csv", "--limit=100").grade[0] == "poor"
+    assert assessed("both.csv", "--limit=100", "--counted=fish").grade[0] == "good"
+
+
+def test_agencies_files():
+    hidden, errors = CASES / "hidden_sheet", CASES / "error_cells"
+    assert "has no column" in refusal("assess", hidden / "only_hidden_fits.xlsx")
+    for file in (hidden / "both_fit.xlsx", errors / "unused_column.xlsx"):
+        result = salmon("assess", file, "--no-plots", "--format=csv")
+        assert result.table.grade[0] == "poor" and "Read the sheet" in result.err
+    wide = [CASES / "one_column_per_river/counts.csv", "--limit=1000"]
+    assert "--column-per-river" in refusal("assess", *wide)
+    assert assessed(*wide, "--column-per-river").probability.tolist() == pytest.approx(
+        [0.8, 0, 0.8]
+    )
+    book = [CASES / "agency_workbook/counts.xlsx", "--column=eggs=Spawners", "--limit=3000"]
+    assert "--range A3:B8" in refusal("assess", *book)
+    assert assessed(*book, "--range=A3:B8").probability[0] == pytest.approx(0.8)
+    open_ended = salmon("assess", *book, "--range=A3:B", "--no-plots")
+    assert "is 80%" in open_ended.out and "Counter flooded" in open_ended.err
+
+
+def test_the_caveat_goes_with_a_total_of_predicted_rivers():
+    Path("r.csv").write_text("Notes\nriver,latitude,wetted_area_m2\nNew,52,400000\n")
+    file = eggs([("New", 2020, 1e6), ("Oir", 2020, 1e5)])
+    said = salmon("assess", file, "--rivers=r.csv", "--rivers-range=A2:C", "--out=o", "--no-plots")
+    manifest = json.loads(Path("o/manifest.json").read_text())
+    for text in (said.out, pd.read_csv("o/region.csv").caveat[0], " ".join(manifest["answer"])):
+        assert "came out too high" in text
+    monitored = eggs([("Bush", 2020, 1e6), ("Oir", 2020, 1e5)])
+    assert "caveat" not in assessed(monitored, "--by=region")
