@@ -75,7 +75,7 @@ def identify(
     for row, answer in enumerate(said):
         if answer is False:
             index[row] = -1
-        elif answer and index[row] < 0:
+        elif answer and names[row] and index[row] < 0:
             index[row] = plain.get(unaccented(names[row]), -1)
             if index[row] < 0:
                 table.problems.add(

@@ -174,7 +174,7 @@ def sites_from_file(
         problems,
         by_flag,
         aliases={"river": "scenario"},
-        optional=[*wanted, AREA],
+        optional=[*wanted, AREA, SAME_RIVER],
         label="the DataFrame of rivers",
     )
     ingredients = [column for recipe in context.recipes.values() for column in recipe.columns]
