@@ -137,6 +137,10 @@ class Model(Study):
         assert isinstance(self, Program)
         return [self]
 
+    def variants(self) -> dict[str, "Model"]:
+        """Other set-ups, which `fit` also samples, briefly, for the report to show beside it."""
+        return {}
+
     def prior_target(self, name: str, posterior: Posterior) -> Quantity:
         """The draws of whatever the named prior is a prior on."""
         return posterior[name]

@@ -59,6 +59,7 @@ class StoredRun:
         self.path, self.manifest, self.posterior = path, manifest, posterior
         kind = model_class(manifest.model, path / MANIFEST)
         self.about, self.abilities = kind.about, kind.abilities(posterior, manifest)
+        self.variants: dict[str, StoredRun] = {}  # of `Model.variants`, during the fit alone
 
     @classmethod
     def open(cls, path: Path) -> "StoredRun":

@@ -2,7 +2,7 @@
 
 import platform
 from contextlib import nullcontext
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -35,6 +35,8 @@ from salmon_cli.runs.sampling import Fit, bound_warnings, sample_checked, settin
 from salmon_cli.runs.saved_inputs import save_inputs
 from salmon_cli.text import SIMULATED
 from salmon_cli.workflows.report import illustrate
+
+_VARIANT_DRAWS = 1000  # for each chain
 
 
 def with_sampler(file: ConfigFile, **changes: Any) -> ConfigFile:
@@ -84,12 +86,13 @@ def fit_and_save(
         observer.notice(f"This fit will replace the earlier run in {out}.")
     chosen = choose_engine(file.config.sampler.engine, model.program, observer)
     fit = sample_checked(model, chosen, settings_for(model), cores(), observer)
+    variants = _variants(model, chosen, observer)
     if painters:
         painters.load_another()
 
     with writing(out, "run") as folder:
         run = StoredRun(folder, _manifest(model, chosen, fit), fit.posterior)
-        run.model = model
+        run.model, run.variants = model, variants
         views = Views(run)
         tables, later = _tables(run, views, fit, observer)
         for warning in later:
@@ -105,6 +108,17 @@ def fit_and_save(
         publish(page, {}, folder, run.manifest.model_dump(mode="json"))
     run.path = out
     return views
+
+
+def _variants(model: Model, engine: Engine, observer: Observer) -> dict[str, StoredRun]:
+    runs = {}
+    for name, variant in model.variants().items():
+        observer.notice(f"Fitting again, {name}, to show its effect.")
+        settings = settings_for(variant)
+        settings = replace(settings, draws=min(settings.draws, _VARIANT_DRAWS))
+        fit = sample_checked(variant, engine, settings, cores(), observer)
+        runs[name] = StoredRun(Path(name), _manifest(variant, engine, fit), fit.posterior)
+    return runs
 
 
 def add_plots(views: Views, painters: Painters, observer: Observer) -> None:

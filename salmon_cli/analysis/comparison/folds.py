@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from pydantic import BaseModel
 
-from salmon_cli.analysis.comparison.held_out import HeldOutRiver
+from salmon_cli.analysis.comparison.scores import log_score
 from salmon_cli.arrays import Array, stream
 from salmon_cli.config import MAX_SEED, Config, ConfigFile
 from salmon_cli.engines import choose_engine
@@ -134,14 +134,16 @@ def _attempt(
     fit = sample_checked(model, engine, settings, 1, Observer())
     population = Population(type(model), fit.posterior, model.design, model.max_s_star)
     own_prior = model.priors["sigma"] if fold.config.sigma == "per-river" else None
-    river = HeldOutRiver(population, *fold.held_out(), own_prior)
-    score = river.score()
+    series = fold.data.select(fold.data.river == fold.river, fold.columns)
+    river = population.unseen(fold.held_out()[0], series, settings.seed, own_prior)
+    evidence = river.evidence()
+    score, mcse = log_score(evidence.series, settings.chains, evidence.stock_level)
     flag = fit.verdict.reason
-    if not flag and not score.grid_error <= SCORE_ACCURACY:
-        flag = f"The integral is only accurate to {score.grid_error:.2g}"
+    if not flag and not evidence.grid_error <= SCORE_ACCURACY:
+        flag = f"The integral is only accurate to {evidence.grid_error:.2g}"
     return FoldResult(
-        score=score.value,
-        mcse=score.mcse,
+        score=score,
+        mcse=mcse,
         predictive_quantiles=river.predictive_quantiles(
             stream(settings.seed, "new river")
         ).tolist(),

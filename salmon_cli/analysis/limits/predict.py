@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from salmon_cli.analysis.limits.periods import Conditions
 from salmon_cli.analysis.limits.reference_points import (
     LIMIT,
     RATES,
@@ -36,6 +37,7 @@ class Predictor:
     sites: Sites
     curve: Curve
     limit_at: LimitAt = "s_star"
+    conditions: Conditions | None = None  # in place of the long-term productivity
 
     @property
     def lacking(self) -> Array:
@@ -51,13 +53,19 @@ class Predictor:
         )
 
     def curves(self, index: int) -> Curves:
+        curves = self._long_term(index)
+        if self.conditions:
+            curves = curves.shifted(self.conditions.change(self.sites.monitored[index]))
+        return on_curve(curves, self.curve)
+
+    def _long_term(self, index: int) -> Curves:
         if (own := self.sites.monitored[index]) >= 0:
-            return on_curve(self.run.rivers.curves(own), self.curve)
+            return self.run.rivers.curves(own)
         # A river's draws follow from its name, so they do not depend on the rest of the file.
         # Alternatives share theirs, so that they differ by their covariates alone.
         name = "" if self.sites.alternatives else name_key(self.sites.names[index])
         rng = stream(self.run.manifest.seed, "river", name)
-        return on_curve(self.run.population.draw(self.sites.covariates[index], rng), self.curve)
+        return self.run.population.draw(self.sites.covariates[index], rng)
 
     def each(
         self, title: str, observer: Observer, monitored_only: bool = False
@@ -154,9 +162,11 @@ class Predictor:
         """About the rivers: those without a prediction, and those beyond the fitted range."""
         sites, names = self.sites, np.array(self.sites.names, object)
         messages = list(sites.warnings)
+        if self.conditions:
+            messages += self.conditions.warnings(sites.names, sites.monitored)
         new, usable = sites.monitored < 0, self.usable
         if new.any() and not self.run.rivers.population:
-            return [*messages, f"{self.run.manifest.model} cannot predict {listing(names[new])}."]
+            return [*messages, f"This run cannot predict {listing(names[new])}."]
         for term, values, lacking in zip(
             self.run.rivers.design.terms, sites.covariates.T, self.lacking.T, strict=True
         ):

@@ -8,8 +8,10 @@ import numpy as np
 
 from salmon_cli.arrays import Array
 from salmon_cli.inputs.covariates.design import Design
-from salmon_cli.inputs.tables.broods import RiverContext, Units
+from salmon_cli.inputs.tables.broods import RiverContext, StockRecruit, Units
+from salmon_cli.models.priors import Prior
 from salmon_cli.models.stock_recruit.curve import Curves
+from salmon_cli.models.stock_recruit.unseen import UnseenRiver
 
 
 class Population(Protocol):
@@ -25,6 +27,17 @@ class Population(Protocol):
 
     def draw(self, values: Array, rng: np.random.Generator) -> Curves:
         """A new river for each posterior draw."""
+
+    def unseen(
+        self,
+        values: Array,
+        series: StockRecruit,
+        seed: int,
+        sigma_prior: Prior | None = None,
+        levelled: bool = True,
+    ) -> UnseenRiver:
+        """A new river with these rows. `sigma_prior` is needed where each river has its own,
+        unrelated sigma. `levelled` lets its usual stock inform its size, if the fit did so."""
 
 
 @dataclass(frozen=True)

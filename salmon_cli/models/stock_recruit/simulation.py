@@ -1,6 +1,7 @@
 """Simulated stock-recruitment series for the rivers of a config."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -76,14 +77,26 @@ class RiverSimulation:
         centre = self.predictor("sigma", slopes=form == "covariate")
         return rng.lognormal(centre, self.truth.spread("sigma_sd"))
 
-    def tables(self, curves: Curves, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
+    def tables(
+        self,
+        curves: Curves,
+        rng: np.random.Generator,
+        usual: Array | None = None,
+        departures: Array | None = None,
+        error_sds: Sequence[float] = (0, 0),
+    ) -> dict[str, pd.DataFrame]:
+        """By default stocks vary around s_star, years are independent, and counts are exact."""
         settings, rivers = self.settings, self.rivers
         river = np.repeat(np.arange(self.n_monitored), settings.years)
         own = curves.take(river)
         with np.errstate(all="ignore"):
-            stock = curves.s_star[river] * settings.stock_level
+            stock = (curves.s_star if usual is None else usual)[river] * settings.stock_level
             stock = stock * rng.lognormal(0, settings.stock_sdlog, len(river))
-            recruits = stock * np.exp(own.log_survival(stock[None])[0] + rng.normal(0, own.scatter))
+            departures = rng.normal(0, own.scatter) if departures is None else departures
+            recruits = stock * np.exp(own.log_survival(stock[None])[0] + departures)
+            stock, recruits = np.array([stock, recruits]) * rng.lognormal(
+                0, np.reshape(error_sds, (2, 1)), (2, len(river))
+            )
             if not (np.abs(np.log10([stock, recruits])) < math.log10(LARGEST)).all():
                 raise self.truth.too_extreme()
         if self.file.config.data.units == "total" and AREA in self._tables["rivers"]:

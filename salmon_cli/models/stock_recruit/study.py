@@ -76,9 +76,13 @@ class RiverModel(Model):
             *(f"{name}: {recipe.describe()}." for name, recipe in rivers.recipes.items()),
         ]
 
-    def cautions(self, max_terms: int | None = None) -> list[str]:
+    def n_coefficients(self, max_terms: int | None) -> int:
+        """Of each regression over rivers; a spline counts as two."""
         costs = sorted((1 + bool(term.spline) for term in self.design.terms), reverse=True)
-        return cautions(self.data, (1 + sum(costs[:max_terms])) * self.pools)
+        return 1 + sum(costs[:max_terms])
+
+    def cautions(self, max_terms: int | None = None) -> list[str]:
+        return cautions(self.data, self.n_coefficients(max_terms) * self.pools)
 
     def context(self) -> dict[str, Any]:
         rivers = self.data.rivers

@@ -96,6 +96,17 @@ def plain_scale(axis: str, most: int = 4, **options: Any) -> Recipe:
     return scale(**{"breaks": breaks, "minor_breaks": [], "labels": numbers} | options)
 
 
+def _whole_years(most: int, limits: Sequence[float]) -> Array:
+    step = next(
+        (s for s in (1, 2, 5, 10, 20, 50) if limits[1] - limits[0] <= (most + 0.5) * s), 100
+    )
+    return np.arange(np.ceil(limits[0] / step) * step, limits[1], step)
+
+
+def year_scale(most: int = 4) -> Recipe:
+    return p9.scale_x_continuous(breaks=partial(_whole_years, most), expand=(0.03, 0.5))
+
+
 def percent_scale(axis: str) -> Recipe:
     breaks = [0, 0.25, 0.5, 0.75, 1]
     return plain_scale(axis, breaks=breaks, labels=[f"{b:.0%}" for b in breaks], limits=(0, 1))

@@ -11,7 +11,7 @@ import pandas as pd
 from salmon_cli.arrays import Array, Posterior, Quantity, expit
 from salmon_cli.config import ConfigFile
 from salmon_cli.inputs.covariates.design import Design
-from salmon_cli.inputs.tables.broods import RiverContext
+from salmon_cli.inputs.tables.broods import RiverContext, StockRecruit
 from salmon_cli.models.priors import POSITIVE, Prior, encoded
 from salmon_cli.models.stock_recruit.curve import Curves
 from salmon_cli.models.stock_recruit.published.levels import Level, Normal
@@ -19,6 +19,7 @@ from salmon_cli.models.stock_recruit.published.ricker import RickerModel
 from salmon_cli.models.stock_recruit.regression import Regression, linear_predictor, spline_data
 from salmon_cli.models.stock_recruit.scatter import new_sigma
 from salmon_cli.models.stock_recruit.simulation import RiverSimulation
+from salmon_cli.models.stock_recruit.unseen import UnseenRiver
 
 
 class HierarchicalRicker(RickerModel):
@@ -151,6 +152,18 @@ class Population:
         """A new river for each posterior draw."""
         sigma = new_sigma(self.posterior, self.design, values, rng)
         return self.model.curves(*self.levels(values), sigma, rng)
+
+    def unseen(
+        self,
+        values: Array,
+        series: StockRecruit,
+        seed: int,
+        sigma_prior: Prior | None = None,
+        levelled: bool = True,
+    ) -> UnseenRiver:
+        from salmon_cli.models.stock_recruit.published.unseen import UnseenRicker  # loads SciPy
+
+        return UnseenRicker(self, values, series.stock, series.recruits, sigma_prior)
 
     def log_density(self, values: Array, log_s: Array, h: Array) -> tuple[Array, Array]:
         """Two factors whose product is the log density of (log s, h): points by draws."""

@@ -12,11 +12,6 @@ _GRADES = {"good": style.BLUE, "moderate": style.ORANGE, "poor": style.VERMILION
 _SHAPES = {"good": "o", "moderate": "s", "poor": "v"}
 
 
-def _whole_years(limits: tuple[float, float]) -> np.ndarray:
-    step = next((s for s in (1, 2, 5, 10, 20, 50) if limits[1] - limits[0] <= 4.5 * s), 100)
-    return np.arange(np.ceil(limits[0] / step) * step, limits[1], step)
-
-
 def figures(grades: pd.DataFrame, years: pd.DataFrame, settings: dict[str, Any]) -> list[Figure]:
     result, unit = [], settings.get("unit", "eggs")
     counted = unit[:1].upper() + unit[1:]
@@ -78,7 +73,7 @@ def figures(grades: pd.DataFrame, years: pd.DataFrame, settings: dict[str, Any])
             + p9.geom_linerange(p9.aes(ymin="eggs_q10", ymax="eggs_q90"), color=style.BLUE)
             + p9.geom_point(color=style.BLUE, size=1.4)
             + p9.facet_wrap("river", scales="free_y", ncol=columns)
-            + p9.scale_x_continuous(breaks=_whole_years, minor_breaks=[], expand=(0.03, 0.5))
+            + style.year_scale()
             + style.plain_scale("y")
         )
         caption = (

@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from salmon_cli.analysis.comparison.held_out import HeldOutRiver
+from salmon_cli.analysis.comparison.scores import log_score
 from salmon_cli.arrays import Quantity
 from salmon_cli.inputs.covariates.design import Design
 from salmon_cli.models import MODELS
 from salmon_cli.models.priors import POSITIVE, Prior
 from salmon_cli.models.stock_recruit.published.hierarchical import Population
+from salmon_cli.models.stock_recruit.published.unseen import UnseenRicker
 
 # Four unlike posterior draws, repeated into two chains.
 DRAWS = {
@@ -78,7 +79,8 @@ def ours(model, form, stock, recruits):
     bound = BOUND if model == "ricker-parent-rivot" else np.inf
     population = Population(MODELS[model], posterior, Design(terms=[term]), bound)
     prior = Prior(POSITIVE, "normal", 0, 1) if form == "per-river" else None
-    return HeldOutRiver(population, np.array([X]), stock, recruits, prior).score().value
+    river = UnseenRicker(population, np.array([X]), stock, recruits, prior)
+    return log_score(river.evidence().series, 2)[0]
 
 
 def river(years, contrast, a=1.4, b=0.25):

@@ -1,21 +1,18 @@
 """How probable a river's whole series is under a fit that has not seen it.
 
 The river's (s_star, h_star) are integrated out by the trapezoid rule in the sampler's own
-coordinates, where the integrand is one smooth hump. The grid is first moved onto the hump,
-then refined until dropping every other node no longer changes the answer.
+coordinates, where the integrand is one smooth hump. The grid is first moved onto the hump.
 """
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.special import logsumexp, ndtr
+from scipy.special import ndtr
 
 from salmon_cli.arrays import Array, spread_evenly
-from salmon_cli.diagnostics.mixing import ess, split
 from salmon_cli.models.priors import Prior
-from salmon_cli.models.stock_recruit.published.hierarchical import Population
 from salmon_cli.models.stock_recruit.ridge import (
     from_coordinates,
     river_sums,
@@ -23,25 +20,27 @@ from salmon_cli.models.stock_recruit.ridge import (
     rough_sigma,
     squared_errors,
 )
+from salmon_cli.models.stock_recruit.unseen import (
+    GRID_SIZES,
+    GRID_TOLERANCE,
+    PILOT_DRAWS,
+    Evidence,
+    log_sum,
+    onto_the_hump,
+    sinh_axes,
+)
 
-GRID_SIZES = (41, 81, 161)
-GRID_TOLERANCE = 0.01
-_PILOT_DRAWS = 150
+if TYPE_CHECKING:
+    from salmon_cli.models.stock_recruit.published.hierarchical import Population
+
 _CHUNK_DRAWS = 64
 _LOG_SIGMA_STEP = 0.02
 
 
-@dataclass(frozen=True)
-class Score:
-    value: float
-    mcse: float  # from the finite number of posterior draws
-    grid_error: float
-
-
-class HeldOutRiver:
+class UnseenRicker:
     def __init__(
         self,
-        population: Population,
+        population: "Population",
         values: Array,
         stock: Array,
         recruits: Array,
@@ -57,33 +56,23 @@ class HeldOutRiver:
             np.median(sigma.flat) if sigma.dim is None else rough_sigma(self.sums[None])[0]
         )
 
-    def score(self) -> Score:
+    def evidence(self) -> Evidence:
         centre, scale = rough_ridge(self.sums, self.sigma)
         centres, scales = np.array([0, centre]), np.array([3.0, max(3 * scale, 1)])
-        pilot = spread_evenly(self.n_draws, _PILOT_DRAWS)
+        pilot = spread_evenly(self.n_draws, PILOT_DRAWS)
         for _ in range(4):
-            axes = _axes(centres, scales, GRID_SIZES[0])
+            axes = sinh_axes(centres, scales, GRID_SIZES[0])
             log_mass, _, _ = self._integrate(axes, pilot)
-            mass = np.exp(log_mass - logsumexp(log_mass))
-            for i, (nodes, widths) in enumerate(axes):
-                marginal = mass.sum(axis=1 - i)
-                centres[i] = marginal @ nodes
-                spread = math.sqrt(marginal @ (nodes - centres[i]) ** 2)
-                scales[i] = max(1.5 * spread, widths[marginal.argmax()])
+            for i, axis in enumerate(axes):
+                centres[i], scales[i] = onto_the_hump(log_sum(log_mass, 1 - i), *axis)
         for size in GRID_SIZES:
-            _, fine, coarse = self._integrate(_axes(centres, scales, size), np.arange(self.n_draws))
-            grid_error = abs(logsumexp(fine) - logsumexp(coarse))
+            _, fine, coarse = self._integrate(
+                sinh_axes(centres, scales, size), np.arange(self.n_draws)
+            )
+            grid_error = abs(log_sum(fine) - log_sum(coarse))
             if grid_error < GRID_TOLERANCE:
                 break
-        weights = np.exp(fine - fine.max()).reshape(
-            self.population.posterior["sigma"].values.shape[:2]
-        )
-        mcse = (
-            weights.std() / weights.mean() / math.sqrt(ess(split(weights[None]))[0])
-            if np.ptp(weights)
-            else 0
-        )
-        return Score(float(logsumexp(fine) - math.log(len(fine))), float(mcse), float(grid_error))
+        return Evidence(fine, 0.0, float(grid_error))
 
     def _integrate(
         self, axes: list[tuple[Array, Array]], draws: Array
@@ -150,17 +139,6 @@ class HeldOutRiver:
         return own
 
     def predictive_quantiles(self, rng: np.random.Generator) -> Array:
-        """Where each year's recruits fall in their predictive distribution, from 0 to 1."""
         curves = self.population.draw(self.values, rng)
         residuals = np.log(self.recruits / self.stock)[:, None] - curves.log_survival(self.stock)
         return ndtr(residuals / curves.scatter).mean(axis=1)
-
-
-def _axes(centres: Array, scales: Array, size: int) -> list[tuple[Array, Array]]:
-    """Nodes and their widths: dense at the centre, and reaching 27 scales out for heavy tails.
-    They stop at -150, where the softplus of a coordinate is as good as zero."""
-    axes = []
-    for centre, scale in zip(centres, scales, strict=True):
-        t, step = np.linspace(max(-4, np.arcsinh((-150 - centre) / scale)), 4, size, retstep=True)
-        axes.append((centre + scale * np.sinh(t), scale * np.cosh(t) * step))
-    return axes

@@ -1,0 +1,1 @@
+"""The model `stock-recruit`: any shape of curve, good and bad years, and errors in counts."""

@@ -1,0 +1,74 @@
+"""The config keys of `stock-recruit`, and the further columns that they make it read."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
+
+from salmon_cli.arrays import Array
+from salmon_cli.config import Config, Data, Names, Section, _as_list, _listed_once, _short_for
+from salmon_cli.inputs.files.table import Table
+
+LARGEST_CV = 3
+CVS = ("stock_cv", "recruits_cv")
+Years = Literal["independent", "ar1", "drift"]
+
+
+class YearlyCovariate(Section):
+    name: str = Field(min_length=1)
+    log: bool = False
+
+
+class Exemptions(Section):
+    model_config = ConfigDict(serialize_by_alias=True)
+
+    rivers: Names = Field(alias="except")
+
+
+class StockRecruitData(Data):
+    stock_cv: float | None = Field(default=None, ge=0, le=LARGEST_CV)
+    recruits_cv: float | None = Field(default=None, ge=0, le=LARGEST_CV)
+
+
+def _distinct(covariates: list[Any]) -> list[Any]:
+    _listed_once(covariate.name for covariate in covariates)
+    return covariates
+
+
+class StockRecruitConfig(Config):
+    data: StockRecruitData
+    shape: Literal["ricker", "beverton-holt", "estimated"] = "ricker"
+    years: Years | None = None
+    shared_years: bool = False
+    yearly_covariates: Annotated[
+        list[Annotated[YearlyCovariate, _short_for("name")]],
+        BeforeValidator(_as_list),
+        AfterValidator(_distinct),
+    ] = Field(default=[])
+    stock_level: bool | Exemptions = True
+
+    def read_extras(self, table: Table, used: Array) -> dict[str, Array]:
+        """Each row's CVs, and its yearly covariates as given."""
+        extras = {name: _cv(table, used, name, getattr(self.data, name)) for name in CVS}
+        for covariate in self.yearly_covariates:
+            name, values = covariate.name, np.full(len(used), np.nan)
+            if table.require(name):
+                values = table.numbers(name)
+                why = "the yearly covariate is missing. Fill it in, or leave rows out with `keep`."
+                table.refuse(used & np.isnan(values), name, why)
+                why = f"'{name}' is zero or negative, so it has no logarithm. Remove `log`."
+                table.refuse(used & (values <= 0) & covariate.log, name, why)
+            extras[f"yearly {name}"] = values
+        return extras
+
+
+def _cv(table: Table, used: Array, name: str, default: float | None) -> Array:
+    if not table.has(name):
+        return np.full(len(used), default or 0.0)
+    values = table.numbers(name)
+    why = f"a CV is a fraction from 0 to {LARGEST_CV}: write 20% as 0.2."
+    table.refuse((values < 0) | (values > LARGEST_CV), name, why)
+    if default is None:
+        why = f"the CV is missing. Fill it in (0 for an exact count), or give `data.{name}`."
+        table.refuse(used & np.isnan(values), name, why)
+    return np.nan_to_num(values, nan=default or 0)
