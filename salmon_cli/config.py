@@ -48,6 +48,7 @@ MAX_SEED = 2**31 - 1
 MAX_CV = 2  # a larger one is a percentage or a standard error
 MAX_AGE = 15
 CELL_RANGE = re.compile(r"([A-Z]{1,3})([1-9]\d{0,6})?:([A-Z]{1,3})([1-9]\d{0,6})?")
+_NOT_FISH = re.compile(r"(?i)egg|thousand|million|000|\bkg\b|\btonn?e?s?\b")
 # A comment that asks something, above a key that has no value yet.
 _OPEN_QUESTION = re.compile(
     r"^ *# QUESTION: (.*\n(?: *#.*\n)*) *(\w+):[ \t]*(?:#.*)?$", re.MULTILINE
@@ -104,7 +105,8 @@ def _eggs(value: Any) -> Any:
     """A number, a column's name, or a number for each age."""
 
     def number(given: Any) -> float:
-        if not re.fullmatch(r"(?!\d{1,3}\.\d{3}$)\d+(\.\d*)?([eE]\+?\d)?", str(given)):
+        plain = re.fullmatch(r"\d+(\.\d*)?([eE]\+?\d)?", str(given))
+        if not plain or any(re.fullmatch(r"\d\d?\.\d{3}", str(n)) for n in (given, float(given))):
             raise ValueError(f"write '{given}' as a number with no thousands separator, as 4500")
         return float(given)
 
@@ -127,6 +129,7 @@ RETURNS_KEYS = {"ages", "age", "aged", "spawners_cv", "harvest_cv", "returns_cv"
 
 class Data(Layout):
     dataset: Literal["index-rivers"] | None = None
+    dataset_copy: str | None = None  # a run's own copy of its series, so that it needs no download
     observations: TableSources = []
     returns: TableSources = []  # by calendar year, in place of observations
     river: str | None = None  # of observations that have no such column
@@ -150,11 +153,29 @@ class Data(Layout):
     unaccounted: Literal["removed", "released_unmarked"] | None = None
     simulated: bool = False
 
+    @property
+    def joint(self) -> bool:
+        """Whether the data set is fitted beside tables of the user's own."""
+        return bool(self.dataset and (self.observations or self.returns or self.rivers))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _returns_are_totals(cls, value: Any) -> Any:
+        if isinstance(value, dict) and value.get("returns") and value.get("units") is None:
+            return value | {"units": "total"}
+        return value
+
     @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        if self.dataset and (others := sorted(self.model_fields_set - {"dataset", "keep"})):
-            raise ValueError(f"`dataset` brings its own tables: remove {', '.join(others)}")
+    def _keys_agree(self) -> Self:
         given = self.model_fields_set
+        if self.dataset and not self.joint and (others := sorted(given - {"dataset", "keep"})):
+            raise ValueError(f"`dataset` brings its own tables: remove {', '.join(others)}")
+        if self.dataset_copy and not self.dataset:
+            raise ValueError("`dataset_copy` has no use without `dataset`: remove it")
+        if self.joint and not (self.observations or self.returns):
+            about_series = {"river", "units", "stock_unit", "eggs_per_spawner", "nonpositive"}
+            if others := sorted(given & (about_series | {"stock_cv", "recruits_cv"})):
+                raise ValueError(f"add your own `observations`, or remove {', '.join(others)}")
         if self.returns and (others := sorted(given & {"observations", "stock_cv", "recruits_cv"})):
             raise ValueError(f"stock and recruits are built from `returns`: remove {others[0]}")
         if not self.returns and (others := sorted(given & RETURNS_KEYS)):
@@ -163,10 +184,10 @@ class Data(Layout):
             raise ValueError(f"`age` gives all fish one age: remove it, or {others[0]}")
         if isinstance(self.eggs_per_spawner, dict) and not self.returns:
             raise ValueError("`eggs_per_spawner` by age needs the ages in a table of `returns`")
-        if self.eggs_per_spawner and "egg" in (self.stock_unit or "").casefold():
+        if self.eggs_per_spawner and _NOT_FISH.search(self.stock_unit or ""):
             raise ValueError(
-                "`stock_unit` says that the tables hold eggs, and `eggs_per_spawner` that they "
-                "hold fish: remove the one that is wrong"
+                f"`stock_unit` says that the tables hold {self.stock_unit}, and `eggs_per_spawner` "
+                "needs single fish: correct the tables, or remove the key that is wrong"
             )
         return self
 

@@ -12,6 +12,7 @@ import typer
 from salmon_cli import __version__
 from salmon_cli.cli import (
     assess,
+    brood,
     check,
     compare,
     fit,
@@ -32,8 +33,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for command in (
-    *(init.init, validate.validate, fit.fit, check.check, report.report, predict.predict),
-    *(compare.compare, assess.assess, simulate.simulate, setup.setup),
+    *(init.init, validate.validate, brood.brood, fit.fit, check.check, report.report),
+    *(predict.predict, compare.compare, assess.assess, simulate.simulate, setup.setup),
 ):
     app.command()(command)
 
@@ -55,8 +56,8 @@ def salmon(
     \b
     The limit of a river at 52° N, from the 13 European index rivers:
       salmon predict --lat 52 --area 500000
-    Your own rivers:
-      salmon init mine
+    Your own rivers, from your own tables (or leave out --from, for an example):
+      salmon init mine --from returns.xlsx
       salmon fit mine/config.yaml
 
     `salmon COMMAND --help` explains each command.

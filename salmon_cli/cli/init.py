@@ -16,7 +16,8 @@ def init(
         typer.Option(
             "--from",
             metavar="FILE...",
-            help="Your own tables: brood tables and perhaps a list of rivers, or trap counts.",
+            help="Your own tables: brood tables or yearly returns, and perhaps a list of rivers; "
+            "or trap counts.",
         ),
     ] = None,
     model: Annotated[

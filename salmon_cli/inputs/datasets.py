@@ -54,20 +54,31 @@ def open_index_rivers(sources: Sources) -> Table:
     """Table 1 of Prévost et al. (2003), whose latitudes differ slightly from the R file's."""
     path = resource("data", "index_rivers.csv")
     rivers = Table.read(path, Layout(), ["river"], sources.problems)
-    sources.add("rivers", rivers, path)
+    if not sources.data.joint:
+        sources.add("rivers", rivers, path)
     return rivers
 
 
 def open_index_series(sources: Sources, names: list[str]) -> Table:
+    data = sources.data
+    if data.dataset_copy:
+        path = sources.file.path.parent / data.dataset_copy
+        table = Table.read(path, Layout(), ["river", "stock", "recruits"], sources.problems)
+    else:
+        path = find_series()
+        # Beside the user's own series, `keep` is about those.
+        layout = Layout(keep={} if data.observations or data.returns else data.keep)
+        table = Table(_published(path, names), layout, sources.problems, in_config)
+    sources.add("dataset" if data.joint else "observations", table, path)
+    return table
+
+
+def _published(path: Path, names: list[str]) -> Grid:
     import rdata
 
-    path = find_series()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the file does not state its encoding
         series = rdata.read_rda(path)["SRSalmon"]
     columns = zip(series["riv"], series["S"], series["R"], strict=True)
     rows = [[names[int(river) - 1], float(s), float(r)] for river, s, r in columns]
-    grid = Grid("index-rivers", ["river", "stock", "recruits"], rows, [*range(2, len(rows) + 2)])
-    table = Table(grid, Layout(keep=sources.data.keep), sources.problems, in_config)
-    sources.add("observations", table, path)
-    return table
+    return Grid("index-rivers", ["river", "stock", "recruits"], rows, [*range(2, len(rows) + 2)])

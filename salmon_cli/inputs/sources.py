@@ -72,7 +72,7 @@ class Sources:
         """Simulated stock and recruits could not be read back under these keys."""
         data = self.data
         keys = [key for key in ("returns", "eggs_per_spawner") if getattr(data, key)]
-        if keys := keys + ["dataset"] * bool(data.dataset and (data.observations or data.rivers)):
+        if keys := keys + ["dataset"] * data.joint:
             raise InputError(
                 f"{self.file.path}: `simulate` draws stock and recruits for one list of rivers, "
                 f"and cannot with `data.{'` and `data.'.join(keys)}`. In a copy of the config, "
@@ -139,7 +139,7 @@ class Sources:
 
     def check_mapping(self, names: Sequence[str]) -> None:
         """A slip in `columns` must not fall back on another column unnoticed."""
-        tables = [table for group in self.tables.values() for table in group]
+        tables = [t for role, group in self.tables.items() if role != "dataset" for t in group]
         for name, headers in self.data.columns.items():
             stacked = any(name not in table.layout.columns for table in tables)
             if not (stacked or any(all(map(table.has_header, headers)) for table in tables)):

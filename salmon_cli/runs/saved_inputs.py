@@ -20,7 +20,9 @@ def save_inputs(
     settled = {"dataset", "river", *ROLES, *Layout.model_fields}  # the saved tables are clean
     data: dict[str, Any] = {role: f"{role}.csv" for role in ROLES if role in tables}
     data |= config.data.model_dump(exclude_defaults=True, exclude=settled)
-    if config.data.dataset:
+    if config.data.joint:
+        data |= {"dataset": config.data.dataset, "dataset_copy": "dataset.csv"}
+    elif config.data.dataset:
         data["units"] = "density"
     if simulated:
         data["simulated"] = True

@@ -1,5 +1,6 @@
 """The one reader of users' tables: columns by name, as text or as checked numbers."""
 
+import copy
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
@@ -112,6 +113,13 @@ class Table:
         """Add a column that has this text in every row."""
         self._cells = [[*row[: len(self.header)], text] for row in self._cells]
         self.header, self._keys = [*self.header, name], [*self._keys, column_key(name)]
+
+    def part(self, rows: Array) -> "Table":
+        """Some of the rows, by index. What is read from them is not kept."""
+        part = copy.copy(self)
+        part.rows, part._cells, part.as_read = self.rows[rows], [self._cells[i] for i in rows], {}
+        part._origins = {name: headers[rows] for name, headers in self._origins.items()}
+        return part
 
     def texts_by_header(self) -> dict[str, list[str]]:
         """Every named column as it is written, unchecked, to tell what the table is."""

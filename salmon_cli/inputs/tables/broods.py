@@ -1,74 +1,48 @@
-"""Stock-recruitment data: the observations, and the rivers with their covariates."""
+"""Stock and recruits by cohort: observed, built from yearly returns, or of the index rivers."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
 import numpy as np
 import pandas as pd
-from pydantic import BaseModel
 
-from salmon_cli import limits
 from salmon_cli.arrays import Array
-from salmon_cli.config import Config, ConfigFile
-from salmon_cli.errors import InputError
+from salmon_cli.config import ConfigFile
 from salmon_cli.inputs import datasets
-from salmon_cli.inputs.covariates.derived import Recipe, source_columns
-from salmon_cli.inputs.covariates.design import Design
 from salmon_cli.inputs.files.table import Table
 from salmon_cli.inputs.sources import Provenance, Sources
-from salmon_cli.inputs.tables.catches import read_catches
+from salmon_cli.inputs.tables.index_rivers import join_index_rivers, refuse_fish_as_eggs
+from salmon_cli.inputs.tables.region import (
+    RiverContext,
+    Rivers,
+    Units,
+    describe,
+    describe_rivers,
+    open_rivers,
+    river_columns,
+)
 from salmon_cli.inputs.tables.rivers import (
     AREA,
     RiverColumns,
-    distinct,
     positions,
     refuse_repeated_years,
     refuse_unknown,
-    repeats,
     river_names,
 )
-from salmon_cli.inputs.tables.yearly.series import RETURNS_COLUMNS
-from salmon_cli.text import column_key, name_key
+from salmon_cli.inputs.tables.yearly.builder import Spawning, build_cohorts
+from salmon_cli.inputs.tables.yearly.cohorts import CVS, Cohorts, Extras
+from salmon_cli.inputs.tables.yearly.fecundity import eggs_by_row
+from salmon_cli.inputs.tables.yearly.series import open_returns
 
-
-class Units(BaseModel):
-    """What the fitted sizes measure."""
-
-    basis: Literal["density", "total"] | None  # None: the config does not say
-    counted: str | None  # eggs, fish, ...
-
-    @property
-    def total(self) -> str:
-        return self.counted or "the data's unit"
-
-    @property
-    def size(self) -> str:
-        return f"{self.total} per m²" if self.basis == "density" else self.total
-
-
-class RiverContext(BaseModel):
-    """What a stock-recruitment run keeps about its rivers. None is a missing value."""
-
-    names: list[str]
-    areas: list[float | None]
-    covariates: list[list[float | None]]
-    design: Design
-    recipes: dict[str, Recipe]
-    units: Units
-    sigma: str
-    max_s_star: float | None
-
-
-@dataclass(frozen=True)
-class Rivers:
-    """Every river that the tables name, monitored or not."""
-
-    names: list[str]
-    areas: Array
-    covariates: Array  # a column for each of the config's covariates
-    recipes: dict[str, Recipe]
-    units: Units
+__all__ = [
+    "Extras",
+    "RiverContext",
+    "Rivers",
+    "StockRecruit",
+    "Units",
+    "describe_rivers",
+    "open_rivers",
+    "read_stock_recruit",
+]
 
 
 @dataclass(frozen=True)
@@ -80,6 +54,7 @@ class StockRecruit:
     recruits: Array
     provenance: Provenance
     extras: dict[str, Array] = field(default_factory=dict)  # further columns, such as stock_cv
+    spawning: dict[str, Spawning] = field(default_factory=dict)  # by river, from yearly returns
 
     @property
     def monitored(self) -> Array:
@@ -99,7 +74,9 @@ class StockRecruit:
         columns = (self.river, self.year, self.stock, self.recruits)
         river, year, stock, recruits = (column[rows] for column in columns)
         extras = {name: values[rows] for name, values in self.extras.items()}
-        return StockRecruit(rivers, river, year, stock, recruits, Provenance(), extras)
+        return StockRecruit(
+            rivers, river, year, stock, recruits, Provenance(), extras, self.spawning
+        )
 
     def overview(self) -> pd.DataFrame:
         """The data as understood, a row per river."""
@@ -118,67 +95,82 @@ class StockRecruit:
         return frame
 
 
-# From a table and a mask of its rows in use: the further columns that a model wants, by name.
-Extras = Callable[[Table, Array], dict[str, Array]]
-
-
-def read_stock_recruit(file: ConfigFile, extras: Extras = lambda table, used: {}) -> StockRecruit:
+def read_stock_recruit(file: ConfigFile, extras: Extras | None = None) -> StockRecruit:
+    """A model that gives no `extras` is one that has no use for CVs, and the user is told so."""
     sources = Sources(file)
-    listed = open_rivers(sources)
-    if sources.data.dataset and listed:
-        tables = [datasets.open_index_series(sources, listed.text("river"))]
+    data, listed = sources.data, open_rivers(sources)
+    spawning: dict[str, Spawning] = {}
+    if data.returns:
+        found = open_returns(sources)
+        columns = river_columns(sources, listed, [table for table, _ in found])
+        cohorts, spawning = build_cohorts(sources, columns, found, extras)
     else:
-        tables = sources.open_by_river(["stock", "recruits"])
-    named = [name for table in ([listed] if listed else tables) for name in table.text("river")]
-    everyone = distinct(named)
-    parts = [_cohorts(table, everyone, sources.data.nonpositive == "drop") for table in tables]
-    river, year, stock, recruits, used = map(np.concatenate, zip(*parts, strict=True))
-    more = [extras(table, part[-1]) for table, part in zip(tables, parts, strict=True)]
-    if not everyone:
+        tables = _open_observations(sources, listed)
+        columns = river_columns(sources, listed, tables)
+        cohorts = Cohorts.join([_observed(sources, table, columns, extras) for table in tables])
+    if not columns.rivers:
         sources.problems.raise_any()
-    monitored = np.isin(np.arange(len(everyone)), river[used])
-    if monitored.sum() > limits.MONITORED_RIVERS:
-        raise InputError(
-            f"{tables[0].label} has more than the limit of {limits.MONITORED_RIVERS:,} monitored "
-            "rivers. Check which column holds the river names."
-        )
-    others = [(table, part[0]) for table, part in zip(tables, parts, strict=True)]
-    rivers = describe_rivers(sources, everyone, monitored, others)
+    if extras is None:
+        _say_that_cvs_are_unused(sources, cohorts)
+    n_own = len(cohorts.river)
+    if data.joint:
+        columns, cohorts = join_index_rivers(sources, columns, cohorts)
+    rivers = describe(sources, columns, np.isin(np.arange(len(columns.rivers)), cohorts.river))
     provenance = sources.close()
-    if rivers.units.basis == "density" and sources.data.units == "total":
-        stock, recruits = stock / rivers.areas[river], recruits / rivers.areas[river]
-    further = {name: np.concatenate([each[name] for each in more])[used] for name in more[0]}
-    return StockRecruit(
-        rivers, river[used], year[used], stock[used], recruits[used], provenance, further
+    divided = rivers.units.basis == "density" and data.units == "total"
+    areas = rivers.areas if divided else np.ones(len(rivers.names))
+    area = np.where(np.arange(len(cohorts.river)) < n_own, areas[cohorts.river], 1)
+    read = StockRecruit(
+        rivers,
+        cohorts.river,
+        cohorts.year,
+        cohorts.stock / area,
+        cohorts.recruits / area,
+        provenance,
+        cohorts.extras,
+        {
+            name: replace(river, stock=river.stock / areas[rivers.names.index(name)])
+            for name, river in spawning.items()
+        },
     )
+    if data.joint and n_own and not (data.stock_unit or data.eggs_per_spawner):
+        refuse_fish_as_eggs(sources, read.stock[:n_own])
+    return read
 
 
-def _cohorts(table: Table, everyone: list[str], drop: bool) -> tuple[Array, ...]:
-    """Each row's river, year, stock and recruits, and whether it is used."""
-    table.text("river")  # first, so that the saved copy starts with it
+def _open_observations(sources: Sources, listed: Table | None) -> list[Table]:
+    if sources.data.observations or not (sources.data.dataset and listed):
+        return sources.open_by_river(["stock", "recruits"])
+    return [] if sources.data.joint else [datasets.open_index_series(sources, listed.text("river"))]
+
+
+def _observed(
+    sources: Sources, table: Table, columns: RiverColumns, extras: Extras | None
+) -> Cohorts:
     year = table.years() if table.has("year") else np.full(len(table.rows), np.nan)
     stock, recruits = table.numbers("stock"), table.numbers("recruits")
-    used = _usable_rows(table, stock, recruits, drop)
+    used = _usable_rows(table, stock, recruits, sources.data.nonpositive == "drop")
     names = river_names(table, used)
     refuse_repeated_years(table, names, year, used)
-    river = positions(names, everyone)
-    refuse_unknown(table, names, used & (river < 0), everyone)
-    return river, year, stock, recruits, used
+    river = positions(names, columns.rivers)
+    refuse_unknown(table, names, used & (river < 0), columns.rivers)
+    eggs = eggs_by_row(sources, table, columns, used)
+    further = extras(table, used) if extras else {}
+    return Cohorts(river, year, stock * eggs, recruits * eggs, further).take(used)
 
 
-def open_rivers(sources: Sources) -> Table | None:
-    if sources.data.dataset:
-        return datasets.open_index_rivers(sources)
-    if not sources.data.rivers:
-        return None
-    table = sources.open("rivers", ["river"])
-    names = river_names(table)
-    for rows in repeats([name_key(name) or None for name in names]):
-        table.problems.add(
-            f"{table.where(rows, 'river')}: '{names[rows[0]]}' is listed more than once. "
-            "Keep one row, or give the rivers different names."
+def _say_that_cvs_are_unused(sources: Sources, cohorts: Cohorts) -> None:
+    tables = sources.tables.get("observations", [])
+    if any(
+        getattr(sources.data, name)
+        or np.any(cohorts.extras.get(name, 0))
+        or any(table.has(name) for table in tables)
+        for name in CVS
+    ):
+        sources.provenance.warnings.append(
+            f"The CVs are not used: {sources.file.config.model} takes stock and recruits as "
+            "exact. `model: stock-recruit` allows for their errors."
         )
-    return table
 
 
 def _usable_rows(table: Table, stock: Array, recruits: Array, drop: bool) -> Array:
@@ -205,76 +197,3 @@ def _usable_rows(table: Table, stock: Array, recruits: Array, drop: bool) -> Arr
     if not (used.any() or table.problems.messages):
         table.problems.add(f"{table.label} has no row with both a stock and recruits. Add some.")
     return used
-
-
-def describe_rivers(
-    sources: Sources, names: list[str], monitored: Array, others: list[tuple[Table, Array]]
-) -> Rivers:
-    """Areas, covariates and units. Monitored rivers must have all that the fit needs."""
-    config, listed = sources.file.config, sources.tables.get("rivers", [])
-    tables = [(table, positions(table.text("river"), names)) for table in listed]
-    columns = RiverColumns(names, tables + others)
-    areas = columns.areas()
-    units = _units(sources, columns, areas, monitored)
-    derived = {column_key(name): spec for name, spec in config.derived.items()}
-    specs = [derived.get(column_key(covariate.name)) for covariate in config.covariates]
-    catches = None
-    if any(spec and spec.catch_percentile is not None for spec in specs):
-        catches = read_catches(sources.open("catches", ["river", "year", "catch"]), names)
-    sources.check_mapping(_column_names(config))
-
-    values, recipes = np.full((len(names), len(specs)), np.nan), {}
-    for j, (covariate, spec) in enumerate(zip(config.covariates, specs, strict=True)):
-        name = covariate.name
-        needed = source_columns(spec) if spec else [name]
-        if not all([columns.require(column) for column in needed]):  # noqa: C419 - report all
-            continue
-        if spec:
-            recipes[name] = Recipe.fit(spec, columns, monitored)
-        values[:, j] = recipes[name].apply(columns, catches) if spec else columns.numbers(name)
-        origin = f" ({recipes[name].kind} of {', '.join(needed)})" if spec else ""
-        columns.refuse(
-            monitored & np.isnan(values[:, j]),
-            name,
-            f"the covariate '{name}'{origin} is missing for a monitored river. Fill it in, or "
-            "remove it from `covariates`.",
-        )
-        if covariate.log:
-            columns.refuse(
-                monitored & (values[:, j] <= 0),
-                name,
-                f"'{name}' is zero or negative, so it has no logarithm. Correct it or remove "
-                "`log`.",
-            )
-    return Rivers(names, areas, values, recipes, units)
-
-
-def _column_names(config: Config) -> list[str]:
-    return [
-        *(RETURNS_COLUMNS if config.data.returns else ()),
-        *("river", "year", "stock", "recruits", "catch", "latitude", "longitude", AREA),
-        *(covariate.name for covariate in config.covariates),
-        *(column for spec in config.derived.values() for column in source_columns(spec)),
-    ]
-
-
-def _units(sources: Sources, columns: RiverColumns, areas: Array, monitored: Array) -> Units:
-    data = sources.data
-    stated = "density" if data.dataset else data.units or ("total" if data.returns else None)
-    counted = "eggs" if data.eggs_per_spawner else data.stock_unit
-    counted = counted or ("fish" if data.returns else None)
-    has_areas = bool(np.isfinite(areas).any())
-    if has_areas and stated is None:
-        sources.problems.add(
-            f"{sources.file.path}: the rivers have areas, so `data.units` must say what stock and "
-            "recruits are. Write `units: density` (per m²) or `units: total` (per river)."
-        )
-    if has_areas and stated == "total":
-        columns.refuse(
-            monitored & np.isnan(areas),
-            AREA,
-            "the area is missing, and `units: total` divides by it. Fill it in.",
-        )
-    if has_areas or stated == "density":
-        return Units(basis="density", counted=counted or "eggs")
-    return Units(basis=stated, counted=counted)

@@ -27,6 +27,8 @@ def cautions(data: StockRecruit, n_coefficients: int, may_sink: bool = False) ->
             flat.append(name)
         if abs(np.median(y)) > np.log(UNIT_MISMATCH):
             mismatched.append(f"{name} (recruits / stock about {np.exp(np.median(y)):.2g})")
+        elif name in data.spawning:
+            pass  # built from the adults that returned, cohort by cohort
         elif np.median(y) > np.log(SMOLT_MEDIAN) and y.min() > np.log(SMOLT_LEAST):
             smolts += [f"{name} (about {np.exp(np.median(y)):.0f})"] * (len(rows) >= SHORT_SERIES)
         elif _like_one_years_run(np.log(stock), y):

@@ -7,8 +7,8 @@ import numpy as np
 from salmon_cli.config import ConfigFile
 from salmon_cli.inputs.files.table import Table
 from salmon_cli.inputs.sources import Provenance, Sources
-from salmon_cli.inputs.tables.broods import Rivers, describe_rivers, open_rivers
-from salmon_cli.inputs.tables.rivers import distinct, positions, refuse_unknown
+from salmon_cli.inputs.tables.region import Rivers, describe, open_rivers, river_columns
+from salmon_cli.inputs.tables.rivers import positions, refuse_unknown
 from salmon_cli.inputs.tables.yearly.fish import COUNTS
 from salmon_cli.inputs.tables.yearly.series import RiverReturns, open_returns
 
@@ -34,20 +34,17 @@ def read_returns(file: ConfigFile, needs_aged: bool = False) -> Returns:
     sources = Sources(file)
     sources.refuse("dataset", "eggs_per_spawner", "scale_up", "nonpositive", "unaccounted")
     listed, found = open_rivers(sources), open_returns(sources)
-    tables = [table for table, _ in found]
-    everyone = distinct(
-        [n for table in ([listed] if listed else tables) for n in table.text("river")]
-    )
-    places = [(table, positions(table.text("river"), everyone)) for table in tables]
-    for table, river in places:
+    columns = river_columns(sources, listed, [table for table, _ in found])
+    everyone = columns.rivers
+    for table, river in columns.tables:
         refuse_unknown(table, table.text("river"), river < 0, everyone)
     for table, rivers_in_it in found if needs_aged else []:
         _ask_for_aged(table, rivers_in_it, file.config.data.ages == "shares")
     series = [river for _, rivers_in_it in found for river in rivers_in_it]
     index = positions([river.name for river in series], everyone)
-    rivers = describe_rivers(sources, everyone, np.isin(np.arange(len(everyone)), index), places)
+    rivers = describe(sources, columns, np.isin(np.arange(len(everyone)), index))
     provenance = sources.close()
-    divided = rivers.units.basis == "density" and sources.data.units != "density"
+    divided = rivers.units.basis == "density" and sources.data.units == "total"
     ordered = []
     for i in np.argsort(index):
         area = rivers.areas[index[i]] if divided else 1

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 
 from salmon_cli.inputs.tables.cautions import RIVERS_PER_COEFFICIENT
 from salmon_cli.inputs.tables.rivers import AREA
@@ -25,6 +26,7 @@ class Kind:
     role: str = "observations"
     model: Callable[[int], str] | None = None  # from the number of rivers
     questions: Mapping[str, str] = field(default_factory=dict)  # by the key of `data` that answers
+    needs_ages: bool = False
 
 
 def brood_model(n_rivers: int) -> str:
@@ -71,6 +73,35 @@ BROOD_RETURNS = replace(
     },
     optional={"river": RIVER, **PLACE},
 )
+_FISH = {
+    "spawners": Column(f"{SPAWNERS.headers}, weir count, weir, w"),
+    "harvest": Column("harvest, total harvest, catch, total catch, h, h.b, h.a"),
+    "returns": Column("returns, total returns, return, total return, run, total run, run size"),
+    "harvest_rate": Column("harvest rate, exploitation rate, er"),
+}
+_WITH_FISH = {
+    "spawners_cv": Column("spawners cv, cv spawners, escapement cv, esc cv, cv e, cv s, cv w"),
+    "harvest_cv": Column("harvest cv, cv harvest, catch cv, cv h, cv hb"),
+    "returns_cv": Column("returns cv, cv returns, run cv, cv run, cv n"),
+    "aged": Column("aged, fish aged, number aged, n aged, efn, effective sample size"),
+    **{f"age_{age}": Column(f"age {age}, a{age}, x{age}, {age}") for age in range(2, 10)},
+}
+RETURNS = [
+    Kind(
+        "returns by calendar year",
+        needed={"year": Column(f"{YEAR.headers}, return year, run year")}
+        | {name: _FISH[name] for name in pair},
+        optional={"river": RIVER}
+        | {name: column for name, column in _FISH.items() if name not in pair}
+        | _WITH_FISH
+        | PLACE,
+        role="returns",
+        model=brood_model,
+        # Without ages, spawners and returns could as well be a brood table.
+        needs_ages=pair == ("spawners", "returns"),
+    )
+    for pair in combinations(_FISH, 2)
+]
 TRAP_COUNTS = Kind(
     "yearly mark-recapture counts",
     needed={
@@ -88,4 +119,5 @@ TRAP_COUNTS = Kind(
 )
 RIVERS = Kind("a list of rivers", needed={"river": RIVER}, optional=PLACE, role="rivers")
 
-KINDS = [BROODS, BROOD_RETURNS, TRAP_COUNTS, RIVERS]  # a table is the first that it fits
+# A table is the first that it fits.
+KINDS = [BROODS, BROOD_RETURNS, *RETURNS, TRAP_COUNTS, RIVERS]

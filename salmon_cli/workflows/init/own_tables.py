@@ -11,6 +11,7 @@ from typing import Any
 from salmon_cli.config import Layout
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.config_file import dump_config
+from salmon_cli.inputs.tables.yearly.ages import Age
 from salmon_cli.models import model_class
 from salmon_cli.text import column_key, count, listing
 from salmon_cli.workflows.init.recognising import Recognised, recognise
@@ -28,7 +29,7 @@ class Draft:
 def init_from(folder: Path, paths: Sequence[Path], model_name: str | None, layout: Layout) -> Draft:
     tables = [recognise(path, layout) for path in dict.fromkeys(paths)]
     _check_together(tables, layout)
-    observed = [table for table in tables if table.kind.role == "observations"]
+    observed = [table for table in tables if table.kind.model]
     kind, n_rivers = observed[0].kind, sum(len(table.rivers) for table in observed)
     assert kind.model
     usual = model_class(kind.model(n_rivers), "salmon init")
@@ -54,14 +55,15 @@ def init_from(folder: Path, paths: Sequence[Path], model_name: str | None, layou
 
 def _check_together(tables: list[Recognised], layout: Layout) -> None:
     for name, headers in layout.columns.items():
-        used = [table.columns.get(column_key(name), []) for table in tables]
+        key = f"age_{age}" if (age := Age.named(name)) else column_key(name)
+        used = [table.columns.get(key, []) for table in tables]
         if not any([*map(column_key, found)] == [*map(column_key, headers)] for found in used):
             raise InputError(
                 f"--column {name}={headers[0]}: no table has both that header and a use for "
                 f"'{name}'. The headers are {listing(filter(None, tables[0].texts), 25)}."
             )
-    titles = {table.kind.title for table in tables if table.kind.role == "observations"}
-    others = [table.kind.role for table in tables if table.kind.role != "observations"]
+    titles = {table.kind.title for table in tables if table.kind.model}
+    others = [table.kind.role for table in tables if not table.kind.model]
     if len(titles) != 1 or len(others) > len(set(others)):
         raise InputError(
             f"{listing(f'{table.label} looks like {table.kind.title}' for table in tables)}. "
@@ -71,10 +73,12 @@ def _check_together(tables: list[Recognised], layout: Layout) -> None:
 
 
 def _guesses(table: Recognised) -> list[str]:
-    mapped = (
+    mapped = [
         f"{name} from " + " + ".join(f"'{header}'" for header in headers)
         for name, headers in table.columns.items()
-    )
+    ]
+    if ages := [name for name in table.ages if name not in table.columns]:
+        mapped.append(f"ages from {', '.join(map(repr, ages))}")
     return [f"{table.label} looks like {table.kind.title}, with {listing(mapped)}."] + [
         f"Check {name}: {listing(map(repr, headers))} could be that column too."
         for name, headers in table.rivals.items()
@@ -95,11 +99,16 @@ def _data(folder: Path, tables: list[Recognised], layout: Layout) -> str:
             text += dump_config({role: entries[0].pop("file")} | entries[0])
         else:
             text += dump_config({role: entries if len(entries) > 1 else entries[0]})
-    first = next(table for table in tables if table.kind.role == "observations")
+    first = next(table for table in tables if table.kind.model)
     if len(tables) == 1 and "river" in first.kind.optional.keys() - first.columns.keys():
         text += "# river: NAME               # by default the file's name\n"
     text += "# keep: {year: 1990-2020}   # use only some rows\n"
     questions = dict(first.kind.questions)
+    if first.kind.role == "returns" and not first.ages:
+        questions["age"] = (
+            "The table has no ages. At which total age do all fish return? It is the year of "
+            "return less the year in which the parents spawned."
+        )
     if flag := next((h for h in first.texts if _FLAG.fullmatch(column_key(h))), None):
         text = text[: text.rindex("# keep")]
         questions["keep"] = f"Does '{flag}' say which rows to use? If so, write {{{flag}: VALUE}}."

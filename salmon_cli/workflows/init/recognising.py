@@ -11,6 +11,7 @@ from salmon_cli.inputs.files.numbers import MISSING, read_latitude
 from salmon_cli.inputs.files.opening import read_grid
 from salmon_cli.inputs.files.table import Table, by_flag
 from salmon_cli.inputs.tables.rivers import distinct
+from salmon_cli.inputs.tables.yearly.ages import Age
 from salmon_cli.text import column_key, listing
 from salmon_cli.workflows.init.kinds import KINDS, Column, Kind
 
@@ -28,6 +29,13 @@ class Recognised:
     def rivers(self) -> list[str]:
         named = self.columns.get("river")
         return distinct(self.texts[named[0]]) if named else [self.path.stem]
+
+    @property
+    def ages(self) -> list[str]:
+        """The columns of ages, whether mapped or read by their own headers."""
+        taken = {header for headers in self.columns.values() for header in headers}
+        names = [*self.columns, *(header for header in self.texts if header not in taken)]
+        return [name for name in names if self.kind.role == "returns" and Age.named(name)]
 
 
 def recognise(path: Path, layout: Layout) -> Recognised:
@@ -48,6 +56,8 @@ def recognise(path: Path, layout: Layout) -> Recognised:
             continue
         tables.append(Table(grid, Layout(), Problems(), by_flag))
         found = _match(path, tables[-1], kind, layout)
+        if kind.needs_ages and not found.ages:
+            continue
         # A list of rivers has each once; else it is observations under unknown headers.
         if kind.needed.keys() <= found.columns.keys() and (kind.model or _is_list(found)):
             return found
@@ -87,8 +97,11 @@ def _match(path: Path, table: Table, kind: Kind, layout: Layout) -> Recognised:
     spelt = {column_key(header): header for header in texts}
     columns, rivals = {}, {}
     for name, headers in layout.columns.items():
-        if column_key(name) in known and all(column_key(h) in spelt for h in headers):
-            columns[column_key(name)] = [spelt[column_key(header)] for header in headers]
+        age = kind.role == "returns" and Age.named(name)
+        if (age or column_key(name) in known) and all(column_key(h) in spelt for h in headers):
+            columns[f"age_{age}" if age else column_key(name)] = [
+                spelt[column_key(header)] for header in headers
+            ]
     for name, column in known.items():
         if name in columns:
             continue

@@ -14,6 +14,7 @@ _TOTAL = re.compile(r"(?:age|a)[ _.-]?(\d+)", re.ASCII)
 # Only with a point or comma: `4_2` is a total age of 4 in Gilbert and Rich's notation.
 _EUROPEAN = re.compile(r"(?:(?:age|a|x)[ _.-]?)?(\d)[.,](\d)\+?", re.ASCII)
 _LIKE_AN_AGE = re.compile(r"(age_?|a_?|x)?(\d\d?\+?|[\dx]_[\dx]\+?|\d_?sw|msw)|age_?\d.*")
+_UNIT = re.compile(r" ?(%|\((%|n|fish|counts?|shares?)\))$")
 _ROUNDING = 0.03  # how far rounded shares may be from adding up
 
 
@@ -24,9 +25,10 @@ class Age:
 
     @classmethod
     def named(cls, header: str) -> "Age | None":
-        if match := _EUROPEAN.fullmatch(header.casefold()):
+        header = _UNIT.sub("", header.casefold())
+        if match := _EUROPEAN.fullmatch(header):
             return cls(int(match[1]) + int(match[2]) + 1, int(match[2]))
-        match = _TOTAL.fullmatch(header.casefold())
+        match = _TOTAL.fullmatch(header)
         return cls(int(match[1])) if match else None
 
     def __str__(self) -> str:
@@ -53,6 +55,8 @@ class AgeColumns:
         self.ages = list(found) or [Age(data.age or 0)]
         columns = [self._numbers(name) for name in found.values()] or [np.ones(len(table.rows))]
         self.values = np.array(columns).T
+        for age, name in found.items():  # so that several tables can be saved as one
+            table.as_read[f"age_{age}"] = table.as_read.pop(name)
         self.aged = np.full(len(table.rows), data.aged or np.nan)
         if table.has("aged"):
             stated = self._numbers("aged")

@@ -7,6 +7,7 @@ import numpy as np
 from salmon_cli import limits
 from salmon_cli.arrays import Array
 from salmon_cli.config import MAX_AGE
+from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.table import Table
 from salmon_cli.inputs.sources import Sources
 from salmon_cli.inputs.tables.rivers import distinct, positions, refuse_repeated_years, river_names
@@ -57,6 +58,11 @@ class RiverReturns:
 
 
 def open_returns(sources: Sources) -> list[tuple[Table, list[RiverReturns]]]:
+    if any(layout.column_per_river for layout in [sources.data, *sources.data.returns]):
+        raise InputError(
+            f"{sources.file.path}: yearly returns cannot have a column for each river. Remove "
+            "`column_per_river`, and give each river its own rows, or its own file or `range`."
+        )
     tables = sources.open_by_river(["year"], "returns", RETURNS_COLUMNS)
     found = [(table, _rivers_in(table, sources)) for table in tables]
     sources.problems.raise_any()

@@ -1,0 +1,140 @@
+"""The index rivers beside the user's own, in one fit and in eggs per m²."""
+
+import numpy as np
+
+from salmon_cli.arrays import Array
+from salmon_cli.errors import InputError
+from salmon_cli.inputs import datasets
+from salmon_cli.inputs.files.table import Table
+from salmon_cli.inputs.sources import Sources
+from salmon_cli.inputs.tables.namesakes import SAME_RIVER, Measure, identify, settled
+from salmon_cli.inputs.tables.rivers import AREA, RiverColumns, positions
+from salmon_cli.inputs.tables.yearly.cohorts import Cohorts
+from salmon_cli.text import name_key, rounded
+
+PUBLISHED = 2003  # the index series has no years, but holds no cohort as late as this
+_FEWEST_EGGS = 0.05  # per m² in a usual year. Spawners are thousands of times fewer than eggs.
+_TO_EGGS = (
+    "Give `eggs_per_spawner` under `data`: a number, or a column. It is the eggs per female times "
+    "the share of females."
+)
+
+
+class JointColumns(RiverColumns):
+    """The user's values, and those of the index rivers where the user has none."""
+
+    def __init__(self, names: list[str], own: RiverColumns, index: Table, place: Array) -> None:
+        super().__init__(names, own.tables)
+        self.own, self.index = (
+            RiverColumns(names, own.tables),
+            RiverColumns(names, [(index, place)]),
+        )
+
+    def has(self, name: str) -> bool:
+        return self.own.has(name) or self.index.has(name)
+
+    def numbers(self, name: str) -> Array:
+        values = np.full(len(self.rivers), np.nan)
+        for columns in (self.index, self.own):
+            if columns.has(name):
+                given = columns.numbers(name)
+                values = np.where(np.isnan(given), values, given)
+        return values
+
+    def text(self, name: str) -> list[str]:
+        texts = [columns.text(name) for columns in (self.own, self.index) if columns.has(name)]
+        return [next(filter(None, each), "") for each in zip(*texts, strict=True)]
+
+
+def join_index_rivers(
+    sources: Sources, own: RiverColumns, cohorts: Cohorts
+) -> tuple[RiverColumns, Cohorts]:
+    """The user's rivers and cohorts come first."""
+    if len(cohorts.river):
+        _require_eggs(sources)
+    index = datasets.open_index_rivers(sources)
+    known, names = index.text("river"), list(own.rivers)
+    same, place = _same_rivers(own, index), []
+    taken = set(map(name_key, names))
+    for i, name in enumerate(known):
+        if i in same:
+            place.append(int(np.argmax(same == i)))
+        else:
+            place.append(len(names))
+            names.append(f"{name} (index river)" if name_key(name) in taken else name)
+    series = datasets.open_index_series(sources, known)
+    river = np.array(place)[positions(series.text("river"), known)]
+    stock, recruits = series.numbers("stock"), series.numbers("recruits")
+    series.refuse(
+        ~((stock > 0) & (recruits > 0)) | (positions(series.text("river"), known) < 0),
+        None,
+        "this is not the index rivers' series. Remove `dataset_copy` from the config.",
+    )
+    used = np.ones(len(river), bool)
+    for k in np.intersect1d(river, cohorts.river):
+        later = (cohorts.year[cohorts.river == k] >= PUBLISHED).all()
+        used &= later | (river != k)
+        sources.provenance.warnings.append(
+            f"'{names[k]}' is taken as the index river of that name. "
+            + (
+                "Your cohorts are added to its published ones."
+                if later
+                else "Your cohorts replace its published ones, which have no years and could be "
+                f"the same. To use both, give only cohorts from {PUBLISHED} on."
+            )
+            + f" If it is another river, write `no` in a column '{SAME_RIVER}'."
+        )
+    theirs = Cohorts(river, np.full(len(river), np.nan), stock, recruits, {}).take(used)
+    return JointColumns(names, own, index, np.array(place)), Cohorts.join([cohorts, theirs])
+
+
+def _same_rivers(own: RiverColumns, index: Table) -> Array:
+    """For each of the user's rivers, which index river it is, or -1."""
+    if own.has(SAME_RIVER):
+        own.text(SAME_RIVER)  # refuses two answers for one river
+    unknown = np.full(len(own.rivers), np.nan)
+    latitude, areas = own.numbers("latitude") if own.has("latitude") else unknown, own.areas()
+    there = index.numbers("latitude")
+    same, open_ = np.full(len(own.rivers), -1), np.ones(len(own.rivers), bool)
+    # A river is judged by one row: one that says which river is meant, else its first.
+    for answered in (True, False):
+        for table, river in own.tables:
+            rows = np.flatnonzero((river >= 0) & (settled(table) | (not answered)))
+            rows = rows[np.unique(river[rows], return_index=True)[1]]
+            rows = rows[open_[river[rows]]]
+            if len(chosen := river[rows]):
+                measures = [
+                    Measure.covariate(
+                        "latitude", latitude[chosen], there, there.min(), there.max()
+                    ),
+                    Measure.area(areas[chosen], index.numbers(AREA)),
+                ]
+                names = [own.rivers[k] for k in chosen]
+                same[chosen] = identify(
+                    table.part(rows), names, index.text("river"), measures, "the index rivers"
+                )
+                open_[chosen] = False
+    return same
+
+
+def _require_eggs(sources: Sources) -> None:
+    data = sources.data
+    unit = data.stock_unit or ("fish" if data.returns else "eggs")
+    if not data.eggs_per_spawner and name_key(unit) not in ("egg", "eggs"):
+        remedy = (
+            "Give single eggs, with `stock_unit: eggs`." if "egg" in name_key(unit) else _TO_EGGS
+        )
+        sources.problems.add(
+            f"{sources.file.path}: your tables count {unit}, and the index rivers eggs per m², so "
+            f"they cannot be fitted together as they are. {remedy}"
+        )
+
+
+def refuse_fish_as_eggs(sources: Sources, density: Array) -> None:
+    """Where the config does not say what is counted, and eggs are only assumed."""
+    if (usual := float(np.median(density))) < _FEWEST_EGGS:
+        raise InputError(
+            f"{sources.file.path}: your stocks are about {rounded(usual)} per m², which looks like "
+            f"fish, and the index rivers count eggs. {_TO_EGGS} If they are eggs, write "
+            "`stock_unit: eggs`."
+        )

@@ -1,0 +1,29 @@
+"""From a config with yearly returns to its brood table."""
+
+import pandas as pd
+
+from salmon_cli.config import ConfigFile
+from salmon_cli.errors import InputError
+from salmon_cli.inputs.tables.broods import read_stock_recruit
+from salmon_cli.inputs.tables.yearly.builder import BROODS
+from salmon_cli.observer import Observer
+from salmon_cli.reporting.tables import marked
+from salmon_cli.text import SIMULATED
+
+
+def brood_table(file: ConfigFile, observer: Observer) -> tuple[pd.DataFrame, str]:
+    """The table, before any division by area, and the unit of its stock and recruits."""
+    data = file.config.data
+    if not data.returns:
+        raise InputError(
+            f"{file.path}: `data.returns` is missing. A brood table is built from spawners, "
+            "harvest and ages by calendar year: name that table there."
+        )
+    read = read_stock_recruit(file, lambda table, used: {})
+    provenance, units = read.provenance, read.rivers.units
+    for notice in provenance.notices:
+        observer.notice(notice)
+    for warning in [SIMULATED] * provenance.simulated + provenance.warnings:
+        observer.warn(warning)
+    table = marked(provenance.tables[BROODS], provenance.simulated)
+    return table, units.size if data.units == "density" else units.total
