@@ -52,7 +52,7 @@ def test_the_usual_headers(headers):
 def test_field_files(name, rivers, stock, model):
     path = real(f"field/{name}.csv")
     found = started(path)[1]
-    assert (found.name, len(found.data.names)) == (model, rivers)
+    assert (found.about.name, len(found.data.names)) == (model, rivers)
     assert found.data.stock == pytest.approx(pd.read_csv(path)[stock].to_numpy())
 
 
@@ -72,14 +72,14 @@ def test_several_files_with_their_own_headers(between):
     second = written(table.set_axis(["BY", "Spawners", "Rec"], axis=1), "No #2.csv")
     rivers = written(pd.DataFrame({"Name": ["Tay", "No #2", "Dee"], "Lat": [56, 55, 57]}))
     model = started(first, *between, second, *between, rivers, "--model", "ricker-scotland")[1]
-    assert model.name == "ricker-scotland" and model.data.names == ["Tay", "No #2"]
+    assert model.about.name == "ricker-scotland" and model.data.names == ["Tay", "No #2"]
     assert model.data.rivers.names[-1] == "Dee"
 
 
 def test_trap_counts():
     model, table = started(DATA / "oir_cmr.csv")[1], pd.read_csv(DATA / "oir_cmr.csv")
     removed = table.removed_1sw + table.removed_2sw
-    assert model.name == "cmr-hierarchical"
+    assert model.about.name == "cmr-hierarchical"
     assert model.data.removed[removed.notna()].tolist() == removed.dropna().tolist()
     assert "cannot fit" in refusal(
         "init", "b", "--from", DATA / "oir_cmr.csv", "--model=ricker-prevost"
@@ -107,3 +107,24 @@ def test_a_table_that_needs_settling_still_gets_its_config():
     assert "`data.units` must say" in message and "is written" in message and CONFIG.exists()
     assert "already has config.yaml" in refusal("init", "mine", "--from", "table.csv")
     assert "with --from" in refusal("init", "other", "table.csv")
+
+
+@pytest.mark.parametrize(
+    ("name", "spawners", "ages"),
+    [("speel", "w", [4, 6]), ("karluk", "spawners", [3, 7]), ("european_ages", "Esc", [3, 8])],
+)
+def test_yearly_returns(name, spawners, ages):
+    path = real(f"field/{name}_returns.csv")
+    result, model = started(path)
+    data, table = model.data, pd.read_csv(path).set_index("year")
+    assert "returns by calendar year" in result.out
+    assert data.stock == pytest.approx(table[spawners][data.year].to_numpy())
+    assert data.spawning[path.stem].ages[[0, -1]].tolist() == ages
+    assert (data.extras["stock_cv"] > 0).all() and (data.extras["recruits_cv"] > 0).all()
+
+
+def test_returns_without_ages_are_asked_for_one():
+    table = pd.DataFrame({"Year": range(2000, 2008), "Escapement": range(50, 58), "Catch": 10})
+    assert "`age: 4`" in refusal("init", "mine", "--from", written(table))
+    CONFIG.write_text(CONFIG.read_text().replace("\n  age:\n", "\n  age: 2\n"))
+    assert loaded(CONFIG).data.recruits.tolist() == list(range(62, 68))
