@@ -51,6 +51,7 @@ def test_only_the_users_rows_are_converted_and_they_come_first(index, scale, dat
     table = MINE.assign(stock=MINE.stock * scale, recruits=MINE.recruits * scale, fecundity=2000)
     joint = read(observations=table, **data)
     assert joint.names == ["Mine", *index.names] and joint.rivers.units.size == "eggs per m²"
+    assert joint.rivers.borrowed == index.names and not index.rivers.borrowed
     assert joint.stock == pytest.approx([*MINE.stock / 100, *index.stock])
     assert joint.recruits == pytest.approx([*MINE.recruits / 100, *index.recruits])
     assert joint.rivers.covariates[:, 0].tolist() == [56, *index.rivers.covariates[:, 0]]

@@ -112,10 +112,11 @@ def read_stock_recruit(file: ConfigFile, extras: Extras | None = None) -> StockR
         sources.problems.raise_any()
     if extras is None:
         _say_that_cvs_are_unused(sources, cohorts)
-    n_own = len(cohorts.river)
+    n_own, n_own_rivers = len(cohorts.river), len(columns.rivers)
     if data.joint:
         columns, cohorts = join_index_rivers(sources, columns, cohorts)
     rivers = describe(sources, columns, np.isin(np.arange(len(columns.rivers)), cohorts.river))
+    rivers = replace(rivers, borrowed=rivers.names[n_own_rivers:])
     provenance = sources.close()
     divided = rivers.units.basis == "density" and data.units == "total"
     areas = rivers.areas if divided else np.ones(len(rivers.names))

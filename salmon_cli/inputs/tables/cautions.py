@@ -80,6 +80,11 @@ def cautions(data: StockRecruit, n_coefficients: int, may_sink: bool = False) ->
         ),
     ]
     found = [text.format(listing(rivers)) for rivers, text in messages if rivers]
+    if data.rivers.borrowed and not n_coefficients:
+        found.append(
+            "This model does not pool, so the index rivers say nothing about your rivers' curves. "
+            "To borrow from them, write `model: stock-recruit` and `covariates: [latitude]`."
+        )
     n_rivers = len(data.monitored)
     if n_rivers < RIVERS_PER_COEFFICIENT * n_coefficients:
         found.append(

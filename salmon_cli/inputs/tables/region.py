@@ -1,6 +1,6 @@
 """The rivers of a fit: their names, areas and covariates, and the unit of their stocks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -55,6 +55,7 @@ class RiverContext(BaseModel):
     units: Units
     sigma: str
     max_s_star: float | None
+    borrowed: list[str] = []
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,7 @@ class Rivers:
     covariates: Array  # a column for each of the config's covariates
     recipes: dict[str, Recipe]
     units: Units
+    borrowed: list[str] = field(default_factory=list)  # index rivers that are not the user's too
 
 
 def open_rivers(sources: Sources) -> Table | None:
