@@ -158,12 +158,12 @@ class Data(Layout):
         """Whether the data set is fitted beside tables of the user's own."""
         return bool(self.dataset and (self.observations or self.returns or self.rivers))
 
-    @model_validator(mode="before")
-    @classmethod
-    def _returns_are_totals(cls, value: Any) -> Any:
-        if isinstance(value, dict) and value.get("returns") and value.get("units") is None:
-            return value | {"units": "total"}
-        return value
+    @property
+    def basis(self) -> Literal["density", "total"] | None:
+        """`units`, where the config says it or the kind of table does."""
+        if self.dataset and not (self.observations or self.returns):
+            return "density"
+        return self.units or ("total" if self.returns else None)
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:

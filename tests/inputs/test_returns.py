@@ -133,6 +133,7 @@ def test_cvs_match_simulated_errors():
     assert data.extras["stock_cv"].tolist() == [0.1, 0.05, 0.15]
     simulated = recruits.std(axis=0) / RECRUITS
     assert data.extras["recruits_cv"] == pytest.approx(simulated, rel=4 / np.sqrt(2 * n))
+    assert "exact, unless `data.spawners_cv` gives one: river (2002)" in said(built(table))
     assert "CVs are not used" in said(data) and not built().extras["recruits_cv"].any()
 
 
@@ -172,6 +173,7 @@ SHARES = WORKED.assign(age_2=0.4, age_3=0.6)
     [
         (changed(1, SHARES, age_2=0.2), {}, "row 1: the shares of the ages add up to 0.800, not 1"),
         (SHARES.assign(age_2=0.2), {}, "add up to 0.800"),
+        (SHARES.assign(age_2=40.5, age_3=30), {}, "add up to 70.5"),
         (WORKED, {"ages": "shares"}, "add up to"),
         (
             WORKED.rename(columns={"spawners": "returns"}),
@@ -197,6 +199,11 @@ SHARES = WORKED.assign(age_2=0.4, age_3=0.6)
 )
 def test_refusals(table, data, words):
     assert words in complaint(table, **data)
+
+
+def test_a_remark_below_the_table_is_no_year():
+    table = WORKED.to_csv(index=False) + "\nCounted at the weir,,,,\n"
+    assert "left out as remarks" in salmon("brood", on_disk(table)).err
 
 
 def test_an_age_that_is_not_read_is_pointed_out():
@@ -256,6 +263,10 @@ def test_commands_and_models_without_a_use_for_returns_say_so():
     assert "`data.returns` is missing" in refusal("brood", project())
     counts = project(DATA / "oir_cmr.csv", model="cmr-independent", data={"eggs_per_spawner": 5})
     assert "no use for `data.eggs_per_spawner`" in refusal("validate", counts)
+    keys = {"observations": None, "returns": "observations.csv"}
+    assert "`data.returns`" in refusal(
+        "validate", project(data=keys | {"units": None}, model="cmr-independent")
+    )
     path = on_disk()
     path.write_text(path.read_text() + "simulate: {truth: {sigma: 0.3, s_star: 9, h_star: 0.5}}")
     assert "cannot with `data.returns`" in refusal("simulate", path, "--out=simulated")

@@ -89,7 +89,8 @@ def find_table(
     at = down.start + wanted.header(head_within(rows, cell_range))[1]
     end = min(len(rows), down.stop or len(rows))
     filled = [i for i in range(at + 1, end) if _filled(rows[i][across])]
-    first_remark = _remarks_start(rows, filled, across, names_suffice=len(wanted.needed) == 1)
+    names_suffice = len(wanted.needed) == 1 and "year" not in wanted.needed[0]
+    first_remark = _remarks_start(rows, filled, across, names_suffice)
     filled, remarks = filled[:first_remark], filled[first_remark:]
     if not filled:
         within = f" in {cell_range}" if cell_range else ""

@@ -118,7 +118,7 @@ def read_stock_recruit(file: ConfigFile, extras: Extras | None = None) -> StockR
     rivers = describe(sources, columns, np.isin(np.arange(len(columns.rivers)), cohorts.river))
     rivers = replace(rivers, borrowed=rivers.names[n_own_rivers:])
     provenance = sources.close()
-    divided = rivers.units.basis == "density" and data.units == "total"
+    divided = rivers.units.basis == "density" and data.basis == "total"
     areas = rivers.areas if divided else np.ones(len(rivers.names))
     area = np.where(np.arange(len(cohorts.river)) < n_own, areas[cohorts.river], 1)
     read = StockRecruit(

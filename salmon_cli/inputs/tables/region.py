@@ -162,7 +162,7 @@ def _column_names(sources: Sources) -> list[str]:
 
 def _units(sources: Sources, columns: RiverColumns, areas: Array, monitored: Array) -> Units:
     data = sources.data
-    stated = data.units if data.observations or data.returns or not data.dataset else "density"
+    stated = data.basis
     counted = "eggs" if data.eggs_per_spawner else data.stock_unit
     counted = counted or ("fish" if data.returns else None)
     has_areas = bool(np.isfinite(areas).any())

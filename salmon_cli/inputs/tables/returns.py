@@ -44,7 +44,7 @@ def read_returns(file: ConfigFile, needs_aged: bool = False) -> Returns:
     index = positions([river.name for river in series], everyone)
     rivers = describe(sources, columns, np.isin(np.arange(len(everyone)), index))
     provenance = sources.close()
-    divided = rivers.units.basis == "density" and sources.data.units == "total"
+    divided = rivers.units.basis == "density" and sources.data.basis == "total"
     ordered = []
     for i in np.argsort(index):
         area = rivers.areas[index[i]] if divided else 1

@@ -49,7 +49,8 @@ class AgeColumns:
                 f"{table.label} has no columns of ages, such as age_4 or 1.2, so no fish can be "
                 f"put in its cohort. Add them, name them with "
                 f"{table.setting('columns', 'age_4=HEADER')}, or write "
-                f"{table.setting('age', '4')} if all fish return at that total age."
+                f"{table.setting('age', '4')} if all fish return at that total age. It is smolt "
+                "age + sea age + 1: the 1SW fish of two-year smolts are age_2.1, or age_4."
             )
             table.problems.raise_any()
         self.ages = list(found) or [Age(data.age or 0)]
@@ -93,7 +94,11 @@ class AgeColumns:
         whole = bool((np.nan_to_num(values) % 1 == 0).all())
         target = 1 if np.median(sums[some]) < 10 else 100
         off = some & (abs(sums / target - 1) > _ROUNDING + 1e-9)
-        like_shares = off.sum() <= some.sum() / 2 or (not whole and np.nanmax(values) <= 1)
+        known = some & (returns > 0)
+        whole_run = known.any() and np.median(abs(sums[known] / returns[known] - 1)) < _ROUNDING
+        # Fractions that never pass 100 are shares that lack an age, unless they are the run itself.
+        short = not (whole or whole_run) and sums.max() <= 100 * (1 + _ROUNDING)
+        like_shares = short or off.sum() <= some.sum() / 2
         if said == "shares" or (not said and like_shares and not whole):
             table.refuse(
                 np.isin(np.arange(len(table.rows)), rows[off]),
@@ -114,8 +119,6 @@ class AgeColumns:
                 f"{table.where(rows[blank])}: an empty age beside filled ones is taken as no fish. "
                 "Write 0 there, or empty all of the year's ages if they are not known."
             )
-        known = some & (returns > 0)
-        whole_run = known.any() and np.median(abs(sums[known] / returns[known] - 1)) < _ROUNDING
         return said == "counts" or (whole and not like_shares and not whole_run)
 
 

@@ -11,6 +11,7 @@ from salmon_cli.inputs.sources import Sources
 from salmon_cli.inputs.tables.rivers import RiverColumns, positions, refuse_unknown
 from salmon_cli.inputs.tables.yearly.cohorts import CVS, Cohorts, Extras
 from salmon_cli.inputs.tables.yearly.fecundity import eggs_by_age, eggs_by_row
+from salmon_cli.inputs.tables.yearly.fish import COUNTS
 from salmon_cli.inputs.tables.yearly.series import RiverReturns
 from salmon_cli.text import count, listing, rows_text
 
@@ -28,6 +29,7 @@ _LEFT_OUT = {
 _SCALED = "Cohorts are scaled up for the usual share of the ages that they lack"
 _NO_ROW = "Years without a row are taken as not known"
 _NO_AGES = "Years without ages take the river's mean shares"
+_NO_CV = "Years without a {0}_cv are taken as exact, unless `data.{0}_cv` gives one"
 _SMALL = 0.05
 
 
@@ -162,6 +164,11 @@ class _Builder:
         self._list(_NO_ROW, name, river.year[river.row < 0])
         counted = np.isfinite(river.returns) | np.isfinite(river.spawners)
         self._list(_NO_AGES, name, river.year[counted & np.isnan(river.class_shares[:, 0])])
+        for quantity in COUNTS:
+            cv, measured = getattr(river, f"{quantity}_cv"), river.measured[quantity]
+            if np.isfinite(cv[measured]).any():
+                blank = measured & np.isnan(cv) & (getattr(river, quantity) > 0)
+                self._list(_NO_CV.format(quantity), name, river.year[blank])
         self.nearly_whole += broods.lacking[short & np.isfinite(stock)].tolist()
         self.spawning[name] = broods.spawning
         self.lacking.append(broods.lacking[used])
