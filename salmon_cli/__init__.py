@@ -10,6 +10,7 @@ from salmon_cli.errors import InputError, SalmonError, SalmonWarning
 
 if TYPE_CHECKING:
     from salmon_cli.api.assess import Assessment, assess
+    from salmon_cli.api.brood import brood
     from salmon_cli.api.compare import Comparison, compare
     from salmon_cli.api.fit import fit, simulate, validate
     from salmon_cli.api.predict import predict
@@ -24,6 +25,7 @@ __all__ = [
     "SalmonError",
     "SalmonWarning",
     "assess",
+    "brood",
     "compare",
     "fit",
     "open_run",
@@ -34,6 +36,7 @@ __all__ = [
 # The module of api/ that has each name.
 _HOMES = {
     "assess": ["Assessment", "assess"],
+    "brood": ["brood"],
     "compare": ["Comparison", "compare"],
     "fit": ["fit", "simulate", "validate"],
     "predict": ["predict"],

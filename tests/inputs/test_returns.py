@@ -251,6 +251,8 @@ def test_a_run_keeps_the_table_and_refits_from_its_inputs():
     path = on_disk(returns=files, returns_cv=0.1, eggs_per_spawner={2: 10, 3: 20, 4: 30})
     printed = salmon("brood", path, "--format=csv").table
     assert list(printed) == ["river", "year", "stock", "recruits", "stock_cv", "recruits_cv"]
+    with pytest.warns(salmon_cli.SalmonWarning, match="Unfinished"):
+        assert salmon_cli.brood(path).recruits.tolist() == pytest.approx(printed.recruits.tolist())
     salmon("fit", path, "--out=first", "--no-plots")
     Path("Tay.csv").unlink()
     salmon("fit", "first/inputs/config.yaml", "--out=second", "--no-plots")
