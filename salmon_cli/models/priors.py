@@ -15,7 +15,7 @@ from salmon_cli.text import listing, suggestion
 
 # The codes of stan/functions/priors.stan.
 _CODES = {"flat": 0, "uniform": 0, "normal": 1, "cauchy": 2, "lognormal": 3, "gamma": 4}
-_CODES |= {"beta": 5, "precision-gamma": 6, "log-uniform": 7}
+_CODES |= {"beta": 5, "precision-gamma": 6, "log-uniform": 7, "student-t": 8}
 
 # Each family's sets of named parameters, and how they give Stan's two.
 _FORMS: dict[str, dict[tuple[str, ...], Callable[..., tuple[float, float]]]] = {
@@ -24,6 +24,7 @@ _FORMS: dict[str, dict[tuple[str, ...], Callable[..., tuple[float, float]]]] = {
     "log-uniform": {(): lambda: (0, 0)},
     "normal": {("mean", "sd"): lambda mean, sd: (mean, sd)},
     "cauchy": {("location", "scale"): lambda location, scale: (location, scale)},
+    "student-t": {("location", "scale"): lambda location, scale: (location, scale)},  # 4 df
     "lognormal": {("median", "sdlog"): lambda median, sdlog: (math.log(median), sdlog)},
     "gamma": {
         ("shape", "rate"): lambda shape, rate: (shape, rate),
@@ -45,7 +46,7 @@ class Domain:
     movable: tuple[str, ...] = ("lower", "upper")
 
 
-REAL = Domain(-math.inf, math.inf, ("normal", "cauchy", "uniform", "flat"))
+REAL = Domain(-math.inf, math.inf, ("normal", "cauchy", "student-t", "uniform", "flat"))
 POSITIVE = Domain(0, math.inf, tuple(family for family in _FORMS if family != "beta"))
 SHARE = Domain(0, 1, ("beta", "uniform"))
 BETA_ONLY = Domain(0, 1, ("beta",), movable=())
@@ -80,7 +81,7 @@ class Prior:
     def encode(self, factor: float = 1, shift: float = 0) -> list[float]:
         """For Stan, as the prior of factor * quantity + shift."""
         a, b = self.a, self.b
-        if self.family in ("normal", "cauchy"):
+        if self.family in ("normal", "cauchy", "student-t"):
             a, b = a * factor + shift, b * factor
         elif self.family == "lognormal":
             a += math.log(factor)
@@ -104,6 +105,7 @@ class Prior:
         kernels: dict[str, Callable[[], Array]] = {
             "normal": lambda: -0.5 * ((x - a) / b) ** 2,
             "cauchy": lambda: -np.log1p(((x - a) / b) ** 2),
+            "student-t": lambda: -2.5 * np.log1p(((x - a) / b) ** 2 / 4),
             "lognormal": lambda: -0.5 * ((np.log(x) - a) / b) ** 2 - np.log(x),
             "gamma": lambda: (a - 1) * np.log(x) - b * x,
             "precision-gamma": lambda: -(2 * a + 1) * np.log(x) - b / x**2,
@@ -124,6 +126,7 @@ class Prior:
         masses: dict[str, Callable[[], Array]] = {
             "normal": lambda: special.ndtr((x - a) / b),
             "cauchy": lambda: np.arctan((x - a) / b),
+            "student-t": lambda: special.stdtr(4, (x - a) / b),
             "lognormal": lambda: special.ndtr((np.log(x) - a) / b),
             "gamma": lambda: special.gammainc(a, b * x),
             "precision-gamma": lambda: special.gammaincc(a, b / x**2),

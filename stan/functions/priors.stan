@@ -21,6 +21,8 @@ real priors_lpdf(vector x, vector prior) {
     return -(2 * prior[2] + 1) * sum(log(x)) - prior[3] * sum(inv_square(x));
   } else if (prior[1] == 7) {
     return -sum(log(x));  // log-uniform
+  } else if (prior[1] == 8) {
+    return student_t_lpdf(x | 4, prior[2], prior[3]);
   } else {
     return 0;  // flat or uniform
   }

@@ -1,0 +1,107 @@
+"""What a run of `age-structured` knows of each river's years and cohorts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from pydantic import BaseModel
+
+from salmon_cli.arrays import Array, Posterior
+from salmon_cli.models.stock_recruit.curve import Curves
+
+
+class RiverYears(BaseModel):
+    """What the manifest keeps of a river, and how its draws are labelled."""
+
+    river: str
+    first_year: int
+    last_year: int
+    ages: list[int]
+    alone: bool  # the run's only river, whose name the labels of years and ages then leave out
+
+    @property
+    def years(self) -> Array:
+        return np.arange(self.first_year, self.last_year + 1)
+
+    @property
+    def coming_years(self) -> Array:
+        return self.last_year + 1 + np.arange(self.ages[-1])
+
+    def groups(self, dim: str) -> list[str]:
+        within: dict[str, Sequence[object]] = {
+            "year": self.years.tolist(),
+            "coming_year": self.coming_years.tolist(),
+            "age": [f"age {age}" for age in self.ages],
+            "year_and_age": [f"{year}, age {age}" for year in self.years for age in self.ages],
+        }
+        if dim not in within:
+            return [self.river]
+        return [f"{self.river}, " * (not self.alone) + str(each) for each in within[dim]]
+
+
+@dataclass(frozen=True)
+class Cohorts:
+    """One river. Every array has a row per draw, and row i of each, like draw i of `curves`, is
+    the same draw. Sizes are in the run's units. Years run from the table's first to its last."""
+
+    layout: RiverYears
+    curves: Curves  # its `scatter` is sigma, the stationary sd of the residuals
+    phi: Array
+    maturity: Array  # by age: the mean share of a cohort that returns then
+    concentration: Array | None  # a cohort's shares are Dirichlet(this x maturity); None: one age
+    spawners: Array  # by year, as are the next two
+    returns: Array
+    harvest_rate: Array
+    age_share: Array  # by year and age: of that year's returns
+    # By the year of spawning. Cohorts of which no fish has returned yet are drawn forward from the
+    # AR(1), so the last residual is the one from which a projection goes on.
+    recruits: Array
+    residual: Array
+    # By `layout.coming_years`: the fish of all cohorts spawned up to the last year. As many of
+    # these years as the youngest age are whole runs. Later ones lack the cohorts not yet spawned.
+    returns_to_come: Array
+
+    @property
+    def next_returns(self) -> Array:
+        """The whole run of the year after the last, before any harvest."""
+        return self.returns_to_come[:, 0]
+
+
+@dataclass(frozen=True)
+class FittedCohorts:
+    needs: ClassVar[str] = "a run of age-structured"
+
+    posterior: Posterior
+    rivers: list[RiverYears]  # in the order of FittedRivers.monitored
+    shape: str
+
+    def _own(self, name: str, index: int) -> Array:
+        quantity = self.posterior[name]
+        groups = self.rivers[index].groups(quantity.dim or "")
+        start = quantity.groups.index(groups[0])
+        return quantity.flat[:, start : start + len(groups)]
+
+    def _each(self, name: str, index: int) -> Array:
+        return self._own(name, index)[:, 0].copy()
+
+    def curves(self, index: int) -> Curves:
+        fixed = {"ricker": 0.0, "beverton-holt": 1.0}
+        shape = fixed[self.shape] if self.shape in fixed else self._each("shape", index)
+        productivity, beta, sigma = (self._each(n, index) for n in ("productivity", "beta", "sigma"))
+        return Curves(productivity, beta, shape, sigma)
+
+    def of(self, index: int) -> Cohorts:
+        layout, phi = self.rivers[index], self._each("phi", index)
+        several = len(layout.ages) > 1
+        by_age = (len(phi), len(layout.years), len(layout.ages))
+        yearly = ("spawners", "returns", "harvest_rate", "recruits", "residual", "returns_to_come")
+        return Cohorts(
+            layout=layout,
+            curves=self.curves(index),
+            phi=phi,
+            maturity=self._own("maturity", index) if several else np.ones((len(phi), 1)),
+            concentration=self._each("concentration", index) if several else None,
+            age_share=self._own("age_share", index).reshape(by_age) if several else np.ones(by_age),
+            **{name: self._own(name, index) for name in yearly},
+        )

@@ -1,0 +1,199 @@
+"""The model as the rest of salmon sees it."""
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from salmon_cli.arrays import Array, Posterior, Quantity
+from salmon_cli.config import ConfigFile
+from salmon_cli.inputs.tables.cautions import cautions
+from salmon_cli.inputs.tables.returns import Returns, read_returns
+from salmon_cli.models.base import About, Context, refuse_keys
+from salmon_cli.models.stock_recruit.ages.fitted import FittedCohorts, RiverYears
+from salmon_cli.models.stock_recruit.ages.options import AgesConfig
+from salmon_cli.models.stock_recruit.ages.priors import settled_priors
+from salmon_cli.models.stock_recruit.ages.program import RiverProgram
+from salmon_cli.models.stock_recruit.ages.reading import all_series, as_broods, years_text
+from salmon_cli.models.stock_recruit.ages.series import Series
+from salmon_cli.models.stock_recruit.ages.simulation import simulate_returns
+from salmon_cli.models.stock_recruit.curve import Curves
+from salmon_cli.models.stock_recruit.fitted import FittedRivers
+from salmon_cli.models.stock_recruit.study import RiverModel
+from salmon_cli.text import count, listing
+
+_NO_POPULATION = (
+    "age-structured fits each river alone, and does not pool them. `model: stock-recruit` takes "
+    "the same `data.returns`, and can."
+)
+
+
+class AgeStructured(RiverModel):
+    about = About(
+        name="age-structured",
+        family="stock-recruitment",
+        description="Each river alone, from yearly counts with errors and samples of aged fish",
+        equations=[
+            "log R = log S + productivity − log(1 + shape beta S) / shape + residual, where "
+            "shape 0 gives Ricker's −beta S",
+            "residual ~ AR(1), with correlation phi and stationary sd sigma",
+            "log R ~ Normal(first_mean, first_sd), for cohorts spawned before the first year",
+            "a cohort's shares by age ~ Dirichlet(concentration × maturity)",
+            "returns = the sum over ages of R × share;  spawners S = returns × (1 − harvest_rate)",
+            "harvest_rate ~ Beta(mean harvest_mean, a + b = harvest_concentration), or 0",
+            "each count ~ Lognormal(its true value, its CV);  aged fish ~ Multinomial(age_share)",
+        ],
+        citations=[
+            "Fleischman, Catalano, Clark and Bernard (2013). An age-structured state-space "
+            "stock-recruit model for Pacific salmon (Oncorhynchus spp.). Canadian Journal of "
+            "Fisheries and Aquatic Sciences 70."
+        ],
+        example={
+            **{"productivity": 1.4, "beta": 0.0001, "sigma": 0.45, "phi": 0.3},
+            **{"first_mean": 9.5, "first_sd": 0.4},
+            "maturity": {"age_4": 0.3, "age_5": 0.55, "age_6": 0.15},
+            **{"concentration": 25, "harvest_mean": 0.45, "harvest_concentration": 6},
+        },
+    )
+    program = RiverProgram.program
+    schema = AgesConfig
+
+    def __init__(self, file: ConfigFile, returns: Returns) -> None:
+        assert isinstance(file.config, AgesConfig)
+        self.shape, self.series = file.config.shape, all_series(returns, file)
+        super().__init__(file, as_broods(returns, self.series))
+        self.returns = returns
+        self.priors = settled_priors(file, self.shape, self.series)
+        self.layouts = [
+            RiverYears(
+                river=each.river,
+                first_year=each.years[0],
+                last_year=each.years[-1],
+                ages=each.ages.tolist(),
+                alone=len(self.series) == 1,
+            )
+            for each in self.series
+        ]
+
+    @classmethod
+    def load(cls, file: ConfigFile) -> Self:
+        refuse_keys(file, {"covariates", "derived"}, {"stock_cv", "recruits_cv", "catches"})
+        return cls(file, read_returns(file, needs_aged=True))
+
+    @classmethod
+    def simulate(cls, file: ConfigFile, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
+        assert isinstance(file.config, AgesConfig)
+        return simulate_returns(file, file.config, rng)
+
+    @classmethod
+    def abilities(cls, posterior: Posterior, context: Context) -> list[object]:
+        assert context.rivers is not None
+        rivers = [RiverYears(**each) for each in context.details["rivers"]]
+        cohorts = FittedCohorts(posterior, rivers, context.details["shape"])
+        names = posterior["productivity"].groups
+        fitted = FittedRivers(
+            context.rivers, names, cohorts.curves, no_population=_NO_POPULATION, may_sink=True
+        )
+        return [fitted, cohorts]
+
+    def context(self) -> dict[str, Any]:
+        rivers = [layout.model_dump() for layout in self.layouts]
+        return super().context() | {"details": {"shape": self.shape, "rivers": rivers}}
+
+    def parts(self) -> Sequence[RiverProgram]:
+        return [
+            RiverProgram(self.file, series, layout, self.priors, self.shape)
+            for series, layout in zip(self.series, self.layouts, strict=True)
+        ]
+
+    def prior_target(self, name: str, posterior: Posterior) -> Quantity:
+        if name not in ("log_r_max", "first_mean"):
+            return posterior[name]
+        logs = np.log(posterior["r_max"].values) if name == "log_r_max" else posterior[name].values
+        usual = np.array([series.log_unit for series in self.series])
+        return Quantity(logs - usual * bool(self.priors[name].relative), "river", self.data.names)
+
+    @property
+    def remedies(self) -> dict[str, str]:
+        return {
+            "streaks": "This model has only AR(1) years: `model: stock-recruit` with `years: "
+            "drift` follows a lasting change.",
+            "scatter": "Check the CVs, and any prior on `sigma`.",
+        }
+
+    def expected(
+        self, posterior: Posterior, curves: Curves, rows: Array, draws: Array, seed: int
+    ) -> tuple[Array, Array]:
+        """In each draw a counted cohort differs from the true one by that draw's errors. They are
+        part of the mean here, so that what is checked is the true cohort's own surprise."""
+        index = int(np.searchsorted(self.data.monitored, self.data.river[rows[0]]))
+        river = FittedCohorts(posterior, self.layouts, self.shape).of(index)
+        place = self.data.year[rows].astype(int) - river.layout.first_year
+        residual, carried = river.residual[draws].T, np.outer(place > 0, river.phi[draws])
+        surprise = residual[place] - carried * residual[place - 1]
+        counted = np.log(self.data.recruits[rows] / self.data.stock[rows])
+        return counted[:, None] - surprise, curves.scatter[draws] * np.sqrt(1 - carried**2)
+
+    def overview(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {
+                "river": each.river,
+                "first_year": each.years[0],
+                "last_year": each.years[-1],
+                "ages": " ".join(map(str, each.ages)),
+                "years_with_spawners": np.isfinite(river.spawners).sum(),
+                "years_with_harvest": np.isfinite(river.harvest).sum(),
+                "years_with_ages": each.aged.any(axis=1).sum(),
+                "fish_aged": round(each.aged.sum()),
+                "spawners_min": np.nanmin(river.spawners),
+                "spawners_max": np.nanmax(river.spawners),
+            }
+            for each, river in zip(self.series, self.returns.series, strict=True)
+        )
+
+    def notes(self) -> list[str]:
+        n_years = sum(len(each.years) for each in self.series)
+        found = [
+            f"{count(n_years, 'year')} of returns from {count(self.n_rivers, 'river')}, each "
+            f"fitted alone. Sizes are in {self.data.rivers.units.size}.",
+            "Plots of stock and recruits show the cohorts as the counts alone give them. The fit "
+            "uses every year, also those of unfinished cohorts.",
+        ]
+        for each in self.series:
+            kinds = {
+                "no count of the spawners, which the model fills in": np.isnan(each.rough[0]),
+                "no ages": ~each.aged.any(axis=1) & (len(each.ages) > 1),
+                "no fishery": ~each.fished,
+                "a harvest rate, which is taken as exact": np.isfinite(each.counts[:, 3]),
+                "counts of both the returns and a part of them, whose errors are taken as "
+                "independent": np.isfinite(each.counts[:, 1]) & np.isfinite(each.counts[:, [0, 2]]).any(axis=1),
+            }
+            found += [
+                f"{each.river} has {kind}: {_spans(each, years)}."
+                for kind, years in kinds.items()
+                if years.any()
+            ]
+        return found
+
+    def cautions(self, max_terms: int | None = None) -> list[str]:
+        found = cautions(self.data, 0, may_sink=True)
+        for each, river in zip(self.series, self.returns.series, strict=True):
+            unknown = np.isnan(river.harvest) & np.isnan(river.harvest_rate)
+            if unknown.any() and not each.fished.all():
+                taken = (
+                    "like that of the years with a fishery. Write 0 if it was closed"
+                    if each.fished.any()
+                    else "0, as in all its other years. Fill it in if there was a fishery"
+                )
+                found.append(
+                    f"The harvest of {each.river} is not known in "
+                    f"{years_text(each.years[unknown])}, and is taken to be {taken}."
+                )
+        return found
+
+
+def _spans(series: Series, chosen: Array) -> str:
+    years = series.years[chosen]
+    runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
+    return listing(f"{run[0]}" + f" to {run[-1]}" * (len(run) > 1) for run in runs)

@@ -1,0 +1,97 @@
+"""From the table of yearly returns to what the model fits, and to the cohorts that plots show."""
+
+import numpy as np
+
+from salmon_cli.arrays import Array
+from salmon_cli.config import ConfigFile
+from salmon_cli.errors import Problems
+from salmon_cli.inputs.tables.broods import StockRecruit
+from salmon_cli.inputs.tables.returns import Returns
+from salmon_cli.inputs.tables.yearly.series import RiverReturns
+from salmon_cli.models.stock_recruit.ages.series import COUNTED, Series
+from salmon_cli.text import count, listing
+
+FEWEST_COHORTS = 3
+
+
+def years_text(years: Array) -> str:
+    return listing(years.astype(int), 8)
+
+
+def all_series(returns: Returns, file: ConfigFile) -> list[Series]:
+    problems = Problems()
+    files = listing(entry.file for entry in file.config.data.returns)
+    found = [_series(river, f"{files}, '{river.name}'", problems) for river in returns.series]
+    problems.raise_any()
+    return found
+
+
+def _series(river: RiverReturns, where: str, problems: Problems) -> Series:
+    rate = river.harvest_rate
+    fished = ~((river.harvest == 0) | (rate == 0))
+    if not ((river.harvest > 0) | (rate > 0)).any():
+        if fished.all():
+            problems.add(f"{where}: no year has a harvest. Fill it in, with 0 for no fishery.")
+        fished[:] = False
+    if (empty := (river.spawners == 0) | (river.returns == 0)).any():
+        problems.add(
+            f"{where}: there are no spawners in {years_text(river.year[empty])}, and the model "
+            "takes their logarithm. Correct that, or empty the cell if they were not counted."
+        )
+    counts, cvs = np.full((2, len(river.year), len(COUNTED)), np.nan)
+    measured = river.measured | {
+        "harvest": river.measured["harvest"] & fished,
+        # Without a fishery, the returns are the same count as the spawners.
+        "returns": river.measured["returns"] & (fished | ~river.measured["spawners"]),
+    }
+    for j, name in enumerate(COUNTED[:3]):
+        used = measured[name] & ~empty
+        counts[used, j], cvs[used, j] = getattr(river, name)[used], getattr(river, f"{name}_cv")[used]
+        if (bare := used & np.isnan(cvs[:, j])).any():
+            problems.add(
+                f"{where}: `{name}` has no CV in {years_text(river.year[bare])}, and the model "
+                f"weighs each count by it. Give it in a column '{name}_cv', or for all such years "
+                f"write `{name}_cv: 0.1` under `data` in the config. An exact count has 0."
+            )
+    used = measured["harvest_rate"] & fished
+    counts[used, 3], cvs[used, 3] = rate[used] / (1 - rate[used]), 0
+    aged = np.nan_to_num(river.shares * river.aged[:, None])
+    seen = np.nansum(river.shares, axis=0) > 0
+    if seen.sum() > 1 and not aged.any():
+        problems.add(f"{where}: `aged` is 0 in every year with ages. Give the numbers of fish aged.")
+    series = Series(river.name, river.year, river.ages[seen], aged[:, seen], counts, cvs, fished)
+    if (n := len(counted_cohorts(series)[0])) < FEWEST_COHORTS and not empty.any():
+        problems.add(
+            f"{where}: only {count(n, 'cohort')} can be followed from counted spawners to counted "
+            f"returns, at ages {listing(series.ages)}, and a curve needs {FEWEST_COHORTS} at the "
+            "very least. Add years, or leave the river out with `keep` under `data`."
+        )
+    return series
+
+
+def counted_cohorts(series: Series) -> tuple[Array, Array, Array]:
+    """Year, stock and recruits as the counts alone give them, which the fit does not use. They are
+    the finished cohorts; where gaps leave too few, all with counted returns, scaled up."""
+    spawners, rate = series.rough
+    returns = np.exp(spawners) * np.where(series.fished, 1 + np.exp(rate), 1)
+    returns = np.where(np.isnan(returns), series.counts[:, 1], returns)
+    total = series.aged.sum(axis=1, keepdims=True)
+    shares = series.aged / np.where(total > 0, total, np.nan)
+    usual = np.nanmean(shares, axis=0) if total.any() else series.pooled_shares
+    run = returns[:, None] * np.where(total > 0, shares, usual)
+    run = np.pad(run, ((0, series.n_first), (0, 0)), constant_values=np.nan)
+    fish = run[np.arange(len(spawners))[:, None] + series.ages, np.arange(len(series.ages))]
+    shown = np.isfinite(spawners) & (np.nansum(fish, axis=1) > 0)
+    if (finished := shown & np.isfinite(fish).all(axis=1)).sum() >= FEWEST_COHORTS:
+        shown = finished
+    recruits = np.nansum(fish[shown], axis=1) / (np.isfinite(fish[shown]) @ usual)
+    return series.years[shown], np.exp(spawners[shown]), recruits
+
+
+def as_broods(returns: Returns, series: list[Series]) -> StockRecruit:
+    cohorts = [counted_cohorts(each) for each in series]
+    river = np.repeat(returns.monitored, [len(each[0]) for each in cohorts])
+    year, stock, recruits = map(np.concatenate, zip(*cohorts, strict=True))
+    return StockRecruit(
+        returns.rivers, river, year.astype(float), stock, recruits, returns.provenance
+    )
