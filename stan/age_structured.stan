@@ -55,10 +55,15 @@ data {
 }
 transformed data {
   int n_cohorts = n_first + n_spawned;
-  int n_splits = n_years * (n_ages - 1);
+  int n_cells = n_years * n_ages;  // all years of the youngest age, then of the next
+  int n_splits = n_cells - n_years;
   array[n_spawned] int gap = rep_array(1, n_spawned);
+  array[n_cells] int year;         // of each cell
   array[n_years] int place = rep_array(n_fished + 1, n_years);  // among the fished years
   gap[1] = 0;
+  for (i in 1:n_cells) {
+    year[i] = (i - 1) % n_years + 1;
+  }
   for (i in 1:n_fished) {
     place[fished[i]] = i;
   }
@@ -91,12 +96,12 @@ transformed parameters {
   vector[n_years] log_spawners;
   vector[n_years] log_returns;
   vector[n_fished] logit_harvest_rate;
-  matrix[n_years, n_ages] log_age_shares;  // of each year's returns
+  vector[n_cells] log_age_shares;          // of each year's returns
+  vector[n_unseen] log_unseen;             // a cohort's fish that return outside these years
   vector[n_cohorts] log_recruits;
 
   // From the sampler's coordinates, the parameters that end in _z.
   real log_jacobian = 0;
-  vector[n_unseen] log_unseen = unseen_hints + unseen_z;
   {
     vector[n_years + n_fished] years
       = spawners_and_rates(year_z, fished, place, level_hints, rate_hints);
@@ -105,23 +110,28 @@ transformed parameters {
     log_returns = log_spawners + append_row(log1p_exp(logit_harvest_rate), 0)[place];
   }
   if (n_ages > 1) {
-    matrix[1, n_ages] log_maturity = log_shares_of(rep_matrix(maturity_z', 1), own_age, commoner_ages);
-    maturity = exp(to_vector(log_maturity));
+    vector[n_ages] log_maturity
+      = to_vector(log_shares_of(rep_matrix(maturity_z', 1), own_age, commoner_ages));
+    maturity = exp(log_maturity);
     matrix[n_years, n_ages] known = aged + rep_matrix(concentration * maturity', n_years);
     vector[n_splits + 1] splits
       = skewed_splits(age_z, to_vector(known * own_age'), to_vector(known * commoner_ages'));
-    log_age_shares
-      = log_shares_of(to_matrix(values_of(splits), n_years, n_ages - 1), own_age, commoner_ages);
-    log_jacobian += sum(log_maturity) + jacobian_of(splits);
+    vector[n_unseen + 1] unseen = unseen_fish(unseen_z, concentration * (unseen_ages * maturity));
+    matrix[n_years, n_ages - 1] by_year = to_matrix(values_of(splits), n_years, n_ages - 1);
+    log_age_shares = to_vector(log_shares_of(by_year, own_age, commoner_ages));
+    log_unseen = unseen_hints + values_of(unseen);
+    log_jacobian += sum(log_maturity) + jacobian_of(splits) + jacobian_of(unseen);
   } else {
     maturity = rep_vector(1, 1);
-    log_age_shares = rep_matrix(0, n_years, 1);
+    log_age_shares = rep_vector(0, n_years);
   }
-  log_recruits = cohort_totals(rep_matrix(log_returns, n_ages) + log_age_shares, log_unseen, cell, n_cohorts);
+  log_recruits = cohort_totals(append_row(log_returns[year] + log_age_shares, log_unseen), cell,
+                               n_cohorts, n_ages);
   {
     real height = mean(tail(log_recruits, n_spawned) - head(log_spawners, n_spawned));
     real error = sigma * inv_sqrt(1 + (n_spawned - 1) * (1 - phi) / (1 + phi));
-    vector[3] curve = curve_from_height(curve_z, height, error, shape, productivity_prior, beta_prior);
+    vector[3] curve
+      = curve_from_height(curve_z, height, error, shape, productivity_prior, beta_prior);
     productivity = curve[1];
     log_beta = curve[2];
     log_jacobian += jacobian_of(curve);
@@ -133,7 +143,8 @@ model {
                                + crowding(exp(log_beta + log_stock), shape);
   vector[n_fished] log_harvest = log_spawners[fished] + logit_harvest_rate;
   vector[2 * (n_years + n_fished)] log_truth
-    = append_row(append_row(log_spawners, log_returns), append_row(log_harvest, logit_harvest_rate));
+    = append_row(append_row(log_spawners, log_returns),
+                 append_row(log_harvest, logit_harvest_rate));
   target += log_jacobian;
 
   // Priors. That of maturity is flat.
@@ -141,8 +152,8 @@ model {
   if (prior_on_beta) {
     target += prior_lpdf(exp(log_beta) | beta_prior) + log_beta;
   } else {
-    // A shift of -log_beta, so its Jacobian is 1.
-    target += priors_lpdf(log_top(rep_vector(productivity, 1), rep_vector(log_beta, 1), shape) | log_r_max_prior);
+    vector[1] log_r_max = log_top([productivity]', [log_beta]', shape);
+    log_r_max ~ priors(log_r_max_prior);  // a shift of -log_beta, so its Jacobian is 1
   }
   free_shape ~ priors(shape_prior);
   sigma ~ prior(sigma_prior);
@@ -159,8 +170,8 @@ model {
 
   // The ages at which it returns, and those of the fish that were sampled
   if (n_ages > 1) {
-    vector[n_years * n_ages + n_unseen] log_cohort_shares
-      = append_row(to_vector(rep_matrix(log_returns, n_ages) + log_age_shares), log_unseen) - log_recruits[cohort];
+    vector[n_cells + n_unseen] log_cohort_shares
+      = append_row(log_returns[year] + log_age_shares, log_unseen) - log_recruits[cohort];
     log_cohort_shares ~ cohort_ages(concentration * maturity, unseen_ages, n_years, n_cohorts);
     target += sum(log_cohort_shares);  // the Jacobian from log fish to cohorts and their shares
     aged ~ aged_fish(log_age_shares);

@@ -21,8 +21,18 @@ matrix log_shares_of(matrix splits, matrix own, matrix commoner) {
 vector skewed_splits(vector z, vector own, vector others) {
   vector[rows(z)] spread = inv_sqrt(own + 1);
   vector[rows(z)] tail_length = inv(own);
-  return append_row(z .* spread - log1p_exp(-1.7 * z) .* tail_length - log(others .* square(spread)),
+  vector[rows(z)] centre = log((own + 1) ./ others);
+  return append_row(centre + z .* spread - log1p_exp(-1.7 * z) .* tail_length,
                     sum(log(spread + 1.7 * inv_logit(-1.7 * z) .* tail_length)));
+}
+
+/**
+ * The log of cohorts' unseen fish, around 0. That has the same tail where their ages are rare, and
+ * is never known better than a cohort's size is, to within about a half.
+ */
+vector unseen_fish(vector z, vector weight) {
+  vector[rows(z)] known = inv(inv(weight) + 0.25);
+  return skewed_splits(z, known, known + 1);
 }
 
 /**

@@ -7,12 +7,12 @@
 /**
  * The log size of each cohort.
  *
- * @param cell for each age and cohort in turn, its place among the run's cells (by column), the
- *   unseen fish, and a last place that stands for no fish
+ * @param log_fish the run's cells, by column, and then the unseen fish
+ * @param cell for each age and cohort in turn, its place among those, or just past them for no fish
  */
-vector cohort_totals(matrix log_run, vector log_unseen, array[] int cell, int n_cohorts) {
-  vector[size(cell)] fish = append_row(exp(append_row(to_vector(log_run), log_unseen)), 0)[cell];
-  return log(to_matrix(fish, n_cohorts, cols(log_run)) * rep_vector(1, cols(log_run)));
+vector cohort_totals(vector log_fish, array[] int cell, int n_cohorts, int n_ages) {
+  vector[size(cell)] fish = append_row(exp(log_fish), 0)[cell];
+  return log(to_matrix(fish, n_cohorts, n_ages) * rep_vector(1, n_ages));
 }
 
 /**
@@ -25,14 +25,15 @@ vector cohort_totals(matrix log_run, vector log_unseen, array[] int cell, int n_
 real cohort_ages_lpdf(vector log_shares, vector weight, matrix unseen_ages, int n_years,
                       int n_cohorts) {
   vector[rows(unseen_ages)] unseen_weight = unseen_ages * weight;
-  vector[rows(log_shares)] each = append_row(to_vector(rep_matrix(weight', n_years)), unseen_weight);
+  vector[rows(log_shares)] each
+    = append_row(to_vector(rep_matrix(weight', n_years)), unseen_weight);
   return n_cohorts * lgamma(sum(weight)) - n_years * sum(lgamma(weight))
          - sum(lgamma(unseen_weight)) + dot_product(each, log_shares) - sum(log_shares);
 }
 
 /** Each year's aged fish are multinomial, up to a constant. Effective numbers need not be whole. */
-real aged_fish_lpdf(matrix aged, matrix log_shares) {
-  return dot_product(to_vector(aged), to_vector(log_shares));
+real aged_fish_lpdf(matrix aged, vector log_shares) {
+  return dot_product(to_vector(aged), log_shares);
 }
 
 /** Harvest rates u are Beta(a, b). This is the density of their logits, where u may be tiny. */

@@ -88,7 +88,9 @@ class FittedCohorts:
     def curves(self, index: int) -> Curves:
         fixed = {"ricker": 0.0, "beverton-holt": 1.0}
         shape = fixed[self.shape] if self.shape in fixed else self._each("shape", index)
-        productivity, beta, sigma = (self._each(n, index) for n in ("productivity", "beta", "sigma"))
+        productivity, beta, sigma = (
+            self._each(n, index) for n in ("productivity", "beta", "sigma")
+        )
         return Curves(productivity, beta, shape, sigma)
 
     def of(self, index: int) -> Cohorts:

@@ -13,7 +13,9 @@ def rough_years(series: Series) -> tuple[Array, Array]:
     spawners, rate = series.rough
     usual = np.nanmedian(rate) if np.isfinite(rate).any() else 0.0
     rate = np.where(np.isnan(rate), usual, rate)
-    spawners = np.where(np.isnan(spawners), np.log(series.counts[:, 1]) - np.logaddexp(0, rate), spawners)
+    spawners = np.where(
+        np.isnan(spawners), np.log(series.counts[:, 1]) - np.logaddexp(0, rate), spawners
+    )
     return np.nan_to_num(spawners - series.log_unit), np.where(series.fished, rate, -np.inf)
 
 
@@ -46,11 +48,12 @@ def age_hints(series: Series) -> dict[str, Array]:
     commoner = own[::-1].cumsum(axis=0)[::-1] - own
     spawners, rate = rough_years(series)
     returns = spawners + np.logaddexp(0, rate)
-    nearest = returns[np.clip(series.return_year, 0, len(returns) - 1)]
+    nearest = np.exp(returns[np.clip(series.return_year, 0, len(returns) - 1)])
+    fish = (nearest * (shares + 0.05) * unseen).sum(axis=1)
     return {
         "own_age": own[:-1],
         "commoner_ages": commoner[:-1],
-        "unseen_hints": np.log((np.exp(nearest) * shares * unseen).sum(axis=1)[unseen.any(axis=1)]),
+        "unseen_hints": np.log(fish[unseen.any(axis=1)]),
     }
 
 

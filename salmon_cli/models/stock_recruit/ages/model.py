@@ -108,11 +108,15 @@ class AgeStructured(RiverModel):
         ]
 
     def prior_target(self, name: str, posterior: Posterior) -> Quantity:
-        if name not in ("log_r_max", "first_mean"):
+        if name == "log_r_max":
+            values = np.log(posterior["r_max"].values)
+        elif name == "first_mean" or self.n_rivers == 1:
+            values = posterior[name].values
+        else:
             return posterior[name]
-        logs = np.log(posterior["r_max"].values) if name == "log_r_max" else posterior[name].values
-        usual = np.array([series.log_unit for series in self.series])
-        return Quantity(logs - usual * bool(self.priors[name].relative), "river", self.data.names)
+        if self.priors[name].relative:
+            values = values - np.array([series.log_unit for series in self.series])
+        return Quantity(values, "series", self.data.names)
 
     @property
     def remedies(self) -> dict[str, str]:
@@ -161,13 +165,14 @@ class AgeStructured(RiverModel):
             "uses every year, also those of unfinished cohorts.",
         ]
         for each in self.series:
-            kinds = {
+            kinds: dict[str, Any] = {
                 "no count of the spawners, which the model fills in": np.isnan(each.rough[0]),
                 "no ages": ~each.aged.any(axis=1) & (len(each.ages) > 1),
                 "no fishery": ~each.fished,
                 "a harvest rate, which is taken as exact": np.isfinite(each.counts[:, 3]),
                 "counts of both the returns and a part of them, whose errors are taken as "
-                "independent": np.isfinite(each.counts[:, 1]) & np.isfinite(each.counts[:, [0, 2]]).any(axis=1),
+                "independent": np.isfinite(each.counts[:, 1])
+                & np.isfinite(each.counts[:, [0, 2]]).any(axis=1),
             }
             found += [
                 f"{each.river} has {kind}: {_spans(each, years)}."

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from salmon_cli.arrays import Array, Posterior, Quantity, expit
+from salmon_cli.arrays import Array, Posterior, Quantity
 from salmon_cli.config import ConfigFile
 from salmon_cli.models.base import Program
 from salmon_cli.models.priors import Prior, encoded
+from salmon_cli.models.stock_recruit.ages.cohorts import next_residual, returns_to_come
+from salmon_cli.models.stock_recruit.ages.fitted import RiverYears
 from salmon_cli.models.stock_recruit.ages.hints import age_hints, rough_maturity_splits, year_hints
 from salmon_cli.models.stock_recruit.ages.priors import AT_REST
 from salmon_cli.models.stock_recruit.ages.series import Series
-from salmon_cli.models.stock_recruit.ages.cohorts import next_residual, returns_to_come
-from salmon_cli.models.stock_recruit.ages.fitted import RiverYears
 from salmon_cli.models.stock_recruit.curve import Curves, log_peak
 
 _STARTS = {"sigma": 0.5, "first_sd": 0.5, "concentration": 20, "harvest_concentration": 8}
@@ -24,7 +24,12 @@ class RiverProgram(Program):
     program = "age_structured"
 
     def __init__(
-        self, file: ConfigFile, series: Series, layout: RiverYears, priors: dict[str, Prior], shape: str
+        self,
+        file: ConfigFile,
+        series: Series,
+        layout: RiverYears,
+        priors: dict[str, Prior],
+        shape: str,
     ) -> None:
         self.file, self.series, self.layout = file, series, layout
         self.priors, self.shape = AT_REST | priors, shape
@@ -38,7 +43,9 @@ class RiverProgram(Program):
         priors, log_unit = self.priors, self.series.log_unit
         data = encoded(priors, *_SCALARS, "productivity", "shape", "beta", "log_r_max")
         for name in priors.keys() & {"log_r_max", "first_mean"}:
-            data[f"{name}_prior"] = priors[name].encode(shift=0 if priors[name].relative else -log_unit)
+            data[f"{name}_prior"] = priors[name].encode(
+                shift=0 if priors[name].relative else -log_unit
+            )
         if "beta" in priors:
             data["beta_prior"] = priors["beta"].encode(factor=math.exp(log_unit))
         return data
@@ -86,7 +93,9 @@ class RiverProgram(Program):
         def near(name: str, typical: float) -> float:
             lower, upper = priors[f"{name}_prior"][3:]
             margin = min((upper - lower) / 4, 0.2)
-            return float(np.clip(typical, lower + margin, upper - margin) + margin * rng.uniform(-0.9, 0.9))
+            return float(
+                np.clip(typical, lower + margin, upper - margin) + margin * rng.uniform(-0.9, 0.9)
+            )
 
         return {
             **{name: self.priors[name].start(typical, rng) for name, typical in _STARTS.items()},
@@ -98,14 +107,14 @@ class RiverProgram(Program):
             "maturity_z": rng.normal(rough_maturity_splits(series), 0.2),
             "year_z": rng.normal(size=n_years + series.fished.sum()),
             "age_z": rng.normal(size=n_years * (n_ages - 1)),
-            "unseen_z": rng.normal(0, 0.3, series.unseen.any(axis=1).sum()),
+            "unseen_z": rng.normal(size=series.unseen.any(axis=1).sum()),
         }
 
     def start_variances(self) -> dict[str, float]:
         n = len(self.series.years)
         by_year = {"sigma": 1, "phi": 5, "concentration": 2, "maturity_z": 0.7}
         by_year |= {"harvest_mean": 0.7, "harvest_concentration": 2}
-        few = {"first_mean": 0.1, "first_sd": 0.15, "unseen_z": 0.3, "age_z": 0.5}
+        few = {"first_mean": 0.1, "first_sd": 0.15, "age_z": 0.5}
         return {name: variance / n for name, variance in by_year.items()} | few
 
     def stan_outputs(self) -> list[str]:
@@ -120,8 +129,10 @@ class RiverProgram(Program):
         draws = {name: values.reshape(math.prod(chains), -1) for name, values in raw.items()}
         one = {name: values[:, 0] for name, values in draws.items()}
         shape = one.get("shape", float(self.shape == "beverton-holt"))
-        curves = Curves(one["productivity"], np.exp(one["log_beta"] - log_unit), shape, one["sigma"])
-        by_dim = {
+        curves = Curves(
+            one["productivity"], np.exp(one["log_beta"] - log_unit), shape, one["sigma"]
+        )
+        by_dim: dict[str, dict[str, Array]] = {
             "river": {
                 "productivity": curves.productivity,
                 "beta": curves.beta,
@@ -138,7 +149,9 @@ class RiverProgram(Program):
         if len(series.ages) > 1:
             by_dim["river_with_ages"] = {"concentration": one["concentration"]}
             by_dim["age"] = {"maturity": draws["maturity"]}
-            by_age = draws["log_age_shares"].reshape(-1, *series.aged.T.shape)  # Stan goes by column
+            by_age = draws["log_age_shares"].reshape(
+                -1, *series.aged.T.shape
+            )  # Stan goes by column
             by_dim["year_and_age"] = {"age_share": np.exp(by_age.transpose(0, 2, 1))}
         by_dim |= self._years(draws, curves, rng)
         return {

@@ -46,7 +46,10 @@ def _series(river: RiverReturns, where: str, problems: Problems) -> Series:
     }
     for j, name in enumerate(COUNTED[:3]):
         used = measured[name] & ~empty
-        counts[used, j], cvs[used, j] = getattr(river, name)[used], getattr(river, f"{name}_cv")[used]
+        counts[used, j], cvs[used, j] = (
+            getattr(river, name)[used],
+            getattr(river, f"{name}_cv")[used],
+        )
         if (bare := used & np.isnan(cvs[:, j])).any():
             problems.add(
                 f"{where}: `{name}` has no CV in {years_text(river.year[bare])}, and the model "
@@ -58,7 +61,9 @@ def _series(river: RiverReturns, where: str, problems: Problems) -> Series:
     aged = np.nan_to_num(river.shares * river.aged[:, None])
     seen = np.nansum(river.shares, axis=0) > 0
     if seen.sum() > 1 and not aged.any():
-        problems.add(f"{where}: `aged` is 0 in every year with ages. Give the numbers of fish aged.")
+        problems.add(
+            f"{where}: `aged` is 0 in every year with ages. Give the numbers of fish aged."
+        )
     series = Series(river.name, river.year, river.ages[seen], aged[:, seen], counts, cvs, fished)
     if (n := len(counted_cohorts(series)[0])) < FEWEST_COHORTS and not empty.any():
         problems.add(

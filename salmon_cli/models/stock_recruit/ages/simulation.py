@@ -50,7 +50,9 @@ def simulate_returns(
         true |= {parameter: each[k] for parameter, each in values.items()}
         with np.errstate(all="ignore"):
             run, rate = _river(true, ages, maturity, settings.years, rng)
-            if not (np.abs(np.log10(np.outer(run.sum(axis=1), [rate.min(), 1 - rate.max()]))) < 12).all():
+            if not (
+                np.abs(np.log10(np.outer(run.sum(axis=1), [rate.min(), 1 - rate.max()]))) < 12
+            ).all():
                 raise truth.too_extreme()
         layout = RiverYears(
             river=name,

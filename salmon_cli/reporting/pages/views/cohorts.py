@@ -32,7 +32,9 @@ class CohortsView(View):
             years = cohorts.by_year(river, model.returns.series[index])
             parts.append([years, cohorts.by_age(river, series), cohorts.to_come(river)])
             warnings += cohorts.overruled_counts(river, series)
-        years, ages, coming = (pd.concat(each, ignore_index=True) for each in zip(*parts, strict=True))
+        years, ages, coming = (
+            pd.concat(each, ignore_index=True) for each in zip(*parts, strict=True)
+        )
         unit = self.run.rivers.units.size
         years["unit"] = years.quantity.eq("harvest_rate").map({True: "proportion", False: unit})
         tables = {"years": years, "ages": ages, "returns_to_come": coming.assign(unit=unit)}

@@ -63,7 +63,10 @@ def runs(years: pd.DataFrame, coming: pd.DataFrame, unit: str) -> list[Figure]:
     for file, river, rows, note in _by_river("true_runs", table.rename(columns=_ENDS)):
         plot = _bands(rows, f"{river}: the true runs, and those still to come", "")
         plot += p9.geom_pointrange(
-            p9.aes(ymin="q10", ymax="q90"), data=rows[rows.kind == _COMING], color=style.VERMILION, size=0.5
+            p9.aes(ymin="q10", ymax="q90"),
+            data=rows[rows.kind == _COMING],
+            color=style.VERMILION,
+            size=0.5,
         )
         caption = (
             f"The true values by year. {_BANDS} Black points are the table's own values. Red ones "
