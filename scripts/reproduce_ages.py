@@ -55,7 +55,7 @@ def compare(run: StoredRun, river: str) -> pd.DataFrame:
     """For each reference quantile: how far the share of our draws below it is from its
     probability, in the Monte Carlo errors of both fits. The reference has four digits, and a
     quantile of 0 stands for every probability up to that of 0."""
-    reference = pd.read_csv(FOLDER / f"age_structured_{river}.csv", converters={"group": str})
+    reference = pd.read_csv(FOLDER / f"age_structured_{river}.csv", dtype={"group": str}).fillna("")
     rows = []
     for row in reference.to_dict("records"):
         draws = _draws(run, row["quantity"], row["group"])

@@ -62,7 +62,7 @@ class AgeStructured(RiverModel):
     def __init__(self, file: ConfigFile, returns: Returns) -> None:
         assert isinstance(file.config, AgesConfig)
         self.shape, self.series = file.config.shape, all_series(returns, file)
-        super().__init__(file, as_broods(returns, self.series))
+        super().__init__(file, as_broods(returns))
         self.returns = returns
         self.priors = settled_priors(file, self.shape, self.series)
         self.layouts = [

@@ -7,6 +7,7 @@ from salmon_cli.config import ConfigFile
 from salmon_cli.errors import Problems
 from salmon_cli.inputs.tables.broods import StockRecruit
 from salmon_cli.inputs.tables.returns import Returns
+from salmon_cli.inputs.tables.yearly.builder import _follow
 from salmon_cli.inputs.tables.yearly.series import RiverReturns
 from salmon_cli.models.stock_recruit.ages.series import COUNTED, Series
 from salmon_cli.text import count, listing
@@ -65,7 +66,7 @@ def _series(river: RiverReturns, where: str, problems: Problems) -> Series:
             f"{where}: `aged` is 0 in every year with ages. Give the numbers of fish aged."
         )
     series = Series(river.name, river.year, river.ages[seen], aged[:, seen], counts, cvs, fished)
-    if (n := len(counted_cohorts(series)[0])) < FEWEST_COHORTS and not empty.any():
+    if (n := len(counted_cohorts(river)[0])) < FEWEST_COHORTS and not empty.any():
         problems.add(
             f"{where}: only {count(n, 'cohort')} can be followed from counted spawners to counted "
             f"returns, at ages {listing(series.ages)}, and a curve needs {FEWEST_COHORTS} at the "
@@ -74,27 +75,19 @@ def _series(river: RiverReturns, where: str, problems: Problems) -> Series:
     return series
 
 
-def counted_cohorts(series: Series) -> tuple[Array, Array, Array]:
-    """Year, stock and recruits as the counts alone give them, which the fit does not use. They are
-    the finished cohorts; where gaps leave too few, all with counted returns, scaled up."""
-    spawners, rate = series.rough
-    returns = np.exp(spawners) * np.where(series.fished, 1 + np.exp(rate), 1)
-    returns = np.where(np.isnan(returns), series.counts[:, 1], returns)
-    total = series.aged.sum(axis=1, keepdims=True)
-    shares = series.aged / np.where(total > 0, total, np.nan)
-    usual = np.nanmean(shares, axis=0) if total.any() else series.pooled_shares
-    run = returns[:, None] * np.where(total > 0, shares, usual)
-    run = np.pad(run, ((0, series.n_first), (0, 0)), constant_values=np.nan)
-    fish = run[np.arange(len(spawners))[:, None] + series.ages, np.arange(len(series.ages))]
-    shown = np.isfinite(spawners) & (np.nansum(fish, axis=1) > 0)
-    if (finished := shown & np.isfinite(fish).all(axis=1)).sum() >= FEWEST_COHORTS:
+def counted_cohorts(river: RiverReturns) -> tuple[Array, Array, Array]:
+    """Year, stock and recruits of the built table, which the fit does not use. Where gaps leave
+    too few finished cohorts, it has all those with any counted returns, scaled up."""
+    built = _follow(river, np.ones(len(river.year)), np.ones(len(river.classes)))
+    shown = (river.spawners > 0) & (built.recruits > 0)
+    if (finished := shown & (built.lacking == 0)).sum() >= FEWEST_COHORTS:
         shown = finished
-    recruits = np.nansum(fish[shown], axis=1) / (np.isfinite(fish[shown]) @ usual)
-    return series.years[shown], np.exp(spawners[shown]), recruits
+    recruits = built.recruits[shown] / (1 - built.lacking[shown])
+    return river.year[shown], river.spawners[shown], recruits
 
 
-def as_broods(returns: Returns, series: list[Series]) -> StockRecruit:
-    cohorts = [counted_cohorts(each) for each in series]
+def as_broods(returns: Returns) -> StockRecruit:
+    cohorts = [counted_cohorts(river) for river in returns.series]
     river = np.repeat(returns.monitored, [len(each[0]) for each in cohorts])
     year, stock, recruits = map(np.concatenate, zip(*cohorts, strict=True))
     return StockRecruit(
