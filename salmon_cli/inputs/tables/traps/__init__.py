@@ -1,0 +1,1 @@
+"""Seasons of counts at a trap, a row per week or day."""

@@ -1,0 +1,139 @@
+"""The column `period`: numbers or dates, placed on an even grid."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from salmon_cli.arrays import Array
+from salmon_cli.inputs.files.dates import ORDERS, Order, date_readings
+from salmon_cli.inputs.files.table import Table
+from salmon_cli.inputs.tables.rivers import repeats
+from salmon_cli.inputs.tables.traps.season import WEEK, period_name
+from salmon_cli.text import count, listing
+
+MOST_PERIODS = 400  # in one season
+_LONG_GAP = 10
+_NUMBER = re.compile(r"(?:(?:week|wk|w|day|d|period)\.? ?)?(\d{1,6})(?:[.,]0{1,2})?", re.I | re.A)
+
+
+@dataclass(frozen=True)
+class Periods:
+    at: Array  # of each row: its number, or its date's ordinal
+    dated: bool
+
+    def name(self, row: int) -> str:
+        return period_name(self.at[row], self.dated)
+
+
+def read_period(text: str, dated: bool) -> int | None:
+    """A period that the config names; None unless it reads in exactly one way."""
+    if dated:
+        days = {day.toordinal() for day in date_readings(text).values()}
+        return days.pop() if len(days) == 1 else None
+    return int(number[1]) if (number := _NUMBER.fullmatch(text)) else None
+
+
+def read_periods(table: Table, years: Array, order: Order | None) -> Periods:
+    texts = table.text("period")
+    numbers = [read_period(text, dated=False) for text in texts]
+    dates = [
+        date_readings(text, int(year) if np.isfinite(year) else None)
+        for text, year in zip(texts, years, strict=True)
+    ]
+    dated = sum(map(bool, dates)) > sum(number is not None for number in numbers)
+    empty = np.array([not text for text in texts])
+    bad = np.array([not d for d in dates] if dated else [n is None for n in numbers]) & ~empty
+    table.refuse(empty, "period", "the period is missing. Fill it in, or delete the row.")
+    table.refuse(
+        bad,
+        "period",
+        f"{listing((repr(text[:30]) for text in np.array(texts)[bad].tolist()), 4)} is not a "
+        "period. Write whole numbers in every row, or dates such as 2024-04-26 in every row, and "
+        "delete any row of totals.",
+    )
+    table.problems.raise_any()
+    if dated:
+        order = _order(table, texts, dates, order)
+    at = [each[order].toordinal() for each in dates] if order and dated else numbers
+    periods = Periods(np.array(at), dated)
+    table.as_read["period"] = [periods.name(row) for row in range(len(texts))]
+    return periods
+
+
+def _order(table: Table, texts: list[str], dates: list[dict], stated: Order | None) -> Order:
+    """One order serves the whole column, so a single 26/04 settles every 05/04."""
+    allowed = [stated] if stated else ORDERS
+    misfits = {order: np.array([order not in each for each in dates]) for order in allowed}
+    order = min(allowed, key=lambda order: misfits[order].sum())
+    table.refuse(
+        misfits[order], "period", f"this is no date when read {order}, as the rest are. Correct it."
+    )
+    two_ways = [row for row, each in enumerate(dates) if len(set(each.values())) > 1]
+    if two_ways and not stated and not any(rows.any() for rows in misfits.values()):
+        first, second = (f"{day.day} {day:%B %Y}" for day in dates[two_ways[0]].values())
+        table.problems.add(
+            f"{table.where(np.array(two_ways[:1]), 'period')}: '{texts[two_ways[0]]}' could be "
+            f"{first} or {second}. Say which with {table.setting('dates', 'day-first')} (or "
+            "`month-first`), or write the dates as 2024-04-26."
+        )
+    table.problems.raise_any()
+    return order
+
+
+def period_length(table: Table, periods: Periods, seasons: list[Array], stated: int | None) -> int:
+    """Rows three days apart could each hold one day's catch, or three days'."""
+    for rows in seasons:
+        for same in repeats(periods.at[rows].tolist()):
+            table.problems.add(
+                f"{table.where(rows[same], 'period')}: {periods.name(rows[same[0]])} occurs more "
+                "than once. Keep one row a period. Tell seasons apart with a column `year`, and "
+                "choose one trap's rows with `keep`."
+            )
+    table.problems.raise_any()
+    steps = Counter(int(step) for rows in seasons for step in np.diff(np.sort(periods.at[rows])))
+    usual = min(steps, key=lambda step: (-steps[step], step), default=1)
+    if not stated and usual != 1 and not (periods.dated and usual == WEEK):
+        table.problems.add(
+            f"{table.label}, column 'period': most rows are {usual}{' days' * periods.dated} "
+            f"apart. Write `period_length: {usual}` in the config if each row holds all of that "
+            "time's catch, or `period_length: 1` if the periods between them were not fished."
+        )
+        table.problems.raise_any()
+    return stated or usual
+
+
+def places(table: Table, periods: Periods, rows: Array, length: int) -> Array:
+    """Where each of one season's rows stands among its periods, counted from 0."""
+    at = periods.at[rows]
+    usual = Counter((at % length).tolist()).most_common(1)[0][0]
+    table.refuse(
+        np.isin(np.arange(len(periods.at)), rows[at % length != usual]),
+        "period",
+        f"this is out of step with the other periods, which are {length}{' days' * periods.dated} "
+        "apart. Give each period's first day, or number the periods.",
+    )
+    place = (at - at.min()) // length
+    order = np.argsort(place)
+    gaps = np.diff(place[order], append=place.max() + 1) - 1
+    either_side = rows[order[gaps.argmax() :][:2]]
+    wraps = (np.diff(at) < 0).sum() == 1 and place[0] - place[-1] > 1 and len(rows) > 2
+    if wraps and not periods.dated and place[0] - place[-1] == gaps.max() + 1:
+        table.problems.add(
+            f"{table.where(rows[np.diff(at, prepend=0) < 0], 'period')}: the numbers start again "
+            "here. If the season runs over New Year, count on (52, 53, 54), or give dates. If "
+            "not, sort the rows."
+        )
+    elif gaps.max() > max(_LONG_GAP, len(rows)):
+        table.problems.add(
+            f"{table.where(either_side, 'period')}: {count(int(gaps.max()), 'period')} are absent "
+            f"between {listing(map(periods.name, either_side))}. Correct a mistyped period, or "
+            "tell seasons apart with a column `year`. If the gap is real, give it empty rows."
+        )
+    elif place.max() >= MOST_PERIODS:
+        table.problems.add(
+            f"{table.where(rows, 'period')}: this season is beyond the limit of {MOST_PERIODS} "
+            "periods. Tell seasons apart with a column `year`."
+        )
+    return place

@@ -1,0 +1,248 @@
+"""From a table of trap counts to checked seasons."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from salmon_cli.arrays import Array
+from salmon_cli.config import ConfigFile, Covariate
+from salmon_cli.inputs.files.dates import Order
+from salmon_cli.inputs.files.table import Table
+from salmon_cli.inputs.sources import Provenance, Sources
+from salmon_cli.inputs.tables.counts import _fish as read_fish
+from salmon_cli.inputs.tables.traps.periods import (
+    Periods,
+    period_length,
+    places,
+    read_period,
+    read_periods,
+)
+from salmon_cli.inputs.tables.traps.season import Season, arrivals
+from salmon_cli.text import column_key, listing
+
+REQUIRED = ["period", "marked", "recaptured_unmarked"]
+RECAPTURED = "recaptured_marked"
+MOST_DELAYS = 60
+_FEWEST_CATCHES = 3
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """What the config says of the periods."""
+
+    dates: Order | None = None
+    length: int | None = None
+    in_weeks: bool = False
+    jumps_after: Sequence[str] | Mapping[str, Sequence[str]] = ()
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """The table's columns, with NaN for an empty cell."""
+
+    marked: Array
+    recaptured: Array
+    unmarked: Array
+    effort: Array
+    covariates: Array
+    covariate_names: list[str]
+
+
+def read_seasons(file: ConfigFile, calendar: Calendar) -> tuple[list[Season], Provenance]:
+    sources, covariates = Sources(file), file.config.covariates
+    table = sources.open("observations", [*REQUIRED, *(c.name for c in covariates)])
+    delays = _recapture_columns(table)
+    sources.check_mapping(
+        [*REQUIRED, RECAPTURED, *delays, "year", "effort", *(c.name for c in covariates)]
+    )
+    years = np.full(len(table.rows), np.nan)
+    if table.has("year"):
+        years = table.years()
+        table.refuse(np.isnan(years), "year", "the year is missing. Fill it in, or delete the row.")
+    periods = read_periods(table, years, calendar.dates)
+    counts = _read_rows(table, delays, covariates)
+    labels = np.array([f"{year:.0f}" if np.isfinite(year) else "" for year in years])
+    if periods.dated and not table.has("year"):
+        spanned = {str(date.fromordinal(day).year) for day in periods.at}
+        labels = np.full(len(labels), spanned.pop() if len(spanned) == 1 else "")
+    rows_of = {str(year): np.flatnonzero(labels == year) for year in np.unique(labels)}
+    length = period_length(table, periods, list(rows_of.values()), calendar.length)
+    place = {year: places(table, periods, rows, length) for year, rows in rows_of.items()}
+    if calendar.in_weeks and length != 1:
+        table.problems.add(f"{file.path}: `pool: weeks` needs daily rows. Remove it.")
+    table.problems.raise_any()
+    seasons = [
+        _season(table, counts, periods, year, rows, place[year], length)
+        for year, rows in rows_of.items()
+    ]
+    seasons = _with_jumps(seasons, calendar.jumps_after, table, file)
+    table.problems.raise_any()
+    for season in seasons:
+        _check_enough(table, season)
+    table.problems.raise_any()
+    return [s.in_weeks() if calendar.in_weeks else s for s in seasons], sources.close()
+
+
+def _recapture_columns(table: Table) -> list[str]:
+    keys = map(column_key, [*table.header, *table.layout.columns])
+    delays = [
+        int(found[1])
+        for key in keys
+        if (found := re.fullmatch(rf"{RECAPTURED}_(\d{{1,4}})", key)) and table.has(key)
+    ]
+    if max(delays, default=0) > MOST_DELAYS:
+        table.problems.add(
+            f"{table.label} has a delay beyond the limit of {MOST_DELAYS} periods. The number in "
+            f"a header such as '{RECAPTURED}_2' counts the periods since the release."
+        )
+        table.problems.raise_any()
+    names = [f"{RECAPTURED}_{delay}" for delay in range(max(delays, default=-1) + 1)]
+    if not all([table.require(name) for name in names or [RECAPTURED]]):  # noqa: C419 - report all
+        table.problems.raise_any()
+    return names or [RECAPTURED]
+
+
+def _read_rows(table: Table, delays: list[str], covariates: Sequence[Covariate]) -> _Rows:
+    marked = read_fish(table, "marked")
+    recaptured = np.column_stack([read_fish(table, name) for name in delays])
+    unmarked, returned = read_fish(table, "recaptured_unmarked"), np.nansum(recaptured, axis=1)
+    column = RECAPTURED if delays == [RECAPTURED] else None
+    table.refuse(
+        returned > np.nan_to_num(marked),
+        column,
+        "more marked fish were recaptured than were released. Correct the counts. Recaptures "
+        f"belong in the row of their release: give later ones as '{RECAPTURED}_1' and so on.",
+    )
+    if not column and table.has(RECAPTURED):
+        table.refuse(
+            np.abs(read_fish(table, RECAPTURED) - returned) > 0,
+            RECAPTURED,
+            "this is not the sum of the recaptures by delay. Correct it, or delete the column.",
+        )
+    effort = table.numbers("effort") if table.has("effort") else np.ones(len(marked))
+    table.refuse(
+        (effort < 0) | (effort > 1),
+        "effort",
+        "effort is the share of the period in which the trap fished, from 0 to 1. Divide hours "
+        "or days by the period's length, and a percentage by 100.",
+    )
+    table.refuse(
+        np.isnan(effort) & np.isfinite(unmarked),
+        "effort",
+        "there is a catch, but no effort. Write 1 if the trap fished throughout, 0 if it was out.",
+    )
+    table.refuse(
+        (effort == 0) & (unmarked > 0), "effort", "fish were caught with no effort. Correct one."
+    )
+    values = np.empty((len(marked), len(covariates)))
+    for given, covariate in zip(values.T, covariates, strict=True):
+        given[:] = table.numbers(covariate.name)
+        table.refuse(
+            covariate.log & (given <= 0),
+            covariate.name,
+            "only a value above zero has a log. Correct it, or remove `log`.",
+        )
+    table.problems.raise_any()
+    return _Rows(marked, recaptured, unmarked, effort, values, [c.name for c in covariates])
+
+
+def _season(
+    table: Table, counts: _Rows, periods: Periods, year: str, rows: Array, place: Array, length: int
+) -> Season:
+    n, n_delays = place.max() + 1, counts.recaptured.shape[1]
+
+    def spread(values: Array) -> Array:
+        """Over all periods, and those beyond the last in which a release could arrive."""
+        full = np.full((n + n_delays, *values.shape[1:]), np.nan)
+        full[place] = values[rows]
+        return full
+
+    def at(chosen: Array) -> Array:
+        """The table's rows of the chosen periods."""
+        return np.isin(np.arange(len(table.rows)), rows[chosen[place]])
+
+    marked, recaptured = spread(counts.marked)[:n], spread(counts.recaptured)[:n]
+    unmarked, covariates = spread(counts.unmarked)[:n], spread(counts.covariates)[:n]
+    effort, arrival = np.nan_to_num(spread(counts.effort)), arrivals(n, n_delays)
+    table.refuse(
+        at(((recaptured > 0) & (effort[arrival] == 0)).any(axis=1)),
+        None,
+        "fish of this release were recaptured in a period that has no row, or no effort. Correct "
+        "the delay or the effort, or add that period's row; its catch may stay empty.",
+    )
+    counted = np.isfinite(recaptured) & (marked > 0)[:, None]
+    # A row with no catch and only zero recaptures is how crews write "the trap was out".
+    fished = np.bincount(arrival.ravel(), np.nan_to_num(recaptured).ravel())[:n] > 0
+    fished |= np.isfinite(unmarked) | table.has("effort")
+    watched = np.bincount(arrival.ravel(), counted.ravel())[:n] > 0
+    if (idle := at(~fished & watched)).any():
+        table.warnings.append(
+            f"{table.where(idle)}: with no catch and no recapture, the trap is taken to have been "
+            "out. If it fished, say so in a column `effort`."
+        )
+    effort[:n] *= fished
+    for values, name in zip(covariates.T, counts.covariate_names, strict=True):
+        used = (effort[:n] > 0) & (np.isfinite(unmarked) | watched)
+        table.refuse(at(np.isnan(values) & used), name, "the trap fished, so this is needed.")
+    return Season(
+        year=year,
+        dated=periods.dated,
+        edges=periods.at[rows].min() + length * np.arange(n + 1),
+        marked=np.nan_to_num(marked),
+        recaptured=np.nan_to_num(recaptured),
+        recapture_effort=effort[arrival] * counted,
+        unmarked=np.nan_to_num(unmarked),
+        effort=effort[:n] * np.isfinite(unmarked),
+        covariates=covariates,
+        segment=np.zeros(n, int),
+    )
+
+
+def _with_jumps(
+    seasons: list[Season],
+    jumps: Sequence[str] | Mapping[str, Sequence[str]],
+    table: Table,
+    file: ConfigFile,
+) -> list[Season]:
+    """A plain list applies to every season that has those periods."""
+    segments = [season.segment.copy() for season in seasons]
+    for year, texts in jumps.items() if isinstance(jumps, Mapping) else [(None, jumps)]:
+        for text in texts:
+            period, found = read_period(text, seasons[0].dated), False
+            for season, segment in zip(seasons, segments, strict=True):
+                if year in (None, season.year) and period in season.edges[:-2].tolist():
+                    segment += season.edges[:-1] > period
+                    found = True
+            if not found:
+                spans = (f"{s.names[0]} to {s.names[-1]}" for s in seasons)
+                table.problems.add(
+                    f"{file.path}: `jumps_after`: '{text}'{f' of {year}' if year else ''} is not a "
+                    f"period with another after it. The periods are {listing(spans, 6)}."
+                )
+    return [
+        replace(season, segment=np.unique(segment, return_inverse=True)[1])
+        for season, segment in zip(seasons, segments, strict=True)
+    ]
+
+
+def _check_enough(table: Table, season: Season) -> None:
+    where = f"{table.label}: {season.title}"
+    remedy = "Add the counts, or leave the season out with `keep`."
+    if not season.recaptured.any():
+        table.problems.add(
+            f"{where} has no recapture of a marked fish, so the trap's efficiency is not known. "
+            f"{remedy}"
+        )
+    if (season.effort > 0).sum() < _FEWEST_CATCHES or not season.unmarked.any():
+        table.problems.add(
+            f"{where} needs unmarked fish, counted in {_FEWEST_CATCHES} periods or more. {remedy} "
+            "For one count a year, use cmr-hierarchical."
+        )
+    elif (uncounted := np.bincount(season.segment, season.effort)[season.segment] == 0).any():
+        table.problems.add(
+            f"{where} has no catch in {listing(np.array(season.names)[uncounted])}, which "
+            "`jumps_after` cuts off from the rest. Remove that jump."
+        )

@@ -1,0 +1,1 @@
+"""A season at a trap, in weeks or days (after Bonner and Schwarz 2011)."""

@@ -1,0 +1,39 @@
+"""What a run of trap seasons can say."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from salmon_cli.arrays import Quantity
+from salmon_cli.errors import InputError
+from salmon_cli.models.mark_recapture.fitted import YearlyRuns
+
+AS_SPAWNERS = (
+    "`salmon assess` takes each season's total as its spawners. That suits adults on their way "
+    "up, with none taken above the trap. It does not suit smolts or fry."
+)
+
+
+@dataclass(frozen=True)
+class TrapSeasons:
+    """The run has a total, and a run and an efficiency by period, for each season."""
+
+    needs: ClassVar[str] = "a run of cmr-stratified"
+
+
+class SeasonTotals(YearlyRuns):
+    """Each season's total, taken as that year's spawners."""
+
+    note: ClassVar[str] = AS_SPAWNERS
+    _total: Quantity
+
+    def __init__(self, basis: dict[str, str], total: Quantity) -> None:
+        vars(self).update(basis=basis, new_year={}, _total=total)  # the parent is frozen
+
+    @property
+    def spawners(self) -> Quantity:
+        if not self.basis:
+            raise InputError(
+                "This season has no year to be assessed in. Add a column `year` to its table, "
+                "and fit it again."
+            )
+        return self._total
