@@ -130,7 +130,8 @@ model {
     vector[n_shares] expected_passing = to_vector(rep_matrix(delay_mean', n_trials));
     vector[n_shares + 1] mapped
       = partly_pooled(delay_z, expected_passing, rep_vector(inv_square(delay_sd[1]), n_shares),
-                      delay_estimate, delay_precision);
+                      delay_estimate - head(log_chance, n_shares) + tail(log_chance, n_shares),
+                      delay_precision);
     vector[n_shares] logit_passing = values_of(mapped);
     target += jacobian_of(mapped);
     delay_mean ~ priors(delay_mean_prior);

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from salmon_cli.arrays import Posterior, expit, logit, stream
+from salmon_cli.arrays import Array, Posterior, expit, logit, stream
 from salmon_cli.models.mark_recapture.stratified.program import SeasonProgram, delay_shares
 
 LEVEL = 0.05  # at most this chance that a sound season has any trial flagged
@@ -34,13 +34,25 @@ def check_trials(part: SeasonProgram, posterior: Posterior, seed: int) -> pd.Dat
         scatter = sd * np.sqrt(np.sum(weights**2, axis=1))
         betas = rng.beta([[m + 1], [max(m, 1e-9)]], [[max(n - m, 1e-9)], [n - m + 1]], (2, len(sd)))
         z = (logit(np.clip(betas / reach, 1e-300, 1 - 1e-16)) - mean) / scatter
-        few, many = ndtr(z[0]).mean(), ndtr(-z[1]).mean()
+        without = _leaving_out(n, m, reach, mean, scatter)
+        few, many = without @ ndtr(z[0]), without @ ndtr(-z[1])
         rows.append(
             {"year": season.year, "period": names[trial], "marked": int(n), "recaptured": int(m)}
             | {"expected": n * np.median(reach * expit(mean)), "p": min(2 * min(few, many), 1)}
         )
     table = pd.DataFrame(rows)
     return table.assign(flagged=table.p < LEVEL / len(table))
+
+
+def _leaving_out(n: float, m: float, reach: Array, mean: Array, scatter: Array) -> Array:
+    """Weights that take this trial out of the draws, as an odd one widens the scatter and so
+    hides itself. They are 1 / its likelihood, capped so that no few draws hold all the weight."""
+    seen = logit(np.minimum((m + 0.5) / (n + 1) / reach, 1 - 0.5 / (n + 1)))
+    variance = scatter**2 + 1 / (m + 0.5) + 1 / (n - m + 0.5)
+    log_weight = 0.5 * ((seen - mean) ** 2 / variance + np.log(variance))
+    weight = np.exp(log_weight - log_weight.max())
+    weight = np.minimum(weight, weight.mean() * np.sqrt(len(weight)))
+    return weight / weight.sum()
 
 
 def trial_flags(table: pd.DataFrame) -> list[str]:

@@ -27,7 +27,7 @@ def rough_estimates(
     passed, caught = season.by_arrival()
     estimate, precision = _shares(caught, passed, season.pooled_efficiency)
     if season.n_delays > 1:  # how many passed is itself uncertain
-        precision = precision / (1 + 0.05 * precision)
+        precision = precision / (1 + 0.1 * precision)
     overall = logit(np.array(season.pooled_efficiency))
     efficiency = expit((precision * estimate + 4 * overall) / (precision + 4))
     return (

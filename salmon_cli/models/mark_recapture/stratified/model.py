@@ -161,8 +161,8 @@ class CmrStratified(Model):
             names, where = np.array(season.names), f"In {season.title}"
             if (uncounted := season.effort == 0).any():
                 found.append(
-                    f"{where}, there is no catch for {listing(names[uncounted], 20)}. The run "
-                    "there is filled in from the spline."
+                    f"{where}, there is no catch for period{'s' * bool(sum(uncounted) > 1)} "
+                    f"{listing(names[uncounted], 20)}. The run there is filled in from the spline."
                 )
             if (recaptures := int(season.recaptured.sum())) < _FEW_RECAPTURES:
                 found.append(

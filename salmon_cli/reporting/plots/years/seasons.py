@@ -26,14 +26,7 @@ def _band(draws: Array) -> dict[str, Array]:
 
 
 def _times(season: Season) -> dict[str, object]:
-    """Dates are moved to one leap year, so that all panels can share their labels."""
-    start = date.fromordinal(season.edges[0]) if season.dated else None
-    shift = start.replace(year=2000).toordinal() - start.toordinal() if start else 0
-    later = start and start.month < 3 and start.year % 4  # no 29 February lies ahead
-    days = season.edges[:-1] + shift
-    if later:
-        days = days + (days >= date(2000, 2, 29).toordinal())
-    return {"panel": season.year, "x": days}
+    return {"panel": season.year, "x": season.edges[:-1]}
 
 
 def _day_labels(days: Sequence[float]) -> list[str]:
@@ -106,7 +99,7 @@ def _efficiencies(parts: Parts, posterior: Posterior, trials: pd.DataFrame) -> p
 
 
 def _percent_labels(values: Sequence[float]) -> list[str]:
-    return [f"{100 * value:.4g}%" for value in values]
+    return [f"{100 * value + 0:.4g}%" for value in values]
 
 
 def _with_trials(frame: pd.DataFrame, title: str, xlab: str, x: str) -> Recipe:
