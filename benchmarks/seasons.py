@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import jags
-from benchmarks.samplers import distance, ours, series
+from benchmarks.samplers import distance, series
 from salmon_cli.arrays import Posterior, Quantity, expit, stream
 from salmon_cli.diagnostics.mixing import ess, rank_normalise, split
 from salmon_cli.diagnostics.table import describe

@@ -42,17 +42,17 @@ data {
   vector[n_trials * (n_delays - 1)] delay_estimate;
   vector<lower=0>[n_trials * (n_delays - 1)] delay_precision;
   vector[n_periods] catch_estimate;
-  vector<lower=0>[n_periods] catch_precision;
+  vector<lower=0>[n_periods] catch_variance;
+  vector<lower=0>[n_periods] missed;                 // 1 - efficiency: d log p / d logit p
   vector[cols(basis)] spline_centre;
   matrix[cols(basis), cols(basis)] spline_turn;
-  vector[cols(basis)] spline_estimate;              // if every fish were caught
-  matrix[cols(basis), n_periods] spline_projection;  // its response to each period's log run
-  vector<lower=0>[cols(basis)] spline_noise;        // its variance from counting
-  vector<lower=0>[cols(basis)] spline_leverage;     // and from each unit of run_sd^2
+  matrix[cols(basis), n_periods] spline_projection;  // least squares, from each period's log run
+  vector<lower=0>[cols(basis)] spline_noise;         // huge where no catch informs a coefficient
 }
 transformed data {
   int n_lines = 2 * n_segments;
   int n_shares = n_trials * (n_delays - 1);
+  matrix[cols(basis), n_periods] squared_projection = square(spline_projection);
 }
 parameters {
   vector[n_periods] efficiency_z;
@@ -79,28 +79,36 @@ transformed parameters {
   }
 
   // From the sampler's coordinates, the parameters that end in _z. A catch fixes the product of
-  // run and efficiency, so the spline and the run are each sampled given the efficiency.
+  // run and efficiency. So the spline is sampled first, then each efficiency given the spline,
+  // and then each run given both.
   real log_jacobian;
   {
-    vector[n_periods + 1] efficiency;
+    vector[n_periods] precision = trial_precision + inv_square(efficiency_sd);
+    vector[n_periods] rough_efficiency
+      = (trial_estimate .* trial_precision + expected_efficiency / square(efficiency_sd))
+        ./ precision;
+    vector[n_periods] rough_run = catch_estimate - log_inv_logit(rough_efficiency);
+    vector[n_periods] run_variance = catch_variance + square(run_sd);
     vector[n_lines + n_bends + 1] turned;
+    vector[n_periods + 1] efficiency;
     vector[n_periods + 1] run;
-    efficiency = partly_pooled(efficiency_z, expected_efficiency,
-                               rep_vector(inv_square(efficiency_sd), n_periods), trial_estimate,
-                               trial_precision);
-    logit_efficiency = values_of(efficiency);
-    log_efficiency = log_inv_logit(logit_efficiency);
     turned = partly_pooled(spline_z, rep_vector(0, n_lines + n_bends),
                            append_row(rep_vector(1, n_lines),
                                       rep_vector(inv_square(smooth_sd), n_bends)),
-                           spline_estimate - spline_projection * log_efficiency,
-                           inv(spline_noise + spline_leverage * square(run_sd)));
+                           spline_projection * (rough_run - basis * spline_centre),
+                           inv(squared_projection * (run_variance + square(missed) ./ precision)
+                               + spline_noise));
     coefficients = spline_centre + spline_turn * values_of(turned);
     spline = basis * coefficients;
+    efficiency = partly_pooled(efficiency_z, rough_efficiency, precision,
+                               rough_efficiency + (rough_run - spline) ./ missed,
+                               square(missed) ./ run_variance);
+    logit_efficiency = values_of(efficiency);
+    log_efficiency = log_inv_logit(logit_efficiency);
     run = partly_pooled(run_z, spline, rep_vector(inv_square(run_sd), n_periods),
-                        catch_estimate - log_efficiency, catch_precision);
+                        catch_estimate - log_efficiency, inv(catch_variance));
     log_run = values_of(run);
-    log_jacobian = jacobian_of(efficiency) + jacobian_of(turned) + jacobian_of(run);
+    log_jacobian = jacobian_of(turned) + jacobian_of(efficiency) + jacobian_of(run);
   }
 }
 model {

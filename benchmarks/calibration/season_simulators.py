@@ -26,7 +26,7 @@ def _normal(mean: float, sd: float) -> dict[str, Any]:
 PRIORS = {
     "run_level": _normal(5.5, 0.7),
     "run_trend": _normal(0, 1.5),
-    "smooth_sd": _normal(0, 1),
+    "smooth_sd": _normal(0, 0.7),
     "run_sd": _normal(0, 0.5),
     "efficiency_intercept": _normal(-1.5, 0.4),
     "efficiency_slope": _normal(0, 0.3),
@@ -40,10 +40,16 @@ ABSENT, NOT_COUNTED, HALF_FISHED, NO_RELEASE = 4, 13, 7, 9  # periods, from 1
 
 def _spline(rng: Rng, n: int, level: float, trend: float, smooth_sd: float) -> np.ndarray:
     intervals = max(round((n - 1) / 4), 1)
-    walk = np.r_[0, 0, rng.normal(0, smooth_sd, intervals + 1)].cumsum().cumsum()
     x = np.linspace(0, intervals, n)
-    curve = BSpline(np.arange(-3, intervals + 4), walk, 3)(x)
-    return curve - np.polyval(np.polyfit(x, curve, 1), x) + level + trend * (x / intervals - 0.5)
+
+    def curve(bends: np.ndarray) -> np.ndarray:
+        walk = np.r_[0, 0, bends].cumsum().cumsum()
+        y = BSpline(np.arange(-3, intervals + 4), walk, 3)(x)
+        return y - np.polyval(np.polyfit(x, y, 1), x)
+
+    size = np.sqrt(sum(np.mean(curve(bend) ** 2) for bend in np.eye(intervals + 1)))
+    bends = rng.normal(0, smooth_sd / size, intervals + 1)
+    return level + trend * (x / intervals - 0.5) + curve(bends)
 
 
 def from_the_priors(rng: Rng) -> TrapWorld:
@@ -81,7 +87,9 @@ def from_the_priors(rng: Rng) -> TrapWorld:
     truth |= {("total", ""): run.sum() + marked.sum(), ("efficiency_slope", "flow"): slope}
     truth |= {("run_level", "1"): level[0], ("run_trend", str(JUMP + 1)): trend[1]}
     truth |= {("delay_mean", str(delay)): value for delay, value in enumerate(delay_mean)}
-    truth |= {("unmarked", str(i)): run[i - 1] for i in (ABSENT, NOT_COUNTED, HALF_FISHED, JUMP + 1)}
+    truth |= {
+        ("unmarked", str(i)): run[i - 1] for i in (ABSENT, NOT_COUNTED, HALF_FISHED, JUMP + 1)
+    }
     truth |= {("efficiency", str(i)): efficiency[i - 1] for i in (NO_RELEASE, PERIODS)}
     config = {"traps": 2, "jumps_after": [JUMP], "covariates": ["flow"], "priors": PRIORS}
     return TrapWorld(table[period != ABSENT], config, truth)
@@ -113,4 +121,6 @@ def unlike_the_model(rng: Rng, scenario: str) -> TrapWorld:
     table["recaptured_marked"] = rng.binomial(marked, efficiency)
     table["recaptured_unmarked"] = rng.binomial(run, efficiency)
     covariates = [{"name": "flow", "log": True}] * (scenario == UNTRIED_WITH_FLOW)
-    return TrapWorld(table, {"traps": 2, "covariates": covariates}, {("unmarked_total", ""): 40_000})
+    return TrapWorld(
+        table, {"traps": 2, "covariates": covariates}, {("unmarked_total", ""): 40_000}
+    )

@@ -110,6 +110,8 @@ def study(short: bool) -> bool:
 
 
 if __name__ == "__main__":
+    from benchmarks.calibration import seasons  # workers find a function by its module's name
+
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--short", action="store_true")
-    sys.exit(0 if study(parser.parse_args().short) else "cmr-stratified is not calibrated.")
+    sys.exit(0 if seasons.study(parser.parse_args().short) else "cmr-stratified is not calibrated.")

@@ -1,5 +1,5 @@
 """Rough estimates that shape the sampler's coordinates, and leave the posterior as it is.
-stan/coordinates/season.stan uses them."""
+stan/cmr_stratified.stan uses them."""
 
 from typing import Any
 
@@ -30,10 +30,11 @@ def rough_estimates(
         precision = precision / (1 + 0.1 * precision)
     overall = logit(np.array(season.pooled_efficiency))
     efficiency = expit((precision * estimate + 4 * overall) / (precision + 4))
+    blur = (1 - efficiency) ** 2 / (precision + 4)  # the variance of its log
     return (
-        {"trial_estimate": estimate, "trial_precision": precision}
+        {"trial_estimate": estimate, "trial_precision": precision, "missed": 1 - efficiency}
         | _delays(season)
-        | _run(season, np.log(efficiency), basis, line_mean, line_sd)
+        | _run(season, np.log(efficiency), blur, basis, line_mean, line_sd)
     )
 
 
@@ -50,7 +51,12 @@ def _delays(season: Season) -> dict[str, Array]:
 
 
 def _run(
-    season: Season, log_efficiency: Array, basis: Array, line_mean: Array, line_sd: Array
+    season: Season,
+    log_efficiency: Array,
+    blur: Array,
+    basis: Array,
+    line_mean: Array,
+    line_sd: Array,
 ) -> dict[str, Any]:
     """A normal approximation to the catches, by penalised iteratively reweighted least squares."""
     n_lines, fished = len(line_mean), season.effort * season.length
@@ -77,7 +83,7 @@ def _run(
         estimate = log_catch + (season.unmarked - np.exp(log_catch) * fished) / expected
 
     # Turn the coefficients so that the catches inform each of them separately.
-    root = np.sqrt(precision / (1 + precision * run_variance))[:, None]
+    root = np.sqrt(precision / (1 + precision * (run_variance + blur)))[:, None]
     lines, bends = np.hsplit(root * basis, [n_lines])
     turn_lines, turn_bends = (
         np.linalg.eigh(columns.T @ columns)[1]
@@ -93,15 +99,11 @@ def _run(
     information = np.sum(turned**2, axis=0)
     informed = information > _NO_INFORMATION
     projection = (root * turned * informed / np.maximum(information, _NO_INFORMATION)).T
-    noise = projection**2 @ (1 / np.maximum(precision, 1e-6))
-    centre = np.r_[line_mean, np.zeros(n_bends)]
     return {
         "catch_estimate": estimate,
-        "catch_precision": precision,
-        "spline_centre": centre,
+        "catch_variance": 1 / np.maximum(precision, _NO_INFORMATION),
+        "spline_centre": np.r_[line_mean, np.zeros(n_bends)],
         "spline_turn": turn,
         "spline_projection": projection,
-        "spline_estimate": projection @ (estimate - basis @ centre),
-        "spline_noise": np.where(informed, noise, 1 / _NO_INFORMATION),
-        "spline_leverage": np.sum(projection**2, axis=1),
+        "spline_noise": np.where(informed, 0, 1 / _NO_INFORMATION),
     }

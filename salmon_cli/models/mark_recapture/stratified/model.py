@@ -40,7 +40,7 @@ class CmrStratified(Model):
         description="A season's run from weekly or daily trap counts, as the efficiency changes",
         equations=[
             "log expected run ~ Normal(P-spline of the period, run_sd)",
-            "second differences of the spline's coefficients ~ Normal(0, smooth_sd)",
+            "P-spline = run_level + run_trend × share of the way + a curve of usual size smooth_sd",
             "logit efficiency ~ Normal(efficiency_intercept + efficiency_slope · x, efficiency_sd)",
             "recaptured_unmarked ~ Poisson(expected run × efficiency × effort)",
             "unmarked − recaptured_unmarked ~ Poisson(expected run × (1 − efficiency × effort))",
@@ -150,7 +150,9 @@ class CmrStratified(Model):
         delays = max(season.n_delays for season in self.seasons) - 1
         return [
             f"{count(len(self.seasons), 'season')} of trap counts, in {kind}."
-            + (f" Recaptures come up to {count(delays, 'period')} after release." if delays else ""),
+            + (
+                f" Recaptures come up to {count(delays, 'period')} after release." if delays else ""
+            ),
             f"With `traps: {self.traps}`, {TRAPS[self.traps]}.",
             AS_SPAWNERS,
         ]

@@ -41,9 +41,9 @@ def simulate_seasons(file: ConfigFile, rng: np.random.Generator) -> dict[str, pd
     for covariate in config.covariates:
         values = covariates[covariate.name] = rng.lognormal(0, _COVARIATE_SDLOG, shape).round(4)
         x = np.log(values) if covariate.log else values
-        slope = truth.each(
-            "efficiency_slope", [c.name for c in config.covariates], -100, 100
-        )[len(covariates) - 1]
+        slope = truth.each("efficiency_slope", [c.name for c in config.covariates], -100, 100)[
+            len(covariates) - 1
+        ]
         mean += slope * (x - x.mean(axis=1, keepdims=True))
     efficiency = expit(rng.normal(mean, yearly("efficiency_sd", 0, 10)))
     unmarked = rng.binomial(run, efficiency)

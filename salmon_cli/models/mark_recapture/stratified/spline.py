@@ -10,7 +10,8 @@ PERIODS_A_KNOT = 4
 
 def spline_basis(segment: Array) -> Array:
     """A row per period. The columns are each segment's level, each one's trend from its first
-    period to its last, and the bends: the second differences of the B-splines' coefficients."""
+    period to its last, and the bends: the second differences of the B-splines' coefficients.
+    These are scaled so that bends of sd 1 leave the line by 1 on average, in days as in weeks."""
     levels, trends, bends = [], [], []
     for index in range(segment.max() + 1):
         inside = segment == index
@@ -23,5 +24,6 @@ def spline_basis(segment: Array) -> Array:
             walk = np.linalg.pinv(np.diff(np.eye(intervals + 3), 2, axis=0))
             knots = np.linspace(-0.5, 0.5, intervals + 1)
             curved = Spline(knots=knots.tolist(), weights=walk.tolist()).columns(x)
-            bends.append(place @ free_of_lines(curved, np.column_stack([np.ones(len(x)), x])))
+            curved = free_of_lines(curved, np.column_stack([np.ones(len(x)), x]))
+            bends.append(place @ curved / np.sqrt(np.sum(curved**2) / len(x)))
     return np.column_stack([*levels, *trends, *bends])

@@ -108,7 +108,9 @@ class SeasonsView(MainView):
                 f"and {last.share_without_trial:.1%} rests on a catch with no trial of its own."
             )
         if len(self.seasons) > 1:
-            low, high = (row for _, row in self.seasons.sort_values("total").iloc[[0, -1]].iterrows())
+            low, high = (
+                row for _, row in self.seasons.sort_values("total").iloc[[0, -1]].iterrows()
+            )
             lines.append(
                 f"Over {len(self.seasons)} seasons it ranged from about {rounded(low.total)} fish "
                 f"in {low.year} to about {rounded(high.total)} in {high.year}."
@@ -137,7 +139,9 @@ class SeasonsView(MainView):
         return Sections(
             answer=[self._by_period()],
             plots=[
-                *figures(plots and len(parts) > 1, plots_of.totals, {"": (parts, posterior)}, "totals"),
+                *figures(
+                    plots and len(parts) > 1, plots_of.totals, {"": (parts, posterior)}, "totals"
+                ),
                 *figures(plots, plots_of.run_by_period, parts, posterior),
                 *figures(plots, plots_of.efficiency, parts, posterior, trials),
                 *figures(plots and delayed, plots_of.delays, parts, posterior),

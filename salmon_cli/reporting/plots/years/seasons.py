@@ -132,7 +132,10 @@ def efficiency(parts: Parts, posterior: Posterior, trials: pd.DataFrame) -> list
 
         def against(shown: Parts, j: int = j, log: bool = term.log) -> Recipe:
             frame = _efficiencies(shown, posterior, trials).dropna(subset=f"x{j}")
-            name, effect = shown[0].design.names[j], pd.concat(_effect(p, posterior, j) for p in shown)
+            name, effect = (
+                shown[0].design.names[j],
+                pd.concat(_effect(p, posterior, j) for p in shown),
+            )
             line = {"data": effect, "inherit_aes": False}
             return (
                 _with_trials(frame, f"Efficiency against {name}", name, f"x{j}")
@@ -170,7 +173,9 @@ def delays(parts: Parts, posterior: Posterior) -> list[Figure]:
         frame = pd.concat(typical)
         lines = {"color": style.GREY, "alpha": 0.3, "size": 0.3}
         return (
-            style.canvas(frame, "Delays", "Periods after release", "Share of a release", x="x", y="y")
+            style.canvas(
+                frame, "Delays", "Periods after release", "Share of a release", x="x", y="y"
+            )
             + ([p9.geom_line(p9.aes(group="trial"), pd.concat(seen), **lines)] if seen else [])
             + p9.geom_pointrange(p9.aes(ymin="low", ymax="high"), color=style.BLUE, size=0.8)
             + p9.scale_x_continuous(breaks=frame.x.unique()[:: 1 + frame.x.max() // 12])

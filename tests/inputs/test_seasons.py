@@ -1,0 +1,147 @@
+"""The tables that trap crews keep."""
+
+from datetime import date, timedelta
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from salmon_cli.inputs.files.dates import date_readings
+from tests.helpers import loaded, project, refusal, salmon
+
+HEADER = "period,marked,recaptured_marked,recaptured_unmarked"
+DELAYS = "period,marked,recaptured_marked_0,recaptured_marked_1,recaptured_unmarked"
+
+
+def config(table, **keys):
+    return project(table, **{"model": "cmr-stratified", "traps": 2} | keys)
+
+
+def season(table, **keys):
+    (only,) = loaded(config(table, **keys)).seasons
+    return only
+
+
+def table_of(periods, **columns):
+    counts = {"marked": 50, "recaptured_marked": 5, "recaptured_unmarked": 100}
+    return pd.DataFrame({"period": list(periods)} | counts | columns)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        *("%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%Y-%m-%d 00:00:00", "%Y-%m-%dT08:30:00Z", "%d/%m/%Y"),
+        *("%m/%d/%Y", "%d.%m.%y", "%m/%d/%y 12:00 AM", "%d-%b-%y", "%d %B %Y", "%b %d, %Y"),
+        "%A, %B %d, %Y",
+    ],
+)
+def test_dates_read_the_same_in_every_spelling(form):
+    days = [date(2024, 4, 28) + timedelta(n) for n in range(6)]
+    read = season(table_of(day.strftime(form) for day in days))
+    assert (read.names, read.year) == ([day.isoformat() for day in days], "2024")
+
+
+def test_a_date_never_reads_as_another_day_in_its_own_order():
+    for ordinal in np.random.default_rng(0).integers(712_000, 748_000, 300):
+        day = date.fromordinal(ordinal)
+        assert date_readings(f"{day.day}/{day.month}/{day:%y}")["day-first"] == day
+        assert date_readings(f"{day.month}-{day.day}-{day.year}")["month-first"] == day
+    assert not any(map(date_readings, ["12", "3.5", "April", "30/30/2020", "1 ma 2020", "- - -"]))
+
+
+def test_other_spellings_of_a_period():
+    assert season(table_of(["Week 9", "week 10", "11.0"])).names == ["9", "10", "11"]
+    assert season(table_of(["2024-W01", "2024-W02", "2024-W03"])).names[1] == "2024-01-08"
+    assert season(table_of(["30-Apr", "1-May", "2-May"], year=1999)).names[1] == "1999-05-01"
+    table_of(pd.date_range("2024-05-01", periods=3)).to_excel("days.xlsx", index=False)
+    assert season(Path("days.xlsx").resolve()).names[-1] == "2024-05-03"
+
+
+def test_a_date_that_reads_two_ways_is_refused_until_it_is_settled():
+    table = table_of(["03/05/2024", "04/05/2024", "05/05/2024"])
+    message = refusal("validate", config(table))
+    assert "row 2" in message and "3 May 2024 or 5 March 2024" in message
+    assert season(table, data={"dates": "day-first"}).names[0] == "2024-05-03"
+
+
+def test_each_kind_of_gap_drops_its_own_terms():
+    rows = "7,10,1,2,30,1\n1,20,3,4,50,1\n2,,,,60,0.5\n4,30,5,0,,1\n5,0,0,0,0,0\n6,40,,7,80,1\n"
+    read = season(f"{DELAYS},effort\n" + rows.replace("7,10,1,2", "7,10,1,0"))
+    assert read.names == list("1234567")
+    assert read.effort.tolist() == [1, 0.5, 0, 0, 0, 1, 1]
+    assert read.trials.tolist() == [0, 3, 5, 6]
+    assert read.recapture_effort[read.trials].tolist() == [[1, 0.5], [1, 0], [0, 1], [1, 0]]
+
+
+def test_no_catch_and_no_recapture_means_that_the_trap_was_out():
+    model = loaded(config(f"{HEADER}\n1,50,5,9\n2,50,0,\n3,50,4,\n4,50,0,9\n5,50,5,9\n"))
+    assert model.seasons[0].trials.tolist() == [0, 2, 3, 4]
+    assert "row 3: with no catch" in model.provenance.warnings[0]
+
+
+def test_days_are_pooled_into_weeks_that_start_anew_after_a_jump():
+    rows = "".join(f"{day},10,1,{2 * (day < 17)},{day}\n" for day in range(1, 18))
+    read = season(f"{DELAYS}\n{rows}", pool="weeks", jumps_after=10)
+    assert (read.names, read.segment.tolist()) == (["1", "8", "11"], [0, 0, 1])
+    assert read.length == pytest.approx([1, 3 / 7, 1])
+    assert read.unmarked.tolist() == [28, 27, 98]
+    assert read.recaptured.tolist() == [[19, 2], [7, 2], [19, 0]]
+
+
+def test_marks_released_on_the_days_fished_meet_full_effort_in_a_pooled_week():
+    read = season(table_of(day for day in range(1, 22) if day % 7 not in (3, 4)), pool="weeks")
+    assert read.effort == pytest.approx(5 / 7) and (read.recapture_effort == 1).all()
+
+
+def test_jumps_may_differ_by_year():
+    table = pd.concat(table_of(range(1, 5), year=year) for year in (2001, 2002))
+    seasons = loaded(config(table, jumps_after={2002: [2]})).seasons
+    assert [each.segment.tolist() for each in seasons] == [[0, 0, 0, 0], [0, 0, 1, 1]]
+
+
+def test_a_stated_period_length_settles_sparse_rows():
+    table = table_of([100, 103, 106])
+    assert season(table, period_length=3).effort.tolist() == [1, 1, 1]
+    assert season(table, period_length=1).effort.tolist() == [1, 0, 0, 1, 0, 0, 1]
+
+
+THREE = [1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("table", "keys", "message"),
+    [
+        (table_of(THREE, recaptured_marked=[5, 51, 5]), {}, "row 3, column 'recaptured_marked': m"),
+        (f"{DELAYS}\n1,5,3,3,9\n2,5,1,1,9\n3,5,1,0,9\n", {}, "row 2: more marked fish"),
+        (f"{DELAYS}\n1,5,1,1,9\n2,5,1,1,9\n3,5,1,1,9\n", {}, "row 4: fish of this release"),
+        (table_of(THREE, recaptured_marked_0=4), {}, "not the sum"),
+        (table_of(THREE, recaptured_marked_1=0), {}, "no column 'recaptured_marked_0'"),
+        (table_of(THREE), {"traps": None}, "`traps` is missing"),
+        (table_of(THREE), {"jumps_after": 3}, "'3' is not a period with another after it"),
+        (table_of(THREE, effort=[1, 24, 1]), {}, "row 3, column 'effort': effort is the share"),
+        (table_of(THREE, effort=[1, 0, 1]), {}, "caught with no effort"),
+        (table_of(THREE, effort=[1, None, 1]), {}, "a catch, but no effort"),
+        (table_of(THREE, flow=[1, None, 2]), {"covariates": "flow"}, "row 3, column 'flow'"),
+        (table_of(THREE, flow=2), {"covariates": "flow"}, "'flow' is constant"),
+        (table_of(THREE, recaptured_marked=0), {}, "no recapture"),
+        (table_of([1, 2, 2]), {}, "2 occurs more than once"),
+        (table_of([1, 2, "x"]), {}, "row 4, column 'period': 'x' is not a period"),
+        (table_of([1, 2, 3, 44]), {}, "40 periods are absent between 3 and 44"),
+        (table_of([*range(30, 53), *range(1, 20)]), {}, "the numbers start again"),
+        (table_of([100, 107, 114]), {}, "`period_length: 7`"),
+        (
+            table_of(f"2024-05-{d:02}" for d in (1, 8, 15, 23)),
+            {},
+            "row 5, column 'period': this is",
+        ),
+        (table_of(f"2024-05-{d:02}" for d in (1, 8, 15)), {"pool": "weeks"}, "needs daily rows"),
+        (table_of(["13/05/2024", "14/05/2024", "05/15/2024"]), {}, "row 4, column 'period'"),
+    ],
+)
+def test_a_table_that_could_mislead_is_refused(table, keys, message):
+    assert message in refusal("validate", config(table, **keys))
+
+
+def test_marking_more_than_the_one_trap_caught_is_pointed_out():
+    assert "`traps: 2`" in salmon("validate", config(table_of(THREE, marked=200), traps=1)).err
