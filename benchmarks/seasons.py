@@ -2,6 +2,7 @@
 
 import argparse
 import tempfile
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -16,6 +17,7 @@ from salmon_cli.diagnostics.mixing import ess, rank_normalise, split
 from salmon_cli.diagnostics.table import describe
 from salmon_cli.diagnostics.verdict import judge
 from salmon_cli.engines import Embedded, choose_engine
+from salmon_cli.engines.base import Engine
 from salmon_cli.inputs.config_file import dump_config
 from salmon_cli.models import load_config, load_model
 from salmon_cli.models.mark_recapture.stratified.model import CmrStratified
@@ -28,8 +30,18 @@ from scripts.reproduce_seasons import SEASONS, real_season
 
 TARGET = 10
 SEEDS = (1, 2, 3)
-JAGS_DRAWS = {"trinity_weeks": 15_000, "conne_days": 5_000}
+JAGS_DRAWS = {"trinity_weeks": 10_000, "conne_days": 4_000}
 SIZES = [(50, 5), (100, 5), (100, 10), (200, 10)]  # periods, and columns of recaptures
+
+
+def timed(model: CmrStratified, engine: Engine, seed: int) -> tuple[Posterior, float]:
+    """The time includes the rough estimates before Stan, and the drawing of fish after it."""
+    (part,), started = model.parts(), time.process_time()
+    job = job_for(part, replace(settings_for(model), seed=seed), cores=1)
+    before = time.process_time() - started
+    sample, started = engine.sample(job, None), time.process_time()
+    posterior = part.posterior(sample.values, stream(seed, "posterior"))
+    return posterior, before + sample.cpu_seconds + time.process_time() - started
 
 
 def in_jags(part: SeasonProgram, sheared: bool, seed: int, n_draws: int) -> tuple[Posterior, float]:

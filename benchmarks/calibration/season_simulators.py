@@ -22,7 +22,7 @@ def _normal(mean: float, sd: float) -> dict[str, Any]:
     return {"distribution": "normal", "mean": mean, "sd": sd}
 
 
-# Narrower than the defaults, whose runs would range over twenty orders of size. An sd's is cut at 0.
+# Narrower than the defaults, whose runs would be absurd. The prior of an sd is cut at 0.
 PRIORS = {
     "run_level": _normal(5.5, 0.7),
     "run_trend": _normal(0, 1.5),

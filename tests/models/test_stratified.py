@@ -5,17 +5,22 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import stanli
 from scipy import special, stats
 
 import salmon_cli
 from benchmarks.calibration import season_simulators as simulators
 from salmon_cli.analysis.seasons.petersen import pooled_petersen, stratified_petersen
+from salmon_cli.engines.base import source
 from salmon_cli.models.mark_recapture.stratified.program import delay_shares, passage
 from scripts import reproduce_seasons
 from tests.helpers import QUICK, assert_same_distribution, loaded, project, real, refusal, salmon
-from tests.stan.calling import function
 
 pytestmark = pytest.mark.filterwarnings("ignore::salmon_cli.SalmonWarning")
+
+
+def function(name):
+    return stanli.Function(name, stan_code=f"functions {{ {source('functions/season')} }}")
 
 
 def config(table, **keys):

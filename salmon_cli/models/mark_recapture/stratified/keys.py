@@ -30,7 +30,7 @@ class SimulatedSeasons(Simulate):
 class SeasonsConfig(Config):
     data: TrapData
     traps: Whole | None = Field(default=None, ge=1, le=2)
-    jumps_after: Annotated[list[str] | dict[str, list[str]], BeforeValidator(_as_texts)] = []
+    jumps_after: Annotated[list[str] | dict[str, list[str]], BeforeValidator(_as_texts)] = Field([])
     period_length: Whole | None = Field(default=None, ge=1, le=366)
     pool: Literal["weeks"] | None = None
     simulate: SimulatedSeasons | None = None

@@ -12,10 +12,11 @@ from salmon_cli.inputs.tables.traps.season import Season
 from salmon_cli.models.base import Program
 from salmon_cli.models.mark_recapture.stratified.coordinates import rough_estimates
 from salmon_cli.models.mark_recapture.stratified.spline import spline_basis
-from salmon_cli.models.priors import Prior
+from salmon_cli.models.priors import POSITIVE, Prior
 
 PASSED = {"passed_10": 0.1, "passed_50": 0.5, "passed_90": 0.9}
 _SPREADS = ("smooth_sd", "run_sd", "efficiency_sd", "delay_sd")
+_UNUSED = Prior(POSITIVE, "normal", 0, 1)  # Stan asks for the delays' priors even with no delays
 _LARGEST_MEAN = 1e15  # NumPy's Poisson ends near here, where its scatter no longer matters
 
 
@@ -79,17 +80,14 @@ class SeasonProgram(Program):
     def n_quantities(self) -> int:
         return 3 * len(self.x) + 2 * self.n_segments + self.season.n_delays + 12
 
-    def _prior(self, name: str) -> Prior:
-        # Stan has the delays' priors even with no delays. Any proper prior serves then.
-        return self.priors.get(name, self.priors["run_trend" if "mean" in name else "run_sd"])
-
     def stan_data(self) -> dict[str, Any]:
         season, trials = self.season, self.season.trials
         priors = {
-            f"{name}_prior": self._prior(name).encode(shift=self.shift(name) if shifted else 0)
-            for name in (*_SPREADS, "delay_mean", "run_trend", "run_level", "efficiency_intercept")
-            for shifted in [name in self.priors]
+            f"{name}_prior": self.priors.get(name, _UNUSED).encode()
+            for name in (*_SPREADS, "delay_mean", "run_trend")
         }
+        for name in ("run_level", "efficiency_intercept"):
+            priors[f"{name}_prior"] = self.priors[name].encode(shift=self.shift(name))
         slopes = [self.priors[f"efficiency_slope.{name}"] for name in self.design.names]
         scaled = zip(slopes, self.design.scales, strict=True)
         lines = [self.priors[name] for name in ("run_level", "run_trend")]
@@ -121,9 +119,10 @@ class SeasonProgram(Program):
         season, usual = self.season, self.season.rough_delays
         n_logits = season.n_delays - 1
         sizes = {"efficiency_z": len(self.x), "run_z": len(self.x), "spline_z": self.basis.shape[1]}
-        sizes |= {"delay_z": len(season.trials) * n_logits, "efficiency_slope": self.x.shape[1]}
+        sizes["delay_z"] = len(season.trials) * n_logits
+        sizes["efficiency_slope"] = len(self.design.terms)
         start: dict[str, Any] = {name: rng.normal(0, 0.5, size) for name, size in sizes.items()}
-        start |= {name: self._prior(name).start(0.4, rng) for name in _SPREADS}
+        start |= {name: self.priors.get(name, _UNUSED).start(0.4, rng) for name in _SPREADS}
         start["delay_sd"] = [start["delay_sd"]] * (n_logits > 0)
         later = np.cumsum(usual[::-1])[::-1][1:]
         start["delay_mean"] = np.log(usual[:-1] / later) + rng.normal(0, 0.3, n_logits)
