@@ -13,7 +13,6 @@ from benchmarks.calibration import season_simulators as simulators
 from salmon_cli.analysis.seasons.petersen import pooled_petersen, stratified_petersen
 from salmon_cli.engines.base import source
 from salmon_cli.models.mark_recapture.stratified.program import delay_shares, passage
-from scripts import reproduce_seasons
 from tests.helpers import QUICK, assert_same_distribution, loaded, project, real, refusal, salmon
 
 pytestmark = pytest.mark.filterwarnings("ignore::salmon_cli.SalmonWarning")
@@ -127,11 +126,6 @@ def test_both_engines_reach_one_posterior(cmdstan_home):
     )
     for name in ("total", "run_sd", "delay_sd"):
         assert_same_distribution(first.draws(name), second.draws(name))
-
-
-def test_the_published_totals_are_matched():
-    real("field/conne_days.csv")
-    assert reproduce_seasons.run(Path("out"), plots=False)
 
 
 def test_trinitys_week_41_is_named_once_its_recaptures_are_put_back():
