@@ -115,6 +115,11 @@ THREE = [1, 2, 3]
         (table_of(THREE, recaptured_marked=[5, 51, 5]), {}, "row 3, column 'recaptured_marked': m"),
         (f"{DELAYS}\n1,5,3,3,9\n2,5,1,1,9\n3,5,1,0,9\n", {}, "row 2: more marked fish"),
         (f"{DELAYS}\n1,5,1,1,9\n2,5,1,1,9\n3,5,1,1,9\n", {}, "row 4: fish of this release"),
+        (
+            f"{DELAYS}\n1,5,,1,9\n2,5,1,,9\n3,5,1,,9\n",
+            {},
+            "rows 2 and 3: some recaptures are empty",
+        ),
         (table_of(THREE, recaptured_marked_0=4), {}, "not the sum"),
         (table_of(THREE, recaptured_marked_1=0), {}, "no column 'recaptured_marked_0'"),
         (table_of(THREE), {"traps": None}, "`traps` is missing"),

@@ -2,19 +2,22 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from salmon_cli.arrays import Array
+from salmon_cli.config import ConfigFile
 from salmon_cli.inputs.files.dates import ORDERS, Order, date_readings
 from salmon_cli.inputs.files.table import Table
 from salmon_cli.inputs.tables.rivers import repeats
-from salmon_cli.inputs.tables.traps.season import WEEK, period_name
+from salmon_cli.inputs.tables.traps.season import WEEK, Season, period_name
 from salmon_cli.text import count, listing
 
 MOST_PERIODS = 400  # in one season
 _LONG_GAP = 10
+_SPREADSHEET_DAYS = 20_000  # a spreadsheet's number for a day in 1954
 _NUMBER = re.compile(r"(?:(?:week|wk|w|day|d|period)\.? ?)?(\d{1,6})(?:[.,]0{1,2})?", re.I | re.A)
 
 
@@ -58,6 +61,11 @@ def read_periods(table: Table, years: Array, order: Order | None) -> Periods:
         order = _order(table, texts, dates, order)
     at = [each[order].toordinal() for each in dates] if order and dated else numbers
     periods = Periods(np.array(at), dated)
+    if not dated and periods.at.min() > _SPREADSHEET_DAYS:
+        table.warnings.append(
+            f"{table.label}, column 'period': numbers such as {texts[0]} look like a spreadsheet's "
+            "dates, and were read as plain numbers. Format the column as dates to get dates back."
+        )
     table.as_read["period"] = [periods.name(row) for row in range(len(texts))]
     return periods
 
@@ -137,3 +145,30 @@ def places(table: Table, periods: Periods, rows: Array, length: int) -> Array:
             "periods. Tell seasons apart with a column `year`."
         )
     return place
+
+
+def with_jumps(
+    seasons: list[Season],
+    jumps: Sequence[str] | Mapping[str, Sequence[str]],
+    table: Table,
+    file: ConfigFile,
+) -> list[Season]:
+    """A plain list applies to every season that has those periods."""
+    segments = [season.segment.copy() for season in seasons]
+    for year, texts in jumps.items() if isinstance(jumps, Mapping) else [(None, jumps)]:
+        for text in texts:
+            period, found = read_period(text, seasons[0].dated), False
+            for season, segment in zip(seasons, segments, strict=True):
+                if year in (None, season.year) and period in season.edges[:-2].tolist():
+                    segment += season.edges[:-1] > period
+                    found = True
+            if not found:
+                spans = (f"{s.names[0]} to {s.names[-1]}" for s in seasons)
+                table.problems.add(
+                    f"{file.path}: `jumps_after`: '{text}'{f' of {year}' if year else ''} is not a "
+                    f"period with another after it. The periods are {listing(spans, 6)}."
+                )
+    return [
+        replace(season, segment=np.unique(segment, return_inverse=True)[1])
+        for season, segment in zip(seasons, segments, strict=True)
+    ]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
@@ -17,8 +17,8 @@ from salmon_cli.inputs.tables.traps.periods import (
     Periods,
     period_length,
     places,
-    read_period,
     read_periods,
+    with_jumps,
 )
 from salmon_cli.inputs.tables.traps.season import Season, arrivals
 from salmon_cli.text import column_key, listing
@@ -78,7 +78,7 @@ def read_seasons(file: ConfigFile, calendar: Calendar) -> tuple[list[Season], Pr
         _season(table, counts, periods, year, rows, place[year], length)
         for year, rows in rows_of.items()
     ]
-    seasons = _with_jumps(seasons, calendar.jumps_after, table, file)
+    seasons = with_jumps(seasons, calendar.jumps_after, table, file)
     table.problems.raise_any()
     for season in seasons:
         _check_enough(table, season)
@@ -184,9 +184,14 @@ def _season(
             "out. If it fished, say so in a column `effort`."
         )
     effort[:n] *= fished
+    _say_what_empty_means(
+        table, counts, at((~counted * effort[arrival]).any(axis=1) & (marked > 0))
+    )
     for values, name in zip(covariates.T, counts.covariate_names, strict=True):
         used = (effort[:n] > 0) & (np.isfinite(unmarked) | watched)
-        table.refuse(at(np.isnan(values) & used), name, "the trap fished, so this is needed.")
+        table.refuse(
+            at(np.isnan(values) & used), name, "this is needed, as the trap fished. Fill it in."
+        )
     return Season(
         year=year,
         dated=periods.dated,
@@ -201,31 +206,19 @@ def _season(
     )
 
 
-def _with_jumps(
-    seasons: list[Season],
-    jumps: Sequence[str] | Mapping[str, Sequence[str]],
-    table: Table,
-    file: ConfigFile,
-) -> list[Season]:
-    """A plain list applies to every season that has those periods."""
-    segments = [season.segment.copy() for season in seasons]
-    for year, texts in jumps.items() if isinstance(jumps, Mapping) else [(None, jumps)]:
-        for text in texts:
-            period, found = read_period(text, seasons[0].dated), False
-            for season, segment in zip(seasons, segments, strict=True):
-                if year in (None, season.year) and period in season.edges[:-2].tolist():
-                    segment += season.edges[:-1] > period
-                    found = True
-            if not found:
-                spans = (f"{s.names[0]} to {s.names[-1]}" for s in seasons)
-                table.problems.add(
-                    f"{file.path}: `jumps_after`: '{text}'{f' of {year}' if year else ''} is not a "
-                    f"period with another after it. The periods are {listing(spans, 6)}."
-                )
-    return [
-        replace(season, segment=np.unique(segment, return_inverse=True)[1])
-        for season, segment in zip(seasons, segments, strict=True)
-    ]
+def _say_what_empty_means(table: Table, counts: _Rows, rows: Array) -> None:
+    """Zeros left blank would raise the efficiency, and so lower the run."""
+    partly = rows & np.isfinite(counts.recaptured).any(axis=1)
+    if partly.sum() > 1 and not (counts.recaptured == 0).any():
+        table.problems.add(
+            f"{table.where(partly)}: some recaptures are empty, and the table has no 0. An empty "
+            "cell means that they were not counted. Write 0 where there were none."
+        )
+    elif rows.any():
+        table.warnings.append(
+            f"{table.where(rows)}: empty recaptures are taken as not counted, though the trap "
+            "fished. Write 0 if there were none."
+        )
 
 
 def _check_enough(table: Table, season: Season) -> None:

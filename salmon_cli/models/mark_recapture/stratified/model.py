@@ -164,7 +164,8 @@ class CmrStratified(Model):
             if (uncounted := season.effort == 0).any():
                 found.append(
                     f"{where}, there is no catch for period{'s' * bool(sum(uncounted) > 1)} "
-                    f"{listing(names[uncounted], 20)}. The run there is filled in from the spline."
+                    f"{listing(names[uncounted], 20)}. The run there is filled in from "
+                    "the spline. Write 0 where the trap fished and caught nothing."
                 )
             if (recaptures := int(season.recaptured.sum())) < _FEW_RECAPTURES:
                 found.append(
