@@ -1,6 +1,7 @@
 """The results of a run of trap seasons."""
 
 from collections.abc import Sequence
+from datetime import date
 from functools import cached_property
 
 import pandas as pd
@@ -59,6 +60,12 @@ class SeasonsView(MainView):
         # Named as the yearly runs are, which are shown in whole fish.
         return self.points[self.points.quantity == "total"].assign(quantity="returns")
 
+    def _time(self, period: str) -> str:
+        if not self.parts[0].season.dated:
+            return period
+        day = date.fromisoformat(period)
+        return f"{day.day} {day:%b}"
+
     def _shown(self, table: pd.DataFrame) -> pd.DataFrame:
         return table if self.parts[0].season.year else table.drop(columns="year", errors="ignore")
 
@@ -83,12 +90,12 @@ class SeasonsView(MainView):
             | {"total": [interval(row) for row in self.totals.to_dict("records")]}
             | {"cv": seasons.cv.map("{:.1%}".format)}
             | {"filled_in": seasons.share_filled_in.map("{:.1%}".format)}
-            | {name: seasons[name] for name in PASSED}
+            | {name: seasons[name].map(self._time) for name in PASSED}
             | {name: seasons[name] for name in ("pooled_petersen", "stratified_petersen")}
         )
-        when = "day" if self.parts[0].season.dated else "period"
+        when = "day on" if self.parts[0].season.dated else "period in"
         caption = (
-            f"Totals in fish, as medians with 80% intervals, and the {when} in which 10, 50 and "
+            f"Totals in fish, as medians with 80% intervals, and the {when} which 10, 50 and "
             "90% had passed. filled_in is the share that passed while no catch was counted: the "
             "Petersen estimates leave out whole periods of that."
         )
@@ -100,7 +107,7 @@ class SeasonsView(MainView):
         lines = [
             f"The run{f' in {last.year}' if last.year else ''} was "
             f"{amount(self.totals.iloc[-1], 'fish')}.",
-            f"Half had passed {when} {last.passed_50}.",
+            f"Half had passed {when} {self._time(last.passed_50)}.",
         ]
         if last.share_filled_in or last.share_without_trial:
             lines.append(

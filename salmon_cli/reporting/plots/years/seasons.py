@@ -107,7 +107,13 @@ def _with_trials(frame: pd.DataFrame, title: str, xlab: str, x: str) -> Recipe:
         style.canvas(frame, title, xlab, "Efficiency (share caught)", x=x, y="y")
         + p9.geom_linerange(p9.aes(ymin="low", ymax="high"), color=style.SKY, size=0.6)
         + p9.geom_point(color=style.BLUE, size=1.3)
-        + p9.geom_point(p9.aes(y="seen", color="kind"), frame.dropna(subset="seen"), shape="x")
+        + p9.geom_point(
+            p9.aes(y="seen", color="kind"),
+            frame.dropna(subset="seen"),
+            shape="x",
+            size=2.6,
+            stroke=0.7,
+        )
         + style.colours(_TRIALS)
         + style.plain_scale("y", labels=_percent_labels)
         + p9.expand_limits(y=0)
