@@ -25,7 +25,8 @@ def init(
         typer.Option(
             metavar="NAME",
             help="For stock and recruits: ricker-prevost, ricker-parent-rivot, ricker-scotland or "
-            "ricker-independent. For trap counts: cmr-hierarchical or cmr-independent. By default "
+            "ricker-independent. For trap counts: cmr-hierarchical or cmr-independent by year, "
+            "cmr-stratified by week or day. By default "
             "one that suits your tables, or ricker-prevost for the example.",
         ),
     ] = None,

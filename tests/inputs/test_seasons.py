@@ -150,3 +150,23 @@ def test_a_table_that_could_mislead_is_refused(table, keys, message):
 
 def test_marking_more_than_the_one_trap_caught_is_pointed_out():
     assert "`traps: 2`" in salmon("validate", config(table_of(THREE, marked=200), traps=1)).err
+
+
+@pytest.mark.parametrize(
+    ("table", "recaptured"),
+    [
+        ("jweek,n1,m2,u2\n9,50,5,70\n10,50,6,80\n11,50,7,90\n", [[5], [6], [7]]),
+        (
+            "Date,Tagged,m2.0,m2.1,Untagged\n"
+            "26 Apr 1987,50,5,1,70\n27 Apr 1987,50,6,2,80\n28 Apr 1987,50,7,0,90\n",
+            [[5, 1], [6, 2], [7, 0]],
+        ),
+    ],
+)
+def test_init_knows_btspass_headers_and_asks_how_many_traps(table, recaptured):
+    Path("counts.csv").write_text(table)
+    assert "`traps` is missing" in refusal("init", "mine", "--from", "counts.csv")
+    path = Path("mine/config.yaml")
+    path.write_text(path.read_text().replace("\ntraps:\n", "\ntraps: 2\n"))
+    (read,) = loaded(path).seasons
+    assert (read.recaptured.tolist(), read.unmarked.tolist()) == (recaptured, [70, 80, 90])

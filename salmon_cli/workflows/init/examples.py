@@ -3,9 +3,17 @@
 import textwrap
 from pathlib import Path
 
+import yaml
+
+from salmon_cli.arrays import stream
+from salmon_cli.config import ConfigFile
 from salmon_cli.inputs.config_file import dump_config
+from salmon_cli.inputs.sources import SIMULATED_COLUMN
 from salmon_cli.models import model_class
+from salmon_cli.models.base import Model
+from salmon_cli.models.mark_recapture.stratified.model import CmrStratified
 from salmon_cli.paths import resource
+from salmon_cli.runs.csv_files import to_csv
 from salmon_cli.workflows.init.writing import SETTINGS, write_project
 
 _RIVERS = """\
@@ -35,6 +43,20 @@ data:
   observations: observations.csv
   columns: {removed: [removed_1sw, removed_2sw]}   # these two are added up
 """
+_SEASON = """\
+data:
+  # Paths are relative to this file. CSV, text, Excel and OpenDocument files all work.
+  # These weekly counts are SIMULATED. Replace them with your own: period (a number or a date),
+  # marked, recaptured_marked, recaptured_unmarked, and optionally year and effort.
+  observations: observations.csv
+
+# 1: the marked fish came from this trap's own catch. 2: they came from another trap.
+traps: 1
+
+# covariates: [{name: flow, log: true}]   # columns that explain the trap's efficiency
+# jumps_after: [12]                       # the run leaps after these periods, as at a release
+# pool: weeks                             # add daily rows up
+"""
 _SIMULATE = """
 # Used only by `salmon simulate`: the true values to draw new tables from.
 simulate:
@@ -48,12 +70,23 @@ _FAMILIES = {
 }
 
 
+def _simulated(model: type[Model], config: str) -> bytes:
+    settings = model.schema.model_validate(yaml.safe_load(config))
+    file = ConfigFile(path=Path("config.yaml"), text=config, config=settings)
+    table = model.simulate(file, stream(1, "example"))["observations"]
+    return to_csv(table.assign(**{SIMULATED_COLUMN: "yes"})).encode()
+
+
 def init_project(folder: Path, model_name: str) -> list[Path]:
     model = model_class(model_name, "--model")
-    data, tables = _FAMILIES[model.about.family]
+    seasons = model is CmrStratified
+    data, tables = (_SEASON, {}) if seasons else _FAMILIES[model.about.family]
     config = f"# {model.about.description}.\nmodel: {model.about.name}\n\n{data}"
     config += _COVARIATES * ("size_slope" in model.about.example) + SETTINGS + _SIMULATE
-    config += textwrap.indent(dump_config({"years": 15, "truth": model.about.example}), "  ")
+    size = {"years": 1, "periods": 20} if seasons else {"years": 15}
+    config += textwrap.indent(dump_config(size | {"truth": model.about.example}), "  ")
     files = {"config.yaml": config.encode()}
     files |= {name: resource("data", source).read_bytes() for name, source in tables.items()}
+    if seasons:
+        files["observations.csv"] = _simulated(model, config)
     return write_project(folder, files)

@@ -6,6 +6,8 @@ from itertools import combinations
 
 from salmon_cli.inputs.tables.cautions import RIVERS_PER_COEFFICIENT
 from salmon_cli.inputs.tables.rivers import AREA
+from salmon_cli.inputs.tables.traps.reader import MOST_DELAYS
+from salmon_cli.models.mark_recapture.stratified.model import TRAPS
 
 
 @dataclass(frozen=True)
@@ -14,7 +16,7 @@ class Column:
     a unit in brackets do not matter."""
 
     headers: str
-    numeric: bool = True
+    numeric: bool | None = True  # None: numbers or text
     summed_prefix: str = ""  # failing those, every header that starts so is added up
 
 
@@ -27,6 +29,7 @@ class Kind:
     model: Callable[[int], str] | None = None  # from the number of rivers
     questions: Mapping[str, str] = field(default_factory=dict)  # by the key of `data` that answers
     needs_ages: bool = False
+    model_questions: Mapping[str, str] = field(default_factory=dict)  # by the model's own key
 
 
 def brood_model(n_rivers: int) -> str:
@@ -117,7 +120,35 @@ TRAP_COUNTS = Kind(
     },
     model=lambda _: "cmr-hierarchical",
 )
+_RECAPTURED = ("recaptured marked", "m2", "marked recaptures", "recaptures", "recaptured", "recaps")
+TRAP_SEASONS = Kind(
+    "a trap's counts by week or day",
+    needed={
+        "period": Column(
+            "period, date, week, jweek, julian week, stat week, day, jday, julian day, time, "
+            "stratum",
+            numeric=None,
+        ),
+        "marked": Column("marked, n1, tagged, marked released, released, releases"),
+        "recaptured_unmarked": Column(
+            "recaptured unmarked, u2, unmarked, unmarked catch, untagged"
+        ),
+    },
+    optional={
+        "year": YEAR,
+        "recaptured_marked": Column(", ".join(_RECAPTURED)),
+        **{
+            f"recaptured_marked_{delay}": Column(
+                ", ".join(f"{header} {delay}" for header in (*_RECAPTURED, "x", ""))
+            )
+            for delay in range(MOST_DELAYS + 1)
+        },
+        "effort": Column("effort, sampfrac, share fished"),
+    },
+    model=lambda _: "cmr-stratified",
+    model_questions={"traps": f"Write 1 if {TRAPS[1]}. Write 2 if {TRAPS[2]}."},
+)
 RIVERS = Kind("a list of rivers", needed={"river": RIVER}, optional=PLACE, role="rivers")
 
 # A table is the first that it fits.
-KINDS = [BROODS, BROOD_RETURNS, *RETURNS, TRAP_COUNTS, RIVERS]
+KINDS = [BROODS, BROOD_RETURNS, *RETURNS, TRAP_COUNTS, TRAP_SEASONS, RIVERS]

@@ -46,6 +46,8 @@ def init_from(folder: Path, paths: Sequence[Path], model_name: str | None, layou
         )
     text = _comment(f"{model.about.description}.") + f"model: {model.about.name}\n\ndata:\n"
     text += textwrap.indent(_data(folder, tables, layout), "  ")
+    for key, question in kind.model_questions.items():
+        text += "\n" + _comment(f"QUESTION: {question}") + f"{key}:\n"
     if model.pools and any("latitude" in table.columns for table in tables):
         text += "\n" + _comment("What predicts a river without data. Remove the # to use it.")
         text += "# covariates: [latitude]\n"

@@ -112,7 +112,7 @@ def _match(path: Path, table: Table, kind: Kind, layout: Layout) -> Recognised:
         found = list(dict.fromkeys(h for key in usual for h in free if key in _spellings(h)))
         prefix = column.summed_prefix
         if found:
-            columns[name], rivals[name] = found[:1], found[1:] * column.numeric
+            columns[name], rivals[name] = found[:1], found[1:] * (column.numeric is not False)
         elif parts := [h for h in free if prefix and column_key(h).startswith(prefix)]:
             columns[name] = parts
     taken = {header for headers in columns.values() for header in headers}
@@ -125,6 +125,8 @@ def _suits(column: Column, texts: list[str]) -> bool:
     given = [text for text in texts if text.casefold() not in MISSING]
     values = set(given)
     numbers = sum(is_number(text) or read_latitude(text) is not None for text in values)
+    if column.numeric is None:
+        return bool(given)
     if column.numeric:
         return numbers > len(values) / 2
     return bool(given) and (numbers <= len(values) / 2 or len(values) <= len(given) / 2)
