@@ -62,7 +62,7 @@ data: $(INSTALLED)  ## draw the simulated tables in data/ again
 	$(BIN)/python -m scripts.simulated_data
 
 bundle: $(INSTALLED)  ## refit the draws that `salmon predict` uses straight after install
-	$(BIN)/python -m scripts.bundle
+	$(BIN)/python -m scripts.bundle $(ARGS)
 
 # A current Stan compiler, which the tests ask for its warnings.
 $(STANC): | $(INSTALLED)

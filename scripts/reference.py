@@ -58,6 +58,27 @@ def compare(run: Run, name: str) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def within_monte_carlo_error(run: Run, name: str, derived: bool = True) -> pd.DataFrame:
+    """For a reference that states its `ess`: is the share of our draws below each of its
+    quantiles right, within the errors of both sides? 4.2 is a level of 0.02 over 700 tests."""
+    stored, rows = StoredRun.open(run.path), []
+    reference = pd.read_csv(FOLDER / f"{name}.csv", dtype={"group": str}).fillna("")
+    if not derived:  # a bundled fit leaves out what follows from its other draws
+        reference = reference[reference.quantity.isin([*stored.posterior, "s_new", "h_new"])]
+    for row in reference.to_dict("records"):
+        draws = _draws(run, stored, row["quantity"], row["group"])
+        draws = draws.reshape(run.manifest["sampler"]["chains"], -1)
+        for p in (0.1, 0.5, 0.9):
+            theirs = row[f"q{100 * p:.0f}"]
+            # A quantile of 0 lies within the mass of the draws below replacement.
+            share = np.clip(p, (draws < theirs).mean(), (draws <= theirs).mean())
+            ours = float(np.quantile(draws, p))
+            z = (share - p) / np.hypot(_error(draws <= ours, p), np.sqrt(p * (1 - p) / row["ess"]))
+            labels = {"quantity": row["quantity"], "group": row["group"], "p": p}
+            rows.append(labels | {"ours": ours, "theirs": theirs, "z": z, "ok": abs(z) <= 4.2})
+    return pd.DataFrame(rows)
+
+
 def _agrees(draws: np.ndarray, p: float, ours: float, exact: Cdf) -> bool:
     """Where the reference itself is wrong: is our quantile at the right exact probability,
     within four Monte Carlo errors? These lie on a plateau, where a width says little."""

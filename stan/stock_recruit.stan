@@ -107,6 +107,10 @@ transformed data {
   matrix[n_rows, n_yearly] yearly = to_matrix(yearly_values, n_rows, n_yearly);
   matrix[n_years, n_years] waves = cosine_waves(n_years);
   int one_variance = n_free_sigma == 1 && !(shared && max(undated) > 0);
+  array[n_rivers] int sigma_of;
+  for (k in 1:n_rivers) {
+    sigma_of[k] = n_free_sigma == 1 ? 1 : k;
+  }
 }
 parameters {
   // How far rivers lie from the regressions, and how far each spline bends
@@ -150,7 +154,8 @@ parameters {
   vector[stock_errors * n_rows] stock_z;  // each count's error, in its own sd
 }
 transformed parameters {
-  vector[beverton_holt + shape_is_free] shape = append_row(rep_vector(1, beverton_holt), free_shape);
+  vector[beverton_holt + shape_is_free] shape
+    = append_row(rep_vector(1, beverton_holt), free_shape);
   vector[n_rivers] productivity;              // log alpha
   vector[n_rivers] log_beta;                  // density dependence
   vector[n_rivers] log_r_max;                 // the top of the curve
@@ -189,9 +194,8 @@ transformed parameters {
     if (ar1) {
       n_independent -= dated .* (n_cohorts - 1) * (2 * phi[1] / (1 + phi[1]));
     }
-    vector[n_rivers] height_var = mean_error ./ n_cohorts
-                                  + (n_free_sigma == 1 ? square(sigma[1]) ./ n_independent
-                                                       : square(sigma) ./ n_independent);
+    vector[n_rivers] height_var
+      = square(sigma)[sigma_of] ./ n_independent + mean_error ./ n_cohorts;
     vector[n_terms + 1] productivity_line
       = regression(productivity_z, height + ridge_hints[:, 1] / 4,
                    sqrt(square(productivity_sd) + mean(inv(16 * ridge_hints[:, 2]))),
@@ -312,9 +316,7 @@ model {
   if (one_variance && !(ar1 || drift || recruit_errors)) {
     own ~ normal(0, sigma[1]);
   } else {
-    vector[n_rows] own_var = (n_free_sigma == 1 ? rep_vector(square(sigma[1]), n_rows)
-                                                : square(sigma)[river])
-                             + undated * sum(square(shared_sd));
+    vector[n_rows] own_var = square(sigma)[sigma_of[river]] + undated * sum(square(shared_sd));
     if (drift) {
       own ~ drift(drift_sd[1], own_var + recruit_error_var, gap, slots);
     } else if (ar1 && recruit_errors) {

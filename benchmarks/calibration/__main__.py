@@ -3,8 +3,9 @@
 import argparse
 import re
 import sys
+from functools import partial
 
-from benchmarks.calibration import alarms, coverage, rank_plots, sbc
+from benchmarks.calibration import alarms, coverage, rank_plots, sbc, stock_recruit
 from benchmarks.calibration.running import OUT, gather, show
 from scripts.reproduce import CONFIGS
 
@@ -26,17 +27,6 @@ def ranks(short: bool) -> bool:
     return bool((table.uniform == (table.case != str(sbc.BROKEN))).all())
 
 
-def intervals(short: bool) -> bool:
-    counts = {coverage.AS_ASSUMED: 1000, coverage.FIXED: 500, coverage.TRACKING: 500}
-    counts = {coverage.AS_ASSUMED: 50} if short else counts
-    jobs = [(design, number) for design, n in counts.items() for number in range(n)]
-    show("coverage", table := coverage.summarise(gather("Coverage", coverage.replicate, jobs)))
-    table = table[table.design == coverage.AS_ASSUMED]
-    # Fifty replicates cannot tell 75% from 85%, and are held to three standard errors.
-    allowed = 3 * table.standard_error if short else 0.05
-    return bool(((table.covered - 0.8).abs() <= allowed).all())
-
-
 def verdicts(short: bool) -> bool:
     configs, seeds = (CONFIGS[:1], 8) if short else (CONFIGS, 100)
     jobs = [(config, seed + 1) for config in configs for seed in range(seeds)]
@@ -45,7 +35,13 @@ def verdicts(short: bool) -> bool:
 
 
 def main() -> None:
-    studies = {study.__name__: study for study in (ranks, intervals, verdicts)}
+    studies = {
+        "ranks": ranks,
+        "intervals": partial(coverage.study, coverage.PUBLISHED),
+        "verdicts": verdicts,
+        "stock-recruit-ranks": stock_recruit.study,
+        "stock-recruit-intervals": partial(coverage.study, coverage.GENERAL),
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--short", action="store_true", help="the version that CI runs")
     parser.add_argument("--only", nargs="+", choices=studies, default=list(studies))

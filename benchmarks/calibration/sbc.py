@@ -111,12 +111,18 @@ def replicate(case: Case, number: int) -> list[dict[str, object]]:
     broken = patch("salmon_cli.engines.embedded.source", _without_jacobian)
     with broken if case.variant == WRONG else nullcontext():
         sample = Embedded().sample(job_for(model, settings, 1), None)
+    return ranks_of(str(case), _quantities(world, model.posterior(sample.values, rng)), rng)
+
+
+def ranks_of(
+    case: str, found: dict[str, tuple[float, np.ndarray]], rng: np.random.Generator
+) -> list[dict[str, object]]:
     rows: list[dict[str, object]] = []
-    for name, (truth, draws) in _quantities(world, model.posterior(sample.values, rng)).items():
+    for name, (truth, draws) in found.items():
         kept = draws[::THINNING]
         # Spread at random over its own cell, and over ties, the rank is exactly uniform on (0, 1).
         rank = (kept < truth).sum() + rng.random() * ((kept == truth).sum() + 1)
-        rows.append({"case": str(case), "quantity": name, "rank": rank / (len(kept) + 1)})
+        rows.append({"case": case, "quantity": name, "rank": rank / (len(kept) + 1)})
     return rows
 
 

@@ -73,6 +73,7 @@ def as_limits(
     limit_at: LimitAt,
     force: bool,
     limit: LimitLike | None = None,
+    period: str | int | None = None,
 ) -> LimitOptions:
     """Without a run it is always the bundled one: a script must not depend on what ./runs holds."""
     named: Any = {} if limit is None else limit if hasattr(limit, "items") else {"": limit}
@@ -84,6 +85,7 @@ def as_limits(
         layout=layout,
         curve=curve,
         limit_at=limit_at,
+        period=period,
         force=force,
         newest=False,
     )

@@ -45,6 +45,7 @@ def assess(
     catches: TableLike | None = None,
     limit: LimitLike | None = None,
     limit_at: LimitAt = "s_star",
+    period: str | int | None = None,
     curve: Curve | None = None,
     river: str | Sequence[str] | None = None,
     counted: Counted | None = None,
@@ -82,7 +83,7 @@ def assess(
         else positive_argument(eggs_per_spawner, "eggs_per_spawner"),
     )
     described = as_layout(rivers_layout, name="rivers_layout")
-    limits = as_limits(run, rivers, catches, described, curve, limit_at, force, limit)
+    limits = as_limits(run, rivers, catches, described, curve, limit_at, force, limit, period)
     grading = Grading(window, good, moderate, last_year, any_ratio)
     graded = grade_rivers(sources, eggs, limits, grading, observer)
     for caveat in graded.caveats:

@@ -29,12 +29,15 @@ def predict(
     quantiles: Sequence[float] = QUANTILES,
     curve: Curve | None = None,
     limit_at: LimitAt = "s_star",
+    period: str | int | None = None,
     force: bool = False,
 ) -> pd.DataFrame:
     """The table of `salmon predict`. Without a run, from the bundled fit of the 13 index rivers."""
     observer = Observer()
     request = Request(
-        as_limits(run, rivers, catches, as_layout(layout, columns), curve, limit_at, force),
+        as_limits(
+            run, rivers, catches, as_layout(layout, columns), curve, limit_at, force, period=period
+        ),
         latitudes=[] if latitude is None else np.atleast_1d(latitude).tolist(),
         covariates=covariates or {},
         area=area,

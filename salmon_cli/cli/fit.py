@@ -26,6 +26,7 @@ def fit(
     curve: options.CurveOption = None,
     no_plots: options.NoPlots = False,
     format: options.FormatOption = options.Format.table,
+    save: options.Save = None,
 ) -> None:
     """Fit a model, check it, and write its tables, plots and report.
 
@@ -35,7 +36,7 @@ def fit(
     """
     from salmon_cli.reporting.plots.drawing import Painters
 
-    console = Console(format)
+    console = Console(format, save)
     # The workers start first, so that they load their libraries while this process loads its own.
     with nullcontext() if no_plots else Painters() as painters:
         from salmon_cli.models import load_config

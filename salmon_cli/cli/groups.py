@@ -141,7 +141,8 @@ def _fitted_limits(
         _option(
             "FOLDER",
             "The fit to use. By default the newest stock-recruitment run in ./runs, else the "
-            "bundled fit, which `index-rivers` also names.",
+            "bundled published fit, which `index-rivers` also names. `index-stock-recruit` is the "
+            "bundled fit for a region's total.",
         ),
     ] = None,
     rivers: Annotated[
@@ -155,6 +156,14 @@ def _fitted_limits(
     limit_at: Annotated[
         LimitAt, typer.Option(help="The reference point that sets the conservation limit.")
     ] = LimitAt.s_star,
+    period: Annotated[
+        str | None,
+        _option(
+            "YEARS",
+            "Use the productivity of these cohorts, as 2010-2019, or 10 for the last ten. The "
+            "default is the long-term one.",
+        ),
+    ] = None,
     curve: options.CurveOption = None,
     force: options.Force = False,
 ) -> "LimitOptions":
@@ -166,6 +175,7 @@ def _fitted_limits(
         catches=catches,
         curve=options.curve_of(curve),
         limit_at=limit_at.value,
+        period=period,
         force=force,
     )
 

@@ -1,8 +1,10 @@
 from salmon_cli.cli.console import Console
-from salmon_cli.cli.options import ConfigArgument, Format, FormatOption
+from salmon_cli.cli.options import ConfigArgument, Format, FormatOption, Save
 
 
-def validate(config: ConfigArgument, format: FormatOption = Format.table) -> None:
+def validate(
+    config: ConfigArgument, format: FormatOption = Format.table, save: Save = None
+) -> None:
     """Check a config and its tables, without fitting.
 
     Prints the data as salmon understands them, and every row that is left out, with the reason.
@@ -12,10 +14,8 @@ def validate(config: ConfigArgument, format: FormatOption = Format.table) -> Non
     from salmon_cli.text import rows_text
     from salmon_cli.workflows.fit import prepare
 
-    console = Console(format)
+    console = Console(format, save)
     model, _ = prepare(load_config(config), console)
-    for notice in model.provenance.notices:
-        console.notice(notice)
     overview = model.overview()
     console.table(marked(overview, model.provenance.simulated), overview, digits=8)
     console.say("", *model.notes())

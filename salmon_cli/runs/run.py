@@ -22,6 +22,10 @@ from salmon_cli.runs.netcdf import read_posterior
 from salmon_cli.text import SIMULATED
 
 BUNDLED = resource("data", "index_rivers_fit")
+BUNDLES = {
+    "index-rivers": BUNDLED,
+    "index-stock-recruit": resource("data", "index_stock_recruit_fit"),
+}
 RUNS = Path("runs")
 Ability = TypeVar("Ability")
 
@@ -63,6 +67,8 @@ class StoredRun:
 
     @classmethod
     def open(cls, path: Path) -> "StoredRun":
+        """A folder, or the name of a bundled fit."""
+        path = path if path.exists() else BUNDLES.get(str(path), path)
         content = read_manifest(path)
         if (kind := content.get("kind")) not in ("run", None):
             raise InputError(f"{path} holds {kind} results. Give a folder that `salmon fit` wrote.")
@@ -79,8 +85,9 @@ class StoredRun:
 
     @property
     def title(self) -> str:
-        if self.path == BUNDLED:
-            return "the bundled fit of the 13 index rivers (Prévost et al. 2003)"
+        if self.path in BUNDLES.values():
+            source = "Prévost et al. 2003" if self.path == BUNDLED else "index-stock-recruit"
+            return f"the bundled fit of the 13 index rivers ({source})"
         return f"the run {self.path}"
 
     def table(self, name: str) -> pd.DataFrame:
@@ -147,9 +154,7 @@ class StoredRun:
 def open_or_default(path: Path | None, observer: Observer) -> StoredRun:
     """The run asked for, else the newest stock-recruitment run in ./runs, else the bundled one."""
     if path is not None:
-        return StoredRun.open(
-            BUNDLED if str(path) == "index-rivers" and not path.exists() else path
-        )
+        return StoredRun.open(path)
     found = []
     for folder in sorted(RUNS.glob("[!.]*")):
         if not ((folder / MANIFEST).exists() or (folder / "draws.nc").exists()):

@@ -48,8 +48,11 @@ class Prediction:
             return marked(with_units(self.table), self.simulated)
         table = predictor.with_units(self.table)
         table = table if all_points else table[table.quantity.isin([*MAIN, predictor.limit_at])]
+        labels = ["source", "group", *["period"] * ("period" in table)]
+        if predictor.conditions:
+            table = table[[*labels, *table.columns.drop(labels)]]
         if BELOW in table:
-            once = table[BELOW].mask(table.duplicated(["source", "group"]))
+            once = table[BELOW].mask(table.duplicated(labels))
             table = table.drop(columns=BELOW).assign(**{BELOW: once})
         return marked(table, self.simulated)
 
@@ -92,16 +95,21 @@ class Drawings:
             raise InputError(
                 "--plot and --profile are for rivers. A new year is drawn in the run's report."
             )
-        from salmon_cli.reporting.plots import advice, drawing
+        from salmon_cli.reporting.plots import drawing
+        from salmon_cli.reporting.plots.advice import limits
 
         run, written = predictor.run, []
         banner = f"{SIMULATED} " * prediction.simulated
         banner += "The fit FAILED its checks." * (not run.manifest.converged)
+        if predictor.conditions:
+            banner += f" For {predictor.conditions.label}, not for the long term."
         if self.plot:
-            written += drawing.save(advice.scenarios(predictor, self.limit), self.plot, banner)
+            written += drawing.save(limits.scenarios(predictor, self.limit), self.plot, banner)
         if self.profile:
             profiles = predictor.profiles(observer)
-            figures = advice.yield_profiles(profiles, run.rivers.units.size)
+            if predictor.conditions:
+                profiles["period"] = predictor.conditions.label
+            figures = limits.yield_profiles(profiles, run.rivers.units.size)
             pictures = drawing.save(figures, self.profile.with_suffix(".png"), banner)
             write_csv(marked(profiles, prediction.simulated), self.profile)
             written += [self.profile, *pictures]

@@ -15,7 +15,7 @@ from salmon_cli.engines.base import Job, Settings
 from salmon_cli.engines.embedded import build
 from salmon_cli.errors import SalmonError
 from salmon_cli.observer import Observer
-from tests.helpers import QUICK, ROOT, assert_same_distribution, project, salmon
+from tests.helpers import QUICK, ROOT, assert_same_distribution, project, salmon, series
 
 pytestmark = pytest.mark.filterwarnings("ignore::salmon_cli.SalmonWarning")
 COUNTS = """year,trapped,removed,marked,released_unmarked,recaptured_marked,recaptured_unmarked
@@ -26,11 +26,34 @@ COUNTS = """year,trapped,removed,marked,released_unmarked,recaptured_marked,reca
 2005,300,0,300,0,70,NA
 """
 SPLINE = [{"name": "latitude", "smooth": True}]
+SHORT = series(5, 9).assign(z=lambda table: table.index % 4).drop([2, 20])
 SET_UPS = [
     {"model": "ricker-prevost", "sigma": "per-river"},
     {"model": "ricker-parent-rivot", "sigma": "covariate", "covariates": ["latitude"]},
     {"model": "ricker-scotland", "sigma": "hierarchical", "covariates": SPLINE},
     {"model": "ricker-independent"},
+    {
+        "model": "stock-recruit",
+        "observations": SHORT,
+        "shape": "beverton-holt",
+        "sigma": "hierarchical",
+    },
+    {
+        "model": "stock-recruit",
+        "observations": SHORT,
+        "stock_level": False,
+        "shared_years": True,
+        "data": {"stock_cv": 0.1, "recruits_cv": 0.2},
+    },
+    {
+        "model": "stock-recruit",
+        "observations": SHORT,
+        "stock_level": False,
+        "shared_years": True,
+        "years": "drift",
+        "yearly_covariates": ["z"],
+        "shape": "estimated",
+    },
     {"model": "cmr-hierarchical", "observations": COUNTS},
     {"model": "cmr-independent", "observations": COUNTS},
 ]

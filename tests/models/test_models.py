@@ -14,7 +14,7 @@ from salmon_cli.models.stock_recruit.published.levels import LogGamma
 from tests.helpers import CONFIGS, DATA, QUICK, loaded, project, refusal, salmon, series
 
 pytestmark = pytest.mark.filterwarnings("ignore::salmon_cli.SalmonWarning")
-RICKERS = [name for name in MODELS if name.startswith("ricker")]
+RICKERS = [name for name in MODELS if name.startswith(("ricker", "stock"))]
 
 
 @pytest.mark.parametrize("model", MODELS)

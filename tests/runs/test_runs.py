@@ -59,7 +59,10 @@ def test_a_version_1_run_opens_whole(name):
     rivers = ["--rivers", f"{name}/inputs/rivers.csv"] * (name == "rivers")
     now = salmon("predict", "--run", name, *rivers, "--format=csv").table
     both = now.merge(run.reference_points, on=["source", "group", "quantity"])
-    assert len(both) == len(now) > 0 and "predicted" in set(both.source)
+    kept = run.reference_points.query(
+        "source == 'predicted'" if name == "years" else "source != ''"
+    )
+    assert len(both) == len(kept) > 0 and "predicted" in set(both.source)
     assert both.q50_x.tolist() == pytest.approx(both.q50_y.tolist())
     # The report draws the priors from the saved config, so a changed default needs a migration.
     priors = StoredRun.open(run.path).model.priors

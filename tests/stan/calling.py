@@ -7,8 +7,9 @@ import stanli
 
 from salmon_cli.engines.base import source
 
-FILES = """functions/priors functions/ricker functions/mark_recapture coordinates/common
-coordinates/regression coordinates/ricker"""
+FILES = """functions/priors functions/ricker functions/mark_recapture functions/curves
+functions/time_series functions/stocks coordinates/common coordinates/regression
+coordinates/ricker coordinates/stock_recruit"""
 
 
 @cache

@@ -63,3 +63,34 @@ def test_pooled_sigmas():
         return np.r_[z[5], function("pooled_sigmas")(z=z[:5], sigma_sd=float(np.exp(z[5])), **data)]
 
     assert_has_its_jacobian(mapped, 6)
+
+
+def test_shared_effects():
+    data = {"waves": function("cosine_waves")(n=4), "hints": RNG.uniform(0, 9, (4, 3))}
+
+    def mapped(z):
+        return np.r_[z[4:], function("shared_effects")(z=z[:4], wave_var=np.exp(z[4:]), **data)]
+
+    assert_has_its_jacobian(mapped, 8)
+
+
+@pytest.mark.parametrize("free", [0, 1])
+def test_density_dependence_and_productivity(free):
+    hints, stocks = RNG.uniform(0.5, 2, (2, 2, 2))
+
+    def mapped(z):
+        shape, spread = np.full(free, 1 / (1 + np.exp(z[4]))), np.exp(z[5:7])
+        *log_beta, first = function("density_dependence")(
+            z=z[:2], pooled_cost=z[7:], pool_var=spread, shape=shape, hints=hints
+        )
+        *a, second = function("productivities")(
+            z=z[2:4],
+            standard_error=spread,
+            height=z[7:],
+            log_beta=log_beta,
+            shape=shape,
+            stocks=stocks,
+        )
+        return np.r_[z[4:], log_beta, a, first + second]
+
+    assert_has_its_jacobian(mapped, 9)

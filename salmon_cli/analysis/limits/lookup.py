@@ -91,10 +91,10 @@ def find_limits(
         fitted = _fitted(rest, counted, options, grounds)
         caveat = fitted.total_caveat if len(names) > 1 else ""
         return replace(fitted, by_river=given | fitted.by_river, total_caveat=caveat)
-    if options.run or options.rivers is not None or options.curve or options.limit_at != "s_star":
+    if options.run or options.rivers is not None or options.shapes_a_fitted_limit:
         grounds.warnings.append(
-            "Every limit is fixed by --limit, so --run, --rivers, --curve and --limit-at are not "
-            "used."
+            "Every limit is fixed by --limit, so --run, --rivers, --curve, --limit-at and --period "
+            "are not used."
         )
     return Limits(given)
 
@@ -120,6 +120,11 @@ def _fitted(names: list[str], counted: Counted, options: LimitOptions, grounds: 
             )
     problems.raise_any()
     grounds.warnings += predictor.warnings()
+    if predictor.conditions:
+        grounds.warnings.append(
+            f"The limits are those of the productivity of {predictor.conditions.label}, not the "
+            "long-term ones. A limit that follows a decline hides it."
+        )
     grounds.warnings += [f"In the fit: {warning}" for warning in run.manifest.warnings]
     grounds.methods.append(
         f"Limits are {options.limit_at}, on the {predictor.curve} curve, from {run.title}: "

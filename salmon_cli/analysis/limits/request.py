@@ -1,21 +1,26 @@
 """What `salmon predict` and the Python API are asked for, checked and answered."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
+from salmon_cli.analysis.limits.periods import Conditions
 from salmon_cli.analysis.limits.predict import Predictor
 from salmon_cli.analysis.limits.source import LimitOptions
 from salmon_cli.analysis.years import new_year_table
 from salmon_cli.arrays import QUANTILES
 from salmon_cli.config import Layout
 from salmon_cli.errors import InputError
-from salmon_cli.inputs.tables.sites import sites_from_arguments
+from salmon_cli.inputs.files.numbers import measured_argument
+from salmon_cli.inputs.tables.sites import known_sites, sites_from_arguments
 from salmon_cli.models.stock_recruit.fitted import FittedRivers
+from salmon_cli.models.stock_recruit.general.history import OverTime
 from salmon_cli.observer import Observer
 from salmon_cli.runs.run import StoredRun
-from salmon_cli.text import SIMULATED
+from salmon_cli.text import SIMULATED, column_key
+
+LONG_TERM = "long-term"
 
 
 @dataclass(frozen=True)
@@ -40,12 +45,13 @@ def answer(
     probabilities, limits = sorted(set(request.probabilities)), request.limits
     from_file = limits.rivers is not None
     if not run.can(FittedRivers):
-        if request.describes_a_river or from_file or limits.curve or limits.limit_at != "s_star":
+        if request.describes_a_river or from_file or limits.shapes_a_fitted_limit:
             raise InputError(
                 f"{run.path} is a mark-recapture run, which predicts a new year and not a river. "
                 "Give only --run, or choose a stock-recruitment run."
             )
         return new_year_table(run, probabilities), None
+    request, stated = _without_yearly_values(run, request)
     if from_file and request.describes_a_river:
         raise InputError(
             "--rivers cannot go with --lat, --covariate or --area. Put those in the file."
@@ -53,14 +59,19 @@ def answer(
     if (sites := limits.read_rivers(run, observer)) is None:
         if limits.layout != Layout():
             raise InputError("The options that describe a file need --rivers FILE.")
-        if not run.rivers.population:
+        asks_more = stated or limits.period is not None or limits.limit_at != "s_star"
+        if asks_more and not request.describes_a_river:
+            sites = known_sites(run.rivers.context, run.rivers.monitored)
+        elif not run.rivers.population:
             raise run.cannot_predict()
-        sites = sites_from_arguments(
-            run.rivers.context, request.latitudes, request.covariates, request.area
-        )
-    if (sites.monitored < 0).any() and not run.rivers.population:
+        else:
+            sites = sites_from_arguments(
+                run.rivers.context, request.latitudes, request.covariates, request.area
+            )
+    if from_file and (sites.monitored < 0).any() and not run.rivers.population:
         raise run.cannot_predict()
     predictor = limits.predictor(run, sites)
+    predictor = replace(predictor, conditions=stated) if stated else predictor
     if not predictor.usable.any():
         raise InputError(
             " ".join([*predictor.warnings(), "That leaves no river. Fill in the values."])
@@ -70,4 +81,25 @@ def answer(
     table = predictor.table(observer, probabilities)
     for message in predictor.warnings() + predictor.total_warnings(table):
         observer.warn(message)
+    if predictor.conditions:
+        usual = replace(predictor, conditions=None).table(observer, probabilities)
+        both = [usual.assign(period=LONG_TERM), table.assign(period=predictor.conditions.label)]
+        table = pd.concat(both).sort_index(kind="stable").reset_index(drop=True)
     return table, predictor
+
+
+def _without_yearly_values(run: StoredRun, request: Request) -> tuple[Request, Conditions | None]:
+    """A covariate of the request may be a yearly one, which describes no river."""
+    varying = run.can(OverTime)
+    terms = {column_key(term.name): term for term in varying.terms} if varying else {}
+    others, values = {}, {}
+    for name, given in request.covariates.items():
+        if (term := terms.get(column_key(name))) is None:
+            others[name] = given
+            continue
+        values[term.name] = measured_argument(given, name)
+        if term.log and values[term.name] <= 0:
+            raise InputError(f"--covariate {name}: it is logged, so it must be above zero.")
+    if values and request.limits.period is not None:
+        raise InputError("A period has its own yearly covariates. Give --period or their values.")
+    return replace(request, covariates=others), Conditions(run, yearly=values) if values else None

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import get_args
 
+from salmon_cli.analysis.limits.periods import Conditions
 from salmon_cli.analysis.limits.predict import Predictor
 from salmon_cli.analysis.limits.reference_points import LimitAt
 from salmon_cli.config import Curve, Layout
@@ -24,6 +25,7 @@ class LimitOptions:
     layout: Layout = field(default_factory=Layout)  # of the rivers
     curve: Curve | None = None
     limit_at: LimitAt = "s_star"
+    period: str | int | None = None  # whose productivity sets the limits, if not the long term's
     force: bool = False
     newest: bool = True  # without a run: the newest in ./runs, if any, before the bundled one
 
@@ -34,6 +36,10 @@ class LimitOptions:
             raise InputError(
                 "--catches belongs to the rivers of a file, so it needs --rivers FILE."
             )
+
+    @property
+    def shapes_a_fitted_limit(self) -> bool:
+        return bool(self.curve or self.limit_at != "s_star" or self.period is not None)
 
     def open_run(self, observer: Observer) -> StoredRun:
         if isinstance(self.run, StoredRun):
@@ -52,7 +58,8 @@ class LimitOptions:
         return sites
 
     def predictor(self, run: StoredRun, sites: Sites) -> Predictor:
-        return Predictor(run, sites, self.curve or run.manifest.curve, self.limit_at)
+        during = None if self.period is None else Conditions.of_period(run, self.period)
+        return Predictor(run, sites, self.curve or run.manifest.curve, self.limit_at, during)
 
 
 def check_choice(name: str, value: object, choices: Sequence[str]) -> None:

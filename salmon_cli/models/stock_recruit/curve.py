@@ -76,7 +76,8 @@ class Curves:
 
     def shifted(self, change: Array) -> "Curves":
         """With another productivity, and the same density dependence."""
-        return replace(self, productivity=self.productivity + change)
+        # Capped only where exp would overflow, as the far tail under a flat prior can.
+        return replace(self, productivity=np.minimum(self.productivity + change, 300))
 
     def log_survival(self, stock: Array) -> Array:
         """log(R / S), a column per draw. `stock` has a row per stock, or those columns too."""

@@ -3,13 +3,12 @@
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_serializer
 
 from salmon_cli.arrays import Array
-from salmon_cli.config import Config, Data, Names, Section, _as_list, _listed_once, _short_for
+from salmon_cli.config import MAX_CV, Config, Names, Section, _as_list, _listed_once, _short_for
 from salmon_cli.inputs.files.table import Table
 
-LARGEST_CV = 3
 CVS = ("stock_cv", "recruits_cv")
 Years = Literal["independent", "ar1", "drift"]
 
@@ -20,14 +19,11 @@ class YearlyCovariate(Section):
 
 
 class Exemptions(Section):
-    model_config = ConfigDict(serialize_by_alias=True)
-
     rivers: Names = Field(alias="except")
 
-
-class StockRecruitData(Data):
-    stock_cv: float | None = Field(default=None, ge=0, le=LARGEST_CV)
-    recruits_cv: float | None = Field(default=None, ge=0, le=LARGEST_CV)
+    @model_serializer
+    def _as_written(self) -> dict[str, list[str]]:
+        return {"except": self.rivers}
 
 
 def _distinct(covariates: list[Any]) -> list[Any]:
@@ -36,7 +32,6 @@ def _distinct(covariates: list[Any]) -> list[Any]:
 
 
 class StockRecruitConfig(Config):
-    data: StockRecruitData
     shape: Literal["ricker", "beverton-holt", "estimated"] = "ricker"
     years: Years | None = None
     shared_years: bool = False
@@ -66,8 +61,8 @@ def _cv(table: Table, used: Array, name: str, default: float | None) -> Array:
     if not table.has(name):
         return np.full(len(used), default or 0.0)
     values = table.numbers(name)
-    why = f"a CV is a fraction from 0 to {LARGEST_CV}: write 20% as 0.2."
-    table.refuse((values < 0) | (values > LARGEST_CV), name, why)
+    why = f"a CV is a fraction from 0 to {MAX_CV}: write 20% as 0.2."
+    table.refuse((values < 0) | (values > MAX_CV), name, why)
     if default is None:
         why = f"the CV is missing. Fill it in (0 for an exact count), or give `data.{name}`."
         table.refuse(used & np.isnan(values), name, why)

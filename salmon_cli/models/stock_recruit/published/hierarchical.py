@@ -127,7 +127,8 @@ class Population:
 
     total_caveat = (
         "In simulations, this model's total of mostly predicted rivers came out too high more "
-        "often than its interval says (docs/calibration.md)."
+        "often than its interval says (docs/calibration.md). For one that holds, fit `model: "
+        "stock-recruit`, or use `--run index-stock-recruit`."
     )
 
     @property

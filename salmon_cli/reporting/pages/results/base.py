@@ -41,4 +41,4 @@ class ResultFolder:
         """`text` names further columns that hold words, even where they look like numbers."""
         path = checked_file(self.path, f"{name}.csv", self.manifest.files)
         frame = read_csv(path, ("river", "covariates", "flag", "note", *text))
-        return frame.drop(columns=["data", "curve"], errors="ignore")
+        return frame.drop(columns=["data", "curve", "caveat", "unit"], errors="ignore")
