@@ -118,3 +118,5 @@ def test_the_run_refits_without_the_data_set(monkeypatch, tmp_path):
     first, second = salmon_cli.open_run("first"), salmon_cli.open_run("second")
     np.testing.assert_array_equal(first.draws("s_star"), second.draws("s_star"))
     assert first.reference_points.group[0] == "Dee"
+    limits = first.reference_points.query("quantity == 'conservation_limit'").set_index("group").q50
+    assert limits["region"] == pytest.approx(limits["Dee"])

@@ -82,9 +82,12 @@ class Predictor:
     def weights(self) -> Array:
         """What each river's sizes are multiplied by in the total; NaN for one left out of it."""
         by_basis: dict[str, Array | float] = {"density": self.sites.areas, "total": 1.0}
-        return np.where(
-            self.usable, by_basis.get(self.run.rivers.units.basis or "", np.nan), np.nan
-        )
+        weights = by_basis.get(self.run.rivers.units.basis or "", np.nan)
+        return np.where(self.usable & self.in_region, weights, np.nan)
+
+    @property
+    def in_region(self) -> Array:
+        return ~np.isin(self.sites.names, self.sites.borrowed)
 
     @property
     def has_total(self) -> bool:
@@ -146,7 +149,7 @@ class Predictor:
     @property
     def region_name(self) -> str:
         """A total that leaves rivers out says so in its own name."""
-        counted, n = int(np.isfinite(self.weights).sum()), len(self.sites.names)
+        counted, n = int(np.isfinite(self.weights).sum()), int(self.in_region.sum())
         return REGION if counted == n else f"{REGION} ({counted} of {n} rivers)"
 
     def profiles(self, observer: Observer, monitored_only: bool = False) -> pd.DataFrame:
@@ -196,9 +199,9 @@ class Predictor:
     def total_warnings(self, table: pd.DataFrame, expect_total: bool = True) -> list[str]:
         """About the table: a total that is partial or absent, and predictions that are cut off."""
         sites, names, messages = self.sites, np.array(self.sites.names, object), []
-        counted = np.isfinite(self.weights)
+        names, counted = names[self.in_region], np.isfinite(self.weights)[self.in_region]
         if self.has_total and not counted.all():
-            no_area = self.usable & ~counted
+            no_area = self.usable[self.in_region] & ~counted
             messages.append(
                 f"The total covers {counted.sum():,} of {count(len(names), 'river')}: it leaves "
                 "out "

@@ -42,13 +42,15 @@ class Sites:
     warnings: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     repeated: list[str] = field(default_factory=list)  # names that several rows of the file have
+    borrowed: list[str] = field(default_factory=list)  # index rivers: no part of the region
 
 
 def known_sites(context: RiverContext, monitored: Sequence[str]) -> Sites:
     """Every river of the run's own tables."""
     covariates = np.array(context.covariates, float).reshape(len(context.names), -1)
     areas = np.array(context.areas, float)
-    return Sites(context.names, covariates, areas, positions(context.names, monitored))
+    index = positions(context.names, monitored)
+    return Sites(context.names, covariates, areas, index, borrowed=context.borrowed)
 
 
 class _Arguments:

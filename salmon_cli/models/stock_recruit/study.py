@@ -66,7 +66,7 @@ class RiverModel(Model):
     def notes(self) -> list[str]:
         rivers = self.data.rivers
         others = len(rivers.names) - self.n_rivers
-        divided = rivers.units.basis == "density" and self.file.config.data.units == "total"
+        divided = rivers.units.basis == "density" and self.file.config.data.basis == "total"
         return [
             f"{count(len(self.data.stock), 'observation')} from "
             f"{count(self.n_rivers, 'monitored river')}"
@@ -93,6 +93,7 @@ class RiverModel(Model):
             design=self.design,
             recipes=rivers.recipes,
             units=rivers.units,
+            borrowed=rivers.borrowed,
             sigma=self.file.config.sigma,
             max_s_star=self.max_s_star if math.isfinite(self.max_s_star) else None,
         )

@@ -84,6 +84,9 @@ class RiversView(MainView):
 
     def headline(self) -> list[str]:
         points, units = self.points, self.run.rivers.units
+        own = points[~points.group.isin(self.run.rivers.context.borrowed)]
+        n = own[own.source != "total"].group.nunique()
+        points = own if (own.source == "monitored").any() else points
         size = units.size if units.counted else f"in {units.size}"
         stocks = points[(points.quantity == "s_star") & (points.source == "monitored")].sort_values(
             "q50"
@@ -101,11 +104,12 @@ class RiversView(MainView):
             & (points.quantity == (LIMIT if units.basis == "density" else "s_star"))
         ]
         for row in total.to_dict("records"):
-            n = points[points.source != "total"].group.nunique()
             whole = (
                 f"the {row['group']}"
                 if "(" in row["group"]
                 else f"the {count(n, 'river')} together"
+                if n > 1
+                else "the river"
             )
             lines.append(f"The conservation limit of {whole} is {amount(row, units.total)}.")
         return [*lines, *filter(None, [self.caveat])]
