@@ -121,7 +121,7 @@ def test_a_river_below_replacement_is_graded_against_s_half_max():
 def test_a_depleted_river_is_named_and_can_be_exempted():
     table, rng = series(8, 12), np.random.default_rng(0)
     low = table.river == "River 4"
-    table.loc[low, "stock"] *= 0.02
+    table.loc[low, "stock"] *= 0.1
     table.loc[low, "recruits"] = table.stock[low] * rng.lognormal(1.4, 0.3, 12)
     said = salmon("fit", general(table, covariates=["latitude"]), "--no-plots").err
     assert "by more than a third in River 4 (" in said and "{except: [River 4]}" in said
