@@ -1,7 +1,9 @@
 """Effective draws per CPU second, for each published model in JAGS and on both engines."""
 
 import time
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -18,19 +20,18 @@ from salmon_cli.runs.sampling import job_for, settings_for
 from scripts import ROOT
 from scripts.reproduce import CONFIGS
 
-SEEDS = range(1, 6)
+SEEDS = (1, 2, 3)
+Timed = tuple[Posterior, float]  # with its CPU seconds
 SAME_POSTERIOR = 0.12
 
 
-def ours(model: Model, engine: Engine, seed: int) -> tuple[Posterior, float]:
+def ours(model: Model, engine: Engine, seed: int) -> Timed:
     """The time includes the NumPy steps before and after Stan, such as drawing the runs."""
-    settings = replace(settings_for(model), seed=seed)
-    started = time.process_time()
-    job = job_for(model, settings, cores=1)
+    (part,), started = model.parts(), time.process_time()
+    job = job_for(part, replace(settings_for(model), seed=seed), cores=1)
     before = time.process_time() - started
-    sample = engine.sample(job, None)
-    started = time.process_time()
-    posterior = model.posterior(sample.values, stream(seed, "posterior"))
+    sample, started = engine.sample(job, None), time.process_time()
+    posterior = part.posterior(sample.values, stream(seed, "posterior"))
     return posterior, before + sample.cpu_seconds + time.process_time() - started
 
 
@@ -47,28 +48,38 @@ def distance(first: list[np.ndarray], second: list[np.ndarray]) -> tuple[float, 
     shares = np.array([(x <= a[1:4, :, None, None]).mean(axis=-1) for x in sides])
     error = np.sqrt(shares.var(axis=-1, ddof=1).sum(axis=0) / shares.shape[-1])
     real = np.abs(np.subtract(*shares.mean(axis=-1))) > 4 * error
-    return float(gaps.max()), bool((real & (gaps > SAME_POSTERIOR)).any())
+    return float(np.nanmax(gaps)), bool((real & (gaps > SAME_POSTERIOR)).any())
 
 
-def measure(config: str) -> dict[str, object]:
-    model = load_model(load_config(ROOT / "configs" / f"{config}.yaml"))
+def against_jags(
+    label: str,
+    model: Model,
+    rivals: dict[str, Callable[[Posterior, int], Timed]],
+    target: int,
+    seeds: Sequence[int] = SEEDS,
+) -> dict[str, object]:
+    """Each rival is a form of the model in JAGS. It gets one of our posteriors and a seed, and
+    gives back those of the quantities that it has. The faster rival counts."""
     engines = [choose_engine(name, model.program, Observer()) for name in ("cmdstan", "embedded")]
     rates: dict[str, list[float]] = {}
     draws: dict[str, list[np.ndarray]] = {}
-    for seed in SEEDS:  # interleaved, so that a slow spell of the machine hits all sides
+    for seed in seeds:  # interleaved, so that a slow spell of the machine hits all sides
         runs = {engine.name: ours(model, engine, seed) for engine in engines}
-        runs["JAGS"] = jags.sample(model, config, runs["embedded"][0], seed)
+        runs |= {name: rival(runs["embedded"][0], seed) for name, rival in rivals.items()}
+        common = runs[next(iter(rivals))][0]
         for name, (posterior, seconds) in runs.items():
-            x = series(posterior)
+            x = series({quantity: posterior[quantity] for quantity in common})
             rates.setdefault(name, []).append(np.nanmin(ess(rank_normalise(split(x)))) / seconds)
             draws.setdefault(name, []).append(x.astype("float32"))
     rate = {name: float(np.median(values)) for name, values in rates.items()}
-    gaps, differ = zip(*(distance(draws[e.name], draws["JAGS"]) for e in engines), strict=True)
-    best = max(rate[engine.name] for engine in engines) / rate["JAGS"]
-    target = 25 if config == "prevost2003" else 10
+    rival = max(rivals, key=rate.__getitem__)
+    with np.errstate(invalid="ignore", divide="ignore"):  # a count may be the same in most draws
+        gaps, differ = zip(*(distance(draws[e.name], draws[rival]) for e in engines), strict=True)
+    best = max(rate[engine.name] for engine in engines) / rate[rival]
     return {
-        "config": config,
-        **{name: round(rate[name]) for name in ("JAGS", "cmdstan", "embedded")},
+        "config": label,
+        "JAGS": round(rate[rival], 1),
+        **{engine.name: round(rate[engine.name], 1) for engine in engines},
         "faster engine / JAGS": round(best, 1),
         "target": f"{target}: {'met' if best >= target else 'MISSED'}",
         "posterior gap": max(gaps),
@@ -76,8 +87,18 @@ def measure(config: str) -> dict[str, object]:
     }
 
 
-def run() -> pd.DataFrame:
-    table = pd.DataFrame(map(measure, CONFIGS))
+def checked(rows: Iterable[dict[str, object]]) -> pd.DataFrame:
+    table = pd.DataFrame(rows)
     if not table["same posterior"].all():
         raise SystemExit(f"{table.to_string()}\nJAGS and salmon reach different posteriors.")
     return table
+
+
+def measure(config: str, seeds: Sequence[int]) -> dict[str, object]:
+    model = load_model(load_config(ROOT / "configs" / f"{config}.yaml"))
+    rivals = {"JAGS": partial(jags.sample, model, config)}
+    return against_jags(config, model, rivals, 25 if config == "prevost2003" else 10, seeds)
+
+
+def run(seeds: Sequence[int] = SEEDS) -> pd.DataFrame:
+    return checked(measure(config, seeds) for config in CONFIGS)

@@ -19,7 +19,7 @@ from scripts import ROOT
 ENGINES = ("cmdstan", "embedded")
 
 
-def _rivers(folder: Path, n: int) -> Path:
+def rivers_file(folder: Path, n: int) -> Path:
     rng = np.random.default_rng(n)
     columns = {"latitude": rng.uniform(44, 63, n), "wetted_area_m2": rng.lognormal(13, 1, n)}
     path = folder / f"rivers{n}.csv"
@@ -29,7 +29,7 @@ def _rivers(folder: Path, n: int) -> Path:
 
 def _simulated(folder: Path, n_rivers: int, years: int) -> Path:
     text = (ROOT / "configs" / "simulated.yaml").read_text(encoding="utf-8")
-    text = text.replace("../data/index_rivers.csv", _rivers(folder, n_rivers).name)
+    text = text.replace("../data/index_rivers.csv", rivers_file(folder, n_rivers).name)
     config, out = folder / "truth.yaml", folder / f"{n_rivers}x{years}"
     config.write_text(text.replace("years: 12", f"years: {years}"), encoding="utf-8")
     simulate_config(load_config(config), out, seed=1)
@@ -64,7 +64,7 @@ def run() -> pd.DataFrame:
             rows.append(row(f"a gradient of 300 / 30 years, {engine}", ratio, 1.5))
         predict = [*SALMON, "predict", "--run", "index-rivers", "--format", "csv", "--rivers"]
         (small, _), (large, memory) = (
-            timed([*predict, str(_rivers(folder, n))], folder) for n in (2000, 10_000)
+            timed([*predict, str(rivers_file(folder, n))], folder) for n in (2000, 10_000)
         )
         rows.append(row("a total of 10,000 / 2,000 rivers (linear: 5)", large / small, 5.5))
         rows.append(row("GB for a total of 10,000 rivers", memory, 1))

@@ -168,7 +168,8 @@ class Data(Layout):
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
         given = self.model_fields_set
-        if self.dataset and not self.joint and (others := sorted(given - {"dataset", "keep"})):
+        about_the_data_set = {"dataset", "keep", "stock_cv", "recruits_cv"}
+        if self.dataset and not self.joint and (others := sorted(given - about_the_data_set)):
             raise ValueError(f"`dataset` brings its own tables: remove {', '.join(others)}")
         if self.dataset_copy and not self.dataset:
             raise ValueError("`dataset_copy` has no use without `dataset`: remove it")

@@ -11,7 +11,6 @@ import pandas as pd
 
 import salmon_cli
 from salmon_cli.reporting.tables import aligned
-from scripts import ROOT
 from scripts.reference import within_monte_carlo_error
 
 SOCKEYE = ["Egegik", "Igushik", "Kvichak", "Naknek", "Nushagak", "Togiak", "Ugashik", "Wood"]
@@ -26,12 +25,7 @@ def real(name: str) -> str:
 def configs() -> dict[str, dict[str, Any]]:
     """By the name of their reference."""
     index = {"data": {"dataset": "index-rivers"}, "covariates": ["latitude"], "stock_level": False}
-    pairs = {"observations": real("index_rivers_sr.csv"), "units": "density"}
-    pairs |= {
-        "rivers": str(ROOT / "data" / "index_rivers.csv"),
-        "stock_cv": 0.2,
-        "recruits_cv": 0.2,
-    }
+    errors = {"dataset": "index-rivers", "stock_cv": 0.2, "recruits_cv": 0.2}
     columns = {"river": "Stock", "year": "BY", "stock": "S", "recruits": "R"}
     table = {"observations": real("field/sockeye_brood_table.csv"), "columns": columns}
     sockeye = {
@@ -44,7 +38,7 @@ def configs() -> dict[str, dict[str, Any]]:
         "stock_level": index | {"stock_level": True},
         "beverton_holt": index | {"shape": "beverton-holt"},
         "estimated": index | {"shape": "estimated"},
-        "errors": index | {"data": pairs},
+        "errors": index | {"data": errors},
         "ar1": sockeye | {"years": "ar1"},
         "drift": sockeye | {"years": "drift"},
     }
