@@ -277,7 +277,7 @@ def test_a_spoilt_table_is_refused_or_gives_stan_finite_numbers(model, changes):
 @given(CHANGES)
 def test_spoilt_rivers_and_eggs_never_end_in_a_traceback(changes):
     table = {"river": ["Dee", "New"], "year": 2000, "eggs": 1e7, "eggs_cv": 0.1}
-    table |= {"latitude": 53, "wetted_area_m2": 1e6}
+    table |= {"latitude": 53, "wetted_area_m2": 6e6, "same_river": ["yes", ""]}
     Path("t.csv").write_bytes(spoilt(pd.DataFrame(table), changes).encode())
     for command in (["predict"], ["assess", "t.csv", "--no-plots"]):
         assert salmon(*command, "--rivers", "t.csv", status=None).status in (0, 2)

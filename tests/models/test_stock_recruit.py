@@ -123,10 +123,10 @@ def test_a_depleted_river_is_named_and_can_be_exempted():
     low = table.river == "River 4"
     table.loc[low, "stock"] *= 0.1
     table.loc[low, "recruits"] = table.stock[low] * rng.lognormal(1.4, 0.3, 12)
-    said = salmon("fit", general(table, covariates=["latitude"]), "--no-plots").err
+    said = salmon("fit", general(table), "--no-plots").err
     assert "by more than a third in River 4 (" in said and "{except: [River 4]}" in said
     both = pd.read_csv("runs/config/stock_level.csv", index_col="group")
-    config = general(table, covariates=["latitude"], stock_level={"except": ["river 4"]})
+    config = general(table, stock_level={"except": ["river 4"]})
     assert "by more than a third" not in salmon("fit", config, "--no-plots").err
     exempt = pd.read_csv("runs/config/stock_level.csv", index_col="group").with_q50
     assert exempt["River 4"] > 1.5 * both.with_q50["River 4"]

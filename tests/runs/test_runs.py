@@ -63,7 +63,7 @@ def test_a_version_1_run_opens_whole(name):
         "source == 'predicted'" if name == "years" else "source != ''"
     )
     assert len(both) == len(kept) > 0 and "predicted" in set(both.source)
-    assert both.q50_x.tolist() == pytest.approx(both.q50_y.tolist())
+    assert all(both[f"{q}_x"].tolist() == both[f"{q}_y"].tolist() for q in QUANTILES)
     # The report draws the priors from the saved config, so a changed default needs a migration.
     priors = StoredRun.open(run.path).model.priors
     assert {key: prior.describe() for key, prior in priors.items()} == run.manifest["priors"]
