@@ -110,7 +110,7 @@ class _Tree:
             config = schema.model_validate(content)
         except ValidationError as error:
             for detail in error.errors():
-                self.problems.add(self.explain(detail, schema))
+                self.problems.add(self.explain(detail, schema, schemas))
         self.problems.raise_any()
         return config
 
@@ -144,7 +144,9 @@ class _Tree:
         merged = mapping.pop("<<") if isinstance(mapping.get("<<"), dict) else {}
         return merged | mapping
 
-    def explain(self, detail: Any, schema: type[BaseModel]) -> str:
+    def explain(
+        self, detail: Any, schema: type[Config], schemas: Mapping[str, type[Config]]
+    ) -> str:
         at: Any = ()
         for part in detail["loc"]:  # one value may stand for a list of one
             at += (part,) if isinstance(part, str) or (*at, part) in self.lines else ()
@@ -154,6 +156,11 @@ class _Tree:
         )
         key = ".".join(str(part) for part in known if isinstance(part, str))
         if detail["type"] == "extra_forbidden":
+            if models := [name for name in schemas if at[-1] in _keys_at(at[:-1], schemas[name])]:
+                return (
+                    f"{where}: this model has no use for `{key}`. Remove it, or write "
+                    f"`model: {'` or `model: '.join(models)}`."
+                )
             keys = _keys_at(at[:-1], schema)
             hint = suggestion(at[-1], keys) or f" The keys here are {', '.join(keys)}."
             return f"{where}: `{key}` is not a known key.{hint}"

@@ -172,7 +172,11 @@ def apart(table):
         (lambda t: t, {"priors": {"beta": "flat"}}, "for a single river"),
         (lambda t: t, {"priors": {"drift_sd": {"upper": 1}}}, "not a prior of this model"),
         (lambda t: t, {"priors": "published"}, "no priors were published"),
-        (lambda t: t, {"model": "ricker-prevost", "years": "ar1"}, "`years`"),
+        (
+            lambda t: t,
+            {"model": "ricker-prevost", "years": "ar1"},
+            "or write `model: stock-recruit`",
+        ),
     ],
 )
 def test_what_the_data_cannot_support_is_refused(change, options, message):

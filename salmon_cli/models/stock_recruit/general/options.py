@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_serializer
 
 from salmon_cli.arrays import Array
-from salmon_cli.config import MAX_CV, Config, Names, Section, _as_list, _listed_once, _short_for
+from salmon_cli.config import MAX_CV, Config, Names, Section
+from salmon_cli.config.values import as_list, listed_once, short_for
 from salmon_cli.inputs.files.table import Table
 
 CVS = ("stock_cv", "recruits_cv")
@@ -27,7 +28,7 @@ class Exemptions(Section):
 
 
 def _distinct(covariates: list[Any]) -> list[Any]:
-    _listed_once(covariate.name for covariate in covariates)
+    listed_once(covariate.name for covariate in covariates)
     return covariates
 
 
@@ -36,8 +37,8 @@ class StockRecruitConfig(Config):
     years: Years | None = None
     shared_years: bool = False
     yearly_covariates: Annotated[
-        list[Annotated[YearlyCovariate, _short_for("name")]],
-        BeforeValidator(_as_list),
+        list[Annotated[YearlyCovariate, short_for("name")]],
+        BeforeValidator(as_list),
         AfterValidator(_distinct),
     ] = Field(default=[])
     stock_level: bool | Exemptions = True
