@@ -14,6 +14,14 @@ from salmon_cli.inputs.tables.eggs import Counted
 from salmon_cli.text import name_key, rounded
 
 _UNIT_MISMATCH = 300  # no river lays this many times its limit, or this small a part, every year
+_REMEDIES = {
+    "eggs": "If the file is in millions, give --eggs-unit millions. Give --limit in single eggs",
+    "fish": "If the limit is in eggs, give --eggs-per-spawner. Give --limit in single fish",
+}
+
+
+def reaches(values: Array, limit: Array) -> Array:
+    return values >= limit * (1 - 1e-12)  # 0.36 million is 360000
 
 
 @dataclass(frozen=True)
@@ -24,7 +32,7 @@ class Eggs:
     cv: float
 
     @property
-    def _sdlog(self) -> float:
+    def sdlog(self) -> float:
         return math.sqrt(math.log1p(self.cv**2))
 
     def _paired(self, n: int) -> Array:
@@ -34,17 +42,17 @@ class Eggs:
         """For each draw of the limit, the probability of reaching it."""
         eggs = self._paired(len(limit))
         if not self.cv:
-            return (eggs >= limit * (1 - 1e-12)).astype(float)  # 0.36 million is 360000
+            return reaches(eggs, limit).astype(float)
         with np.errstate(divide="ignore"):
-            return ndtr(np.log(eggs / limit) / self._sdlog)
+            return ndtr(np.log(eggs / limit) / self.sdlog)
 
     def draw(self, n: int, rng: np.random.Generator) -> Array:
-        return self._paired(n) * rng.lognormal(0, self._sdlog, n)
+        return self._paired(n) * rng.lognormal(0, self.sdlog, n)
 
     def interval(self) -> Array:
         """The 10, 50 and 90% quantiles."""
         if len(self.values) == 1:
-            return self.values * np.exp(self._sdlog * np.array([-1.2815516, 0, 1.2815516]))
+            return self.values * np.exp(self.sdlog * np.array([-1.2815516, 0, 1.2815516]))
         return quantiles(self.draw(len(self.values), stream(0, "interval")), [0.1, 0.5, 0.9])
 
 
@@ -110,7 +118,9 @@ def assess(rivers: list[River], grading: Grading, n_draws: int, counted: Counted
             )
         )
         if not grading.any_ratio:
-            _check_units(river, limit_columns["limit_q50"], counted)
+            medians = np.array([np.median(year.values) for year in river.eggs.values()])
+            middle = limit_columns["limit_q50"]
+            check_units(river.name, counted, medians, middle, counted, _REMEDIES[counted])
         chances = {}
         for year, eggs in sorted(river.eggs.items()):
             meets = eggs.meets(limit)
@@ -149,18 +159,18 @@ def assess(rivers: list[River], grading: Grading, n_draws: int, counted: Counted
     return Assessment(pd.DataFrame(grades), by_year, region, window)
 
 
-def _check_units(river: River, limit: float, counted: Counted) -> None:
-    eggs = np.array([np.median(year.values) for year in river.eggs.values()])
-    if not (eggs > 0).any():
-        return
-    if eggs.max() < limit / _UNIT_MISMATCH or eggs[eggs > 0].min() > limit * _UNIT_MISMATCH:
-        remedy = {
-            "eggs": "If the file is in millions, give --eggs-unit millions. Give --limit in single "
-            "eggs",
-            "fish": "If the limit is in eggs, give --eggs-per-spawner. Give --limit in single fish",
-        }
+def far_from(values: Array, limit: float) -> bool:
+    """So far, all of them, that they seem to be in another unit."""
+    values = values[values > 0]
+    return bool(len(values)) and bool(
+        values.max() < limit / _UNIT_MISMATCH or values.min() > limit * _UNIT_MISMATCH
+    )
+
+
+def check_units(river: str, what: str, yearly: Array, limit: float, unit: str, remedy: str) -> None:
+    if far_from(yearly, limit):
         raise InputError(
-            f"{river.name}: the {counted} (about {rounded(float(np.median(eggs)))} a year) and the "
-            f"limit ({rounded(limit)} {counted}) cannot be in the same unit. {remedy[counted]}, "
+            f"{river}: the {what} (about {rounded(float(np.median(yearly)))} a year) and the "
+            f"limit ({rounded(limit)} {unit}) cannot be in the same unit. {remedy}, "
             "and areas in m². If the river has really collapsed this far, give --any-ratio."
         )

@@ -1,0 +1,1 @@
+"""What may be caught next year, and what a harvest rule does over many years."""

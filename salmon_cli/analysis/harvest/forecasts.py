@@ -1,0 +1,84 @@
+"""Forecasts of a year's returns, before any fishing."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.special import ndtr, stdtr, stdtrit
+
+from salmon_cli.analysis.limits.grades import Eggs
+from salmon_cli.arrays import Array, quantiles, stream
+from salmon_cli.text import listing
+
+RECENT, GIVEN, COHORTS = "recent years", "given", "cohorts"
+FEWEST_YEARS = 3
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """log returns = log median + scale × Student's t. A run gives a median for each draw."""
+
+    source: str
+    median: Array
+    scale: float
+    df: float = math.inf
+
+    @classmethod
+    def of(cls, source: str, estimate: Eggs) -> "Forecast":
+        return cls(source, estimate.values, estimate.sdlog)
+
+    def reaches(self, need: Array) -> Array:
+        """The probability of at least this many. Any draws lie along the last axis."""
+        if not self.scale:
+            return Eggs(self.median, 0).meets(need)
+        with np.errstate(divide="ignore"):
+            return stdtr(self.df, np.log(self.median / need) / self.scale)
+
+    def _error(self, t: Array) -> Array:
+        return np.exp(np.minimum(self.scale * t, 200))  # few degrees of freedom reach very far
+
+    def quantiles(self, probabilities: list[float]) -> Array:
+        if len(self.median) == 1:
+            return self.median * self._error(stdtrit(self.df, probabilities))
+        scores = stream(0, "interval").standard_normal(len(self.median))
+        return quantiles(self.at_scores(scores), probabilities)
+
+    def at_scores(self, scores: Array) -> Array:
+        """Draws whose errors have the ranks of these standard normal ones."""
+        if math.isfinite(self.df):
+            grid = np.linspace(-6, 6, 241)  # inverting t at every draw is slow
+            scores = np.sinh(np.interp(scores, grid, np.arcsinh(stdtrit(self.df, ndtr(grid)))))
+        return np.resize(self.median, len(scores)) * self._error(scores)
+
+
+@dataclass
+class Record:
+    """What is known of one river's returns, by year."""
+
+    name: str
+    returns: dict[int, Eggs] = field(default_factory=dict)  # each a single value
+    forecasts: dict[int, Forecast] = field(default_factory=dict)  # the user's, or a run's
+
+    def forecast(self, year: int, window: int) -> tuple[Forecast | None, str]:
+        """With a note, which says why if there is none."""
+        return (self.forecasts[year], "") if year in self.forecasts else self.recent(year, window)
+
+    def recent(self, year: int, window: int) -> tuple[Forecast | None, str]:
+        """The predictive of a normal sample, with flat priors on its mean and log sd.
+
+        The scatter cannot show an error that all the years share, as they do a wrong raising
+        factor. So the estimates' own variance is added, and a vaguer count never allows more."""
+        known = {y: self.returns[y] for y in range(year - window, year) if y in self.returns}
+        n, values = len(known), [float(estimate.values[0]) for estimate in known.values()]
+        note = f"only {n} of {window} years" * (n < window)
+        if n < FEWEST_YEARS:
+            return None, f"{note}: a forecast needs {FEWEST_YEARS}"
+        if empty := [y for y, value in zip(known, values, strict=True) if not value]:
+            return None, f"no returns in {listing(empty)}: give a forecast"
+        logs = [math.log(value) for value in values]
+        mean = sum(logs) / n
+        scatter = sum((x - mean) ** 2 for x in logs) / (n - 1) * (min(values) < max(values))
+        variance = scatter * (1 + 1 / n) + sum(each.sdlog**2 for each in known.values()) / n
+        if not variance:
+            return None, "the same returns in every year, so no measure of doubt: give a CV"
+        return Forecast(RECENT, np.array([math.exp(mean)]), math.sqrt(variance), n - 1), note

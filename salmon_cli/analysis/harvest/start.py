@@ -1,0 +1,171 @@
+"""Where a river's projection starts: its last stocks, the fish at sea, and the years to come.
+
+Arrays have a row for each year, and a column for each draw. Sizes are in the run's own unit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from salmon_cli.analysis.limits.grades import Eggs
+from salmon_cli.analysis.limits.periods import history
+from salmon_cli.arrays import Array, stream
+from salmon_cli.config import MAX_AGE
+from salmon_cli.errors import InputError
+from salmon_cli.inputs.files.numbers import argument
+from salmon_cli.inputs.tables.broods import StockRecruit
+from salmon_cli.inputs.tables.rivers import positions
+from salmon_cli.models.stock_recruit.curve import Curves
+from salmon_cli.models.stock_recruit.general.history import History, OverTime
+from salmon_cli.models.stock_recruit.study import RiverModel
+from salmon_cli.runs.csv_files import read_csv
+from salmon_cli.runs.run import StoredRun
+from salmon_cli.text import name_key
+
+AS_FITTED, RECENT, LONG_TERM = "as fitted", "recent", "long-term"
+_LATEST = 5  # the stocks that stand in for one that is not known
+
+
+@dataclass(frozen=True)
+class Ages:
+    ages: Array  # total ages: the years from a cohort's spawning to its own
+    shares: Array  # of a cohort: by age, or by cohort, age and draw
+    mean: float
+
+    @classmethod
+    def fixed(cls, ages: Array, shares: Array) -> "Ages":
+        return cls(ages, shares / shares.sum(), float(ages @ shares / shares.sum()))
+
+    @classmethod
+    def given(cls, shares: Sequence[tuple[str | float, str | float]]) -> "Ages":
+        ages = np.array([argument(age, "--age") for age, _ in shares])
+        values = np.array([argument(share, "--age") for _, share in shares])
+        if not np.isin(ages, np.arange(1, MAX_AGE + 1)).all() or len(set(ages)) < len(ages):
+            raise InputError(
+                f"--age takes total ages, from 1 to {MAX_AGE} whole years and each once. A "
+                "European age of 2.1 is a total age of 4."
+            )
+        if values.min() < 0 or min(abs(values.sum() / whole - 1) for whole in (1, 100)) > 0.02:
+            raise InputError(
+                f"The shares of --age add up to {values.sum():g}. They must add up to 1, with "
+                "none negative, as in --age 4=0.3 --age 5=0.7."
+            )
+        return cls.fixed(np.sort(ages).astype(int), values[np.argsort(ages)])
+
+    def spread(self, recruits: Array, cohort: int) -> Array:
+        return recruits * (self.shares[cohort] if self.shares.ndim == 3 else self.shares[:, None])
+
+
+@dataclass(frozen=True)
+class Start:
+    """The cohorts still at sea come first, as many as the oldest age, then those to be spawned."""
+
+    last_year: int | None  # of the last stock; None if the series has no years
+    ages: Ages
+    curves: Curves
+    stocks: Array  # of the cohorts at sea
+    recruits: Array  # of those, where they are known; else NaN
+    effects: dict[str, Array]  # by scenario: each cohort's log recruits, less the median curve's
+    returns: Array | None = None  # of all cohorts at sea, by year, in place of their recruits
+    guessed: list[int] = field(default_factory=list)  # the years whose stock is not known
+    stale: bool = False  # the data themselves show that the first years have passed
+
+
+def fitted_data(run: StoredRun) -> StockRecruit:
+    run.rivers  # noqa: B018 - refuses another kind of run
+    if "inputs/config.yaml" not in run.manifest.files:
+        raise InputError(
+            f"There are no series in {run.title}, so it has no stocks to start from. Give a "
+            "folder that `salmon fit` wrote."
+        )
+    assert isinstance(run.model, RiverModel)
+    return run.model.data
+
+
+def known_stocks(run: StoredRun) -> list[dict[int, float]]:
+    """Each monitored river's stocks by year, also those of cohorts that are still to return."""
+    data, found = fitted_data(run), []
+    saved = "inputs/observations.csv"
+    table = read_csv(run.path / saved, ("river",)) if saved in run.manifest.files else None
+    owner = positions([] if table is None else table.river.tolist(), data.names)
+    for index, (name, rows) in enumerate(zip(data.names, data.series(), strict=True)):
+        stocks = _by_year(data.year[rows], data.stock[rows])
+        if spawning := data.spawning.get(name):
+            stocks = _by_year(spawning.year, spawning.stock)
+        elif stocks and table is not None and {"year", "stock"} <= {*table}:
+            own = table[owner == index]
+            typed = _by_year(own.year.to_numpy(float), own.stock.to_numpy(float))
+            # The table is in the user's unit, which the area and the eggs per spawner change.
+            factors = [stocks[year] / typed[year] for year in stocks if typed.get(year)]
+            if factors and np.allclose(factors, factors[0], rtol=1e-6, atol=0):
+                stocks = {year: s * factors[0] for year, s in typed.items() if s > 0} | stocks
+        found.append(stocks)
+    return found
+
+
+def _by_year(years: Array, values: Array) -> dict[int, float]:
+    known = np.isfinite(years) & np.isfinite(values)
+    return dict(zip(years[known].astype(int).tolist(), values[known].tolist(), strict=True))
+
+
+@dataclass(frozen=True)
+class Starter:
+    """Of one monitored river, under these draws."""
+
+    run: StoredRun
+    index: int
+    draws: Array
+    n_years: int
+    seed: int
+
+    def rng(self, purpose: str) -> np.random.Generator:
+        return stream(self.seed, purpose, name_key(self.run.rivers.monitored[self.index]))
+
+    def from_broods(self, rows: Array, stocks: dict[int, Eggs], ages: Ages) -> Start:
+        """`rows` are the river's among the fitted cohorts."""
+        data, n, rng = fitted_data(self.run), len(self.draws), self.rng("stocks")
+        oldest, last = int(ages.ages[-1]), max(stocks, default=None)
+        years = (last or 0) + np.arange(1 - oldest, self.n_years + 1)
+        at_sea, recruits = years[:oldest].tolist(), _by_year(data.year[rows], data.recruits[rows])
+        pool = data.stock[rows]
+        if stocks:
+            pool = np.array([np.median(stocks[year].values) for year in sorted(stocks)[-_LATEST:]])
+        latest = [stocks[y].draw(n, rng) if y in stocks else rng.choice(pool, n) for y in at_sea]
+        curves = self.run.rivers.curves(self.index).take(self.draws)
+        return Start(
+            last_year=last,
+            ages=ages,
+            curves=curves,
+            stocks=np.array(latest),
+            recruits=np.array([recruits.get(year, np.nan) for year in at_sea]),
+            effects=self._effects(years, curves),
+            guessed=[year for year in at_sea if stocks and year not in stocks],
+            stale=last is not None and last < max(recruits, default=-oldest) + ages.ages[0],
+        )
+
+    def _effects(self, years: Array, curves: Curves) -> dict[str, Array]:
+        noise = self.rng("years").standard_normal((len(years), len(self.draws)))
+        past = history(self.run, self.index, self.draws) if self.run.can(OverTime) else None
+        if past is None or np.isnan(past.years).any():
+            return {AS_FITTED: curves.scatter * noise}
+        process = past.own_process
+        # The last fitted cohort before these years, or else the first.
+        row = max(int(np.searchsorted(past.years, years[0], "right")) - 1, 0)
+        fitted = dict(zip(past.years.tolist(), past.own, strict=True))
+        when, state, rng, lasting = past.years[row], past.own[row], self.rng("streaks"), []
+        for year in years.tolist():
+            step = process.onward(state, np.array([abs(year - when)]), rng)[0]
+            when, state = year, fitted.get(year, step)
+            lasting.append(state)
+        effects = np.array(lasting) + np.sqrt(process.noise_var) * noise + past.shared(years)
+        if process.step_sd is None:
+            return {AS_FITTED: effects}
+        return {RECENT: effects, LONG_TERM: effects - _drifted(past, years)}
+
+
+def _drifted(past: History, years: Array) -> Array:
+    """How far the walks had strayed from the long-term productivity when the data ended."""
+    if past.shared_process is None:
+        return past.own[-1]
+    shared, first = past.shared_lasting(), int(past.posterior["shared_year"].groups[0])
+    return past.own[-1] + shared[np.clip(years - first, 0, len(shared) - 1)]

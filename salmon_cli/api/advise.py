@@ -1,0 +1,93 @@
+"""Next year's catch."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+
+from salmon_cli.analysis.harvest.advice import Aim
+from salmon_cli.analysis.limits.gather import EggOptions
+from salmon_cli.analysis.limits.reference_points import LimitAt
+from salmon_cli.api.arguments import (
+    LimitLike,
+    TableLike,
+    as_layout,
+    as_limits,
+    as_run,
+    as_table,
+    rerun,
+)
+from salmon_cli.api.runs import PathLike, Run
+from salmon_cli.config import Curve
+from salmon_cli.inputs.files.numbers import argument, positive_argument
+from salmon_cli.inputs.tables.eggs import Counted
+from salmon_cli.observer import Observer
+from salmon_cli.workflows.advise import TABLES, advise_rivers
+
+
+@dataclass(frozen=True, eq=False)
+class Advice:
+    """What `advise` returns: the tables of docs/catch.md, and the answer in words."""
+
+    advice: pd.DataFrame
+    mixed: pd.DataFrame
+    risk: pd.DataFrame
+    hindcast: pd.DataFrame
+    skill: pd.DataFrame
+    answer: str
+
+
+def advise(
+    returns: TableLike | Run | Sequence[TableLike | Run],
+    *,
+    probability: float = 0.75,
+    run: Run | PathLike | None = None,
+    rivers: TableLike | None = None,
+    catches: TableLike | None = None,
+    limit: LimitLike | None = None,
+    limit_at: LimitAt = "s_star",
+    curve: Curve | None = None,
+    river: str | Sequence[str] | None = None,
+    counted: Counted | None = None,
+    eggs_unit: Literal["eggs", "thousands", "millions"] | None = None,
+    cv: float | None = None,
+    eggs_per_spawner: float | None = None,
+    window: int = 5,
+    last_year: int | None = None,
+    columns: Mapping[str, str] | None = None,
+    layout: Mapping[str, Any] | None = None,
+    rivers_layout: Mapping[str, Any] | None = None,
+    any_ratio: bool = False,
+    force: bool = False,
+    seed: int = 0,
+    out: PathLike | None = None,
+    plots: bool = True,
+) -> Advice:
+    """Advise a catch as `salmon advise` does. Its folder is written only if `out` names one.
+
+    `returns` are tables of yearly returns, or mark-recapture or age-structured runs. The other
+    arguments are those of `assess`.
+    """
+    call = rerun("advise", **locals())
+    given: Any = returns if isinstance(returns, list | tuple) else [returns]
+    sources = [as_run(s) if isinstance(s, Run) else as_table(s, "Each table") for s in given]
+    options = EggOptions(
+        names=[river] if isinstance(river, str) else list(river or []),
+        layout=as_layout(layout, columns),
+        counted=counted,
+        multiple=eggs_unit,
+        cv=None if cv is None else argument(cv, "cv"),
+        eggs_per_spawner=None
+        if eggs_per_spawner is None
+        else positive_argument(eggs_per_spawner, "eggs_per_spawner"),
+    )
+    described = as_layout(rivers_layout, name="rivers_layout")
+    limits = as_limits(run, rivers, catches, described, curve, limit_at, force, limit)
+    aim = Aim(argument(probability, "probability"), window, last_year, any_ratio, seed)
+    advised = advise_rivers(sources, options, limits, aim, Observer())
+    if out:
+        advised.write(Path(out), call, plots)
+    answer = " ".join([*advised.words, advised.about_limits])
+    return Advice(**{name: advised.table(name) for name in TABLES}, answer=answer)

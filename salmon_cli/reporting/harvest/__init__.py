@@ -1,0 +1,1 @@
+"""Advice and projections in words."""

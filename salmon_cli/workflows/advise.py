@@ -1,0 +1,126 @@
+"""From yearly returns to next year's catch, in words and in a folder."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import pandas as pd
+
+from salmon_cli.analysis.harvest.advice import Advice, Aim, Unit, advise
+from salmon_cli.analysis.harvest.records import gather_records
+from salmon_cli.analysis.limits.gather import EggOptions
+from salmon_cli.analysis.limits.lookup import Grounds, Limits, find_limits
+from salmon_cli.analysis.limits.source import LimitOptions
+from salmon_cli.errors import InputError
+from salmon_cli.inputs.files.opening import Source
+from salmon_cli.inputs.tables.eggs import counted_in
+from salmon_cli.observer import Observer
+from salmon_cli.reporting.harvest import advice as words
+from salmon_cli.reporting.pages.results import ResultManifest
+from salmon_cli.reporting.tables import marked
+from salmon_cli.runs.run import StoredRun
+from salmon_cli.text import SIMULATED, name_key
+from salmon_cli.workflows.report import write_results
+
+TABLES = ("advice", "mixed", "risk", "hindcast", "skill")
+
+
+@dataclass(frozen=True)
+class Advised:
+    advice: Advice
+    unit: Unit
+    limits: Limits
+    aim: Aim
+    grounds: Grounds
+
+    def table(self, name: str) -> pd.DataFrame:
+        """With all that a table needs if it travels alone."""
+        table, limits = getattr(self.advice, name), self.limits
+        table = table.assign(aim=self.aim.probability, unit=self.unit.counted, curve=limits.curve)
+        if limits.limit_at not in ("", "s_star"):
+            table = table.assign(limit_at=limits.limit_at)
+        return marked(table, self.grounds.simulated)
+
+    @property
+    def words(self) -> list[str]:
+        answer = words.answer(self.advice, self.aim.probability, self.unit.counted)
+        return answer + [self.limits.below_replacement] * bool(self.limits.below_replacement)
+
+    @property
+    def about_limits(self) -> str:
+        limits = self.limits
+        fitted = f" Fitted limits are {limits.limit_at} on the {limits.curve} curve."
+        return f"Returns, limits and catches are in {self.unit.counted}." + fitted * bool(
+            limits.curve
+        )
+
+    def write(self, out: Path, command: str, plots: bool) -> None:
+        grounds = self.grounds
+        manifest = ResultManifest(
+            kind="advice",
+            simulated=grounds.simulated,
+            failure=grounds.failure,
+            answer=self.words,
+            verdict=grounds.verdicts or ["No fit was used: returns and limits are as given."],
+            method=grounds.methods + words.method(self.advice, self.aim, self.unit),
+            warnings=grounds.warnings,
+            citations=grounds.citations,
+            command=command,
+            settings={
+                "year": self.advice.year,
+                "probability": self.aim.probability,
+                "window": int(self.aim.window),
+                "seed": int(self.aim.seed),
+                "unit": self.unit.counted,
+                "curve": self.limits.curve,
+                "limit_at": self.limits.limit_at,
+            },
+        )
+        tables = {name: self.table(name) for name in TABLES}
+        write_results(out, manifest, tables, plots, grounds.observer)
+
+
+def advise_rivers(
+    sources: Sequence[Source | StoredRun],
+    given: EggOptions,
+    options: LimitOptions,
+    aim: Aim,
+    observer: Observer,
+) -> Advised:
+    """A path that is a folder is a run."""
+    grounds = Grounds(observer, options.force)
+    sources = [StoredRun.open(s) if isinstance(s, Path) and s.is_dir() else s for s in sources]
+    records = gather_records(sources, given, grounds)
+    names, fixed = [record.name for record in records], set(map(name_key, options.fixed))
+    run = None
+    if "" not in fixed and not fixed.issuperset(map(name_key, names)):
+        options = replace(options, run=(run := options.open_run(observer)))
+    unit = _unit(given, run, any(isinstance(s, StoredRun) for s in sources), grounds)
+    limits = find_limits(names, unit.of_limits, options, grounds)
+    advice = advise(records, limits, unit, aim)
+    grounds.warnings += words.warnings(advice, records, aim.probability)
+    for warning in [SIMULATED] * grounds.simulated + grounds.warnings:
+        observer.warn(warning)
+    return Advised(advice, unit, limits, aim, grounds)
+
+
+def _unit(given: EggOptions, run: StoredRun | None, of_runs: bool, grounds: Grounds) -> Unit:
+    """Returns are in the unit of the limits' run, unless something says that they are fish."""
+    if given.eggs_per_spawner or of_runs:
+        if given.counted == "eggs":
+            why = (
+                "--eggs-per-spawner says that they are"
+                if given.eggs_per_spawner
+                else "a run counts"
+            )
+            raise InputError(
+                f"--counted says that the returns are eggs, and {why} fish. Remove it."
+            )
+        return Unit("fish", given.eggs_per_spawner)
+    if given.counted or not run or counted_in(run.rivers.units.counted) != "eggs":
+        return Unit(given.counted or "fish")
+    grounds.warnings.append(
+        f"The returns are taken as eggs, like the stocks of {run.title}. If they are fish, give "
+        "--eggs-per-spawner; if they are eggs, --counted eggs says so."
+    )
+    return Unit("eggs")
