@@ -8,7 +8,7 @@ from salmon_cli.cli import groups, options, yearly
 from salmon_cli.cli.console import Console
 
 _YEARLY = ["river", "productivity", "rule", "year", "probability", "probability_below_floor"]
-_YEARLY += ["closed", "catch_mean", "spawners_q10", "spawners_q50", "spawners_q90"]
+_YEARLY += ["closed", "catch_q50", "spawners_q10", "spawners_q50", "spawners_q90"]
 
 
 class By(StrEnum):
@@ -81,8 +81,8 @@ def project(
     """Carry monitored rivers forward under several harvest rules.
 
     It starts in the year after each river's last known stock. No fishing is always shown; with no
-    rule given, so are --harvest-rate h_star and --escapement limit. Sizes are for the whole river,
-    in the run's unit, or in fish with --eggs-per-spawner.
+    rule given, so are a harvest rate of h_star, and goals of the limit and 150% of it. Sizes are
+    for the whole river, in the run's unit, or in fish with --eggs-per-spawner.
     """
     from salmon_cli.analysis.harvest.start import AS_FITTED
     from salmon_cli.analysis.limits.source import LimitOptions

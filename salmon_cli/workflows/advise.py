@@ -7,13 +7,15 @@ from pathlib import Path
 import pandas as pd
 
 from salmon_cli.analysis.harvest.advice import Advice, Aim, Unit, advise
-from salmon_cli.analysis.harvest.records import gather_records
+from salmon_cli.analysis.harvest.forecasts import Record
+from salmon_cli.analysis.harvest.records import cohort_records, gather_records
 from salmon_cli.analysis.limits.gather import EggOptions
 from salmon_cli.analysis.limits.lookup import Grounds, Limits, find_limits
 from salmon_cli.analysis.limits.source import LimitOptions
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.opening import Source
 from salmon_cli.inputs.tables.eggs import counted_in
+from salmon_cli.models.stock_recruit.ages.fitted import FittedCohorts
 from salmon_cli.observer import Observer
 from salmon_cli.reporting.harvest import advice as words
 from salmon_cli.reporting.pages.results import ResultManifest
@@ -92,16 +94,33 @@ def advise_rivers(
     sources = [StoredRun.open(s) if isinstance(s, Path) and s.is_dir() else s for s in sources]
     records = gather_records(sources, given, grounds)
     names, fixed = [record.name for record in records], set(map(name_key, options.fixed))
-    run = None
-    if "" not in fixed and not fixed.issuperset(map(name_key, names)):
-        options = replace(options, run=(run := options.open_run(observer)))
-    unit = _unit(given, run, any(isinstance(s, StoredRun) for s in sources), grounds)
+    runs = [source for source in sources if isinstance(source, StoredRun)]
+    fitted = "" not in fixed and not fixed.issuperset(map(name_key, names))
+    if fitted and options.run is None:
+        options = replace(options, run=next((r for r in runs if r.can(FittedCohorts)), None))
+    run = options.open_run(observer) if fitted or options.run else None
+    foresees = run is not None and run.can(FittedCohorts) is not None
+    unit = _unit(given, run if fitted else None, bool(runs), grounds)
+    options = replace(options, run=None if foresees and not fitted else run)
     limits = find_limits(names, unit.of_limits, options, grounds)
+    if run and foresees and unit.counted == "fish":
+        aim = replace(aim, last_year=aim.year(records) - 1)  # the files say which year it is
+        _add_forecasts(records, cohort_records(run, given))
+        if not fitted:
+            grounds.use(run)
+    grounds.verdicts = list(dict.fromkeys(grounds.verdicts))
     advice = advise(records, limits, unit, aim)
     grounds.warnings += words.warnings(advice, records, aim.probability)
     for warning in [SIMULATED] * grounds.simulated + grounds.warnings:
         observer.warn(warning)
     return Advised(advice, unit, limits, aim, grounds)
+
+
+def _add_forecasts(records: list[Record], of_run: list[Record]) -> None:
+    """The user's own come first."""
+    forecasts = {name_key(record.name): record.forecasts for record in of_run}
+    for record in records:
+        record.forecasts = forecasts.get(name_key(record.name), {}) | record.forecasts
 
 
 def _unit(given: EggOptions, run: StoredRun | None, of_runs: bool, grounds: Grounds) -> Unit:

@@ -18,7 +18,7 @@ from salmon_cli.inputs.tables.eggs import Counted
 from salmon_cli.text import name_key
 
 JOINT_DRAWS = 10_000
-_RISK_POINTS = 25
+_RISK_POINTS = 21
 _LEVELS = {"q10": 0.1, "q50": 0.5, "q90": 0.9}
 
 
@@ -154,10 +154,12 @@ class _MixedFishery:
 
     def add(self, name: str, forecast: Forecast, limit: Array) -> None:
         own = stream(self.seed, "errors", name_key(name)).standard_normal(JOINT_DRAWS)
+        live = np.flatnonzero(self.allowed >= 0)  # in the other draws a river has failed already
         share = self.correlation or 0
-        returns = forecast.at_scores(math.sqrt(share) * self.shared + math.sqrt(1 - share) * own)
-        allowed = rates_allowed(returns, np.resize(limit, JOINT_DRAWS))
-        self.allowed = np.minimum(self.allowed, allowed)
+        scores = math.sqrt(share) * self.shared[live] + math.sqrt(1 - share) * own[live]
+        returns = forecast.median[live % len(forecast.median)] * forecast.errors(scores)
+        allowed = rates_allowed(returns, limit[live % len(limit)])
+        self.allowed[live] = np.minimum(self.allowed[live], allowed)
 
     def table(self, advice: pd.DataFrame, probability: float) -> pd.DataFrame:
         """One row, or none if no river has a forecast."""

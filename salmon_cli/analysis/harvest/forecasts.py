@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtr, stdtr, stdtrit
@@ -12,6 +13,29 @@ from salmon_cli.text import listing
 
 RECENT, GIVEN, COHORTS = "recent years", "given", "cohorts"
 FEWEST_YEARS = 3
+_SCORES = np.linspace(-6, 6, 241)
+
+
+def student_cdf(df: float, t: Array) -> Array:
+    """The default window's cases have closed forms, which are several times faster."""
+    if df not in (2, 3, 4):
+        return stdtr(df, t)
+    t = np.clip(t, -1e100, 1e100)
+    if df == 3:
+        return 0.5 + (np.arctan(t / 3**0.5) + 3**0.5 * t / (3 + t * t)) / np.pi
+    x = t / np.sqrt(df + t * t)
+    return 0.5 + x * (0.5 if df == 2 else 0.75 - 0.25 * x * x)
+
+
+@lru_cache(256)
+def _student_quantiles(df: float, *probabilities: float) -> Array:
+    return stdtrit(df, probabilities)
+
+
+@lru_cache(64)
+def _student_at_scores(df: float) -> Array:
+    """Through arcsinh, which makes it smooth enough to interpolate."""
+    return np.arcsinh(stdtrit(df, ndtr(_SCORES)))
 
 
 @dataclass(frozen=True)
@@ -32,23 +56,22 @@ class Forecast:
         if not self.scale:
             return Eggs(self.median, 0).meets(need)
         with np.errstate(divide="ignore"):
-            return stdtr(self.df, np.log(self.median / need) / self.scale)
+            return student_cdf(self.df, np.log(self.median / need) / self.scale)
 
     def _error(self, t: Array) -> Array:
         return np.exp(np.minimum(self.scale * t, 200))  # few degrees of freedom reach very far
 
     def quantiles(self, probabilities: list[float]) -> Array:
         if len(self.median) == 1:
-            return self.median * self._error(stdtrit(self.df, probabilities))
+            return self.median * self._error(_student_quantiles(self.df, *probabilities))
         scores = stream(0, "interval").standard_normal(len(self.median))
-        return quantiles(self.at_scores(scores), probabilities)
+        return quantiles(self.median * self.errors(scores), probabilities)
 
-    def at_scores(self, scores: Array) -> Array:
-        """Draws whose errors have the ranks of these standard normal ones."""
+    def errors(self, scores: Array) -> Array:
+        """Factors on the median, with the ranks of these standard normal scores."""
         if math.isfinite(self.df):
-            grid = np.linspace(-6, 6, 241)  # inverting t at every draw is slow
-            scores = np.sinh(np.interp(scores, grid, np.arcsinh(stdtrit(self.df, ndtr(grid)))))
-        return np.resize(self.median, len(scores)) * self._error(scores)
+            scores = np.sinh(np.interp(scores, _SCORES, _student_at_scores(self.df)))
+        return self._error(scores)
 
 
 @dataclass

@@ -19,7 +19,7 @@ def hindcast(
     rows = []
     for year in sorted(year for year in record.returns if year <= last and source != COHORTS):
         forecast = record.forecasts.get(year) if source == GIVEN else record.recent(year, window)[0]
-        if forecast:
+        if forecast and forecast.source == source:
             seen = record.returns[year].values
             expected = forecast.quantiles([0.1, 0.5, 0.9, 1 - probability])
             rank = 1 - forecast.reaches(seen)[0] if seen[0] else 0.0

@@ -83,9 +83,9 @@ class Rule:
 def rules_from(
     rates: Sequence[str | float], catches: Sequence[str | float], goals: Sequence[str | float]
 ) -> list[Rule]:
-    """No fishing comes first. With no other, the two rules of the maximum yield follow."""
+    """No fishing comes first. With no other, those of the maximum yield and a safer one follow."""
     if not (rates or catches or goals):
-        rates, goals = ["h_star"], ["limit"]
+        rates, goals = ["h_star"], ["limit", "150%"]
     rules = [
         *(Rule("harvest rate", Amount.rate(rate)) for rate in [0, *rates]),
         *(Rule("catch", Amount.size(catch, "--catch")) for catch in catches),

@@ -3,7 +3,7 @@
 Arrays have a row for each year, and a column for each draw. Sizes are in the run's own unit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -15,8 +15,12 @@ from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.numbers import argument
 from salmon_cli.inputs.tables.broods import StockRecruit
 from salmon_cli.inputs.tables.rivers import positions
+from salmon_cli.models.stock_recruit.ages.cohorts import draw_shares
+from salmon_cli.models.stock_recruit.ages.fitted import Cohorts
 from salmon_cli.models.stock_recruit.curve import Curves
+from salmon_cli.models.stock_recruit.fitted import FittedRivers
 from salmon_cli.models.stock_recruit.general.history import History, OverTime
+from salmon_cli.models.stock_recruit.general.persistence import Process
 from salmon_cli.models.stock_recruit.study import RiverModel
 from salmon_cli.runs.csv_files import read_csv
 from salmon_cli.runs.run import StoredRun
@@ -72,7 +76,7 @@ class Start:
 
 
 def fitted_data(run: StoredRun) -> StockRecruit:
-    run.rivers  # noqa: B018 - refuses another kind of run
+    run.need(FittedRivers)
     if "inputs/config.yaml" not in run.manifest.files:
         raise InputError(
             f"There are no series in {run.title}, so it has no stocks to start from. Give a "
@@ -141,6 +145,28 @@ class Starter:
             effects=self._effects(years, curves),
             guessed=[year for year in at_sea if stocks and year not in stocks],
             stale=last is not None and last < max(recruits, default=-oldest) + ages.ages[0],
+        )
+
+    def from_cohorts(self, river: Cohorts) -> Start:
+        """An age-structured run knows the fish at sea, and the last cohort's residual."""
+        draws, ages = self.draws, np.array(river.layout.ages)
+        curves, oldest = river.curves.take(draws), int(ages[-1])
+        process, rng = Process(curves.scatter, river.phi[draws]), self.rng("streaks")
+        onward = process.onward(river.residual[draws, -1], np.ones(self.n_years), rng)
+        maturity = Ages.fixed(ages, river.maturity.mean(axis=0))
+        if river.concentration is not None:
+            weight = (river.concentration[:, None] * river.maturity)[draws]
+            rng = self.rng("ages")
+            shares = [draw_shares(weight, rng).T for _ in range(oldest + self.n_years)]
+            maturity = replace(maturity, shares=np.array(shares))
+        return Start(
+            last_year=river.layout.last_year,
+            ages=maturity,
+            curves=curves,
+            stocks=river.spawners[draws, -oldest:].T,
+            recruits=np.full(oldest, np.nan),
+            effects={AS_FITTED: np.vstack([river.residual[draws, -oldest:].T, onward])},
+            returns=river.returns_to_come[draws].T,
         )
 
     def _effects(self, years: Array, curves: Curves) -> dict[str, Array]:

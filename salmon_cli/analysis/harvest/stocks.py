@@ -18,6 +18,7 @@ from salmon_cli.inputs.files.opening import Source
 from salmon_cli.inputs.tables.eggs import counted_in
 from salmon_cli.inputs.tables.rivers import positions
 from salmon_cli.inputs.tables.sites import known_sites
+from salmon_cli.models.stock_recruit.ages.fitted import FittedCohorts
 from salmon_cli.runs.run import StoredRun
 from salmon_cli.text import listing, name_key, suggestion
 
@@ -54,15 +55,22 @@ class Stocks:
         self.areas = sites.areas[self.site]
         self._find([*filter(None, options.fixed)], "--limit")
         self.fixed = {name_key(name): limit for name, limit in options.fixed.items()}
-        self.ages = self._ages()
-        self.stocks = [
-            {year: Eggs(np.array([stock]), 0) for year, stock in known.items()}
-            for known in known_stocks(run)
-        ]
+        self.cohorts = run.can(FittedCohorts)
+        if choice.spawners is None and choice.layout != Layout():
+            raise InputError("The options that describe a file need --spawners FILE.")
+        if self.cohorts and (plan.ages or choice.spawners is not None):
+            raise InputError(
+                f"The ages and the fish at sea are in {run.title}, so --age and --spawners have no "
+                "use. Remove them. To start later, fit again with the later years."
+            )
+        if not self.cohorts:
+            self.ages = self._ages()
+            self.stocks = [
+                {year: Eggs(np.array([stock]), 0) for year, stock in known.items()}
+                for known in known_stocks(run)
+            ]
         if choice.spawners is not None:
             self._add_counts(choice.spawners)
-        elif choice.layout != Layout():
-            raise InputError("The options that describe a file need --spawners FILE.")
 
     def _find(self, names: Sequence[str], where: str) -> list[int]:
         found = positions(names, self.names).tolist()
@@ -124,20 +132,16 @@ class Stocks:
                 check_units(name, counts.counted, medians, usual / factor, counts.counted, remedy)
             self.stocks[index] |= given
 
-    @property
-    def about_start(self) -> str:
-        return (
-            "Cohorts spawned before the first year have their counted recruits, or else are drawn "
-            "from their stock and the curve. Every cohort returns at the same ages."
-        )
-
     def __iter__(self) -> Iterator[Stock]:
         draws, series = spread_evenly(self.run.n_draws, MOST_DRAWS), self.data.series()
         eggs = self.choice.eggs_per_spawner or 1
         for index in self.chosen:
             name, scale = self.names[index], self._whole(index) / eggs
             starter = Starter(self.run, index, draws, int(self.plan.years), self.seed)
-            start = starter.from_broods(series[index], self.stocks[index], self.ages[index])
+            if self.cohorts:
+                start = starter.from_cohorts(self.cohorts.of(index))
+            else:
+                start = starter.from_broods(series[index], self.stocks[index], self.ages[index])
             curves = self.predictor.curves(self.site[index])
             limit = self.predictor.limit(curves)[draws] * scale
             if fixed := self.fixed.get(name_key(name), self.fixed.get("")):

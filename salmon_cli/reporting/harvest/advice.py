@@ -66,10 +66,13 @@ def _record(advice: Advice, aim: str) -> list[str]:
         known = advice.advice.catch.notna().any()
         return ["There is no hindcast, so this forecast is untested here."] * int(known)
     n, held = advice.skill.years.sum(), advice.skill.bound_reached.sum()
+    opened, kept = advice.skill.open_years.sum(), advice.skill.bound_reached_when_open.sum()
     years = count(n, "past year" if len(advice.advice) == 1 else "past river-year")
     return [
         f"The returns reached the forecast's lower bound in {held:,} of {years} "
         f"({percent(held / n)}), against the {aim} intended."
+        + f" In those in which a catch would have been advised, it was {kept:,} of {opened:,}."
+        * bool(0 < opened < n)
     ]
 
 
@@ -91,8 +94,8 @@ def warnings(advice: Advice, records: list[Record], probability: float) -> list[
             break
     if stale := [r.name for r in records if r.forecasts and advice.year not in r.forecasts]:
         found.append(
-            f"No forecast of {listing(stale)} is for {advice.year}, so the recent years' returns "
-            "are used instead."
+            f"No forecast of {listing(stale)}, given or from a run, is for {advice.year}. The "
+            "recent years' returns are used instead."
         )
     return found
 

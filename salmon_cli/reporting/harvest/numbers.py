@@ -31,7 +31,7 @@ def for_people(table: pd.DataFrame) -> pd.DataFrame:
     for name in shown:
         if name == "catch":
             shown[name] = np.floor(shown[name] + 1e-6).astype("Int64")
-        elif name in ("years_to_rebuild",):
+        elif name == "years_to_rebuild":
             shown[name] = shown[name].astype("Int64")
         elif str(name).startswith(("harvest_rate", "closed")):
             shown[name] = shown[name].map(percent)

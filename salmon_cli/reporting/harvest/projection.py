@@ -40,11 +40,11 @@ def _one_river(rows: pd.DataFrame, plan: Plan, at: str) -> str:
     safe = fished[fished.probability >= plan.probability]
     best: Any = next(
         (safe if len(safe) else fished)
-        .nlargest(1, "catch_mean" if len(safe) else "probability")
+        .nlargest(1, "catch_q50" if len(safe) else "probability")
         .itertuples()
     )
     outcome = (
-        f"takes {size(best.catch_mean)} {best.unit} a year on average, meets the limit in "
+        f"takes {size(best.catch_q50)} {best.unit} a year, meets the limit in "
         f"{percent(best.probability)} of years, and has a risk of "
         f"{risk(best.probability_ever_below_floor)} of ever leaving under {size(best.floor)}"
     )
@@ -80,7 +80,7 @@ def start_row(stock: Stock) -> dict[str, Any]:
         "last_stock": float(np.median(start.stocks[-1])) * stock.scale,
         "ages": ", ".join(f"{a}: {p:.0%}" for a, p in zip(ages.ages, shares, strict=True)),
         "unknown_stocks": " ".join(map(str, start.guessed)),
-        "already_returned": start.stale,
+        "later_returns": start.stale,
         "unit": stock.unit,
     }
 
@@ -92,11 +92,11 @@ def warnings(start: pd.DataFrame, plan: Plan, options: LimitOptions) -> list[str
             f"The cohorts of {listing(undated)} have no years, so the latest stocks are not known. "
             f"The projection starts from observed stocks picked at random, at year 1. {remedy}"
         )
-    if len(stale := start[start.already_returned]):
+    if len(stale := start[start.later_returns]):
         rivers = (f"{r.river} ({r.last_stock_year})" for r in stale.itertuples())
         found.append(
-            f"The last known stocks of {listing(rivers)} are old: their own offspring have "
-            "returned. The projection starts in the year after, so its first years are already "
+            f"The last known stocks of {listing(rivers)} are old: the run has later "
+            "returns. The projection starts in the year after, so its first years are already "
             f"past, and the rules stand in for the fishing that really took place. {remedy}"
         )
     if len(gaps := start[start.unknown_stocks != ""]):
@@ -132,13 +132,19 @@ def method(stocks: Stocks, options: LimitOptions, scenarios: set[str]) -> list[s
             if over_time or "phi" in run.posterior
             else "They are independent, as in the fit. Real runs of bad years would add risk."
         ),
-        stocks.about_start,
+        "The fish at sea in the first year are the run's, and each later cohort draws its own ages."
+        if stocks.cohorts
+        else "Cohorts spawned before the first year have their counted recruits, or else are drawn "
+        "from their stock and the curve. Every cohort returns at the same ages.",
         f"The catch, the escapement or the instantaneous harvest rate misses its target by a "
         f"lognormal error with a CV of {plan.error_cv:g}, new in each year. A catch takes all ages "
         "alike, and at most the whole run. A year with no catch is closed.",
         "A river is rebuilt when its mean spawners over a generation first meet the limit. The "
         "years to rebuild are the median of the draws, and are empty if that lies beyond the end.",
-        "Small stocks are as productive as the curve says, and no fish stray in.",
+        "The yearly catch is the mean over the years: its median over the draws is given, as a few "
+        "lucky draws would swell their mean.",
+        "Small stocks are as productive as the curve says, and no fish stray in. On a Ricker curve "
+        "a very large stock gives few recruits, so an unfished river can swing low too.",
     ]
     if RECENT in scenarios:
         lines.append(

@@ -8,12 +8,12 @@ from salmon_cli.reporting.plots.advice import projection
 from salmon_cli.text import listing
 
 TITLE = "Harvest rules"
-MAIN = ["river", "productivity", "rule", "target", "probability", "catch_mean", "closed"]
+MAIN = ["river", "productivity", "rule", "target", "probability", "catch_q50", "closed"]
 MAIN += ["years_to_rebuild", "probability_ever_below_floor"]
 _WORDS = {
     "target": "Rate, catch or goal",
     "probability": "Chance of meeting the limit",
-    "catch_mean": "Mean yearly catch",
+    "catch_q50": "Yearly catch, median",
     "closed": "Closed years",
     "years_to_rebuild": "Years to rebuild",
     "probability_ever_below_floor": "Risk of ever being under the floor",
@@ -22,7 +22,7 @@ _WORDS = {
     "last_stock": "Its size",
     "ages": "Share of a cohort at each age",
     "unknown_stocks": "Years filled in",
-    "already_returned": "Its offspring have returned",
+    "later_returns": "Later returns are known",
 }
 
 

@@ -17,7 +17,7 @@ def panels(name: str, table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, 
     for file, shown, note in style.pages(name, len(rivers)) if len(rivers) else ():
         frame = table[table.river.isin(rivers[shown])]
         frame = frame.assign(river=style.in_order(frame.river.tolist(), width=26))
-        yield file, frame, 2 if len(shown) <= 4 else 4, note
+        yield file, frame, 2 + (len(shown) > 4) + (len(shown) > 9), note
 
 
 def risk(curves: pd.DataFrame, advice: pd.DataFrame, settings: dict[str, Any]) -> list[Figure]:

@@ -23,10 +23,10 @@ def trade_off(rules: pd.DataFrame, settings: dict[str, Any]) -> list[Figure]:
     result, n_rules = [], rules.rule.nunique()
     scenario = {"shape": "productivity"} if rules.productivity.nunique() > 1 else {}
     for file, frame, columns, note in panels("catch_and_risk", rules):
-        xlab = f"Mean yearly catch ({listing(frame.unit.unique())})"
+        xlab = f"Yearly catch ({listing(frame.unit.unique())})"
         ylab = "Years in which the limit is missed"
         plot = (
-            style.canvas(frame, "Catch against risk", xlab, ylab, x="catch_mean", y="risk")
+            style.canvas(frame, "Catch against risk", xlab, ylab, x="catch_q50", y="risk")
             + p9.geom_hline(
                 yintercept=1 - settings["probability"], linetype="dashed", color=style.GREY
             )
@@ -42,8 +42,9 @@ def trade_off(rules: pd.DataFrame, settings: dict[str, Any]) -> list[Figure]:
             + style.percent_scale("y")
         )
         caption = (
-            "Lower and further right is better. Lines are the 80% intervals of the mean catch, and "
-            f"the dashed line is the accepted risk. k is thousand, and M million.{note}"
+            "Lower and further right is better. The catch is the mean over the years, with its "
+            "80% interval, and the dashed line is the accepted risk. k is thousand, and M "
+            f"million.{note}"
         )
         width, height = style.grid_size(frame.river.nunique(), columns, 2.2)
         result.append(Figure(file, caption, plot, (width, height + 0.4 + 0.1 * n_rules)))

@@ -1,0 +1,226 @@
+"""Next year's catch, against closed forms, brute force and known truth."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import optimize, stats
+
+from benchmarks.hindcasts import forecast_skill, real_returns
+from salmon_cli import InputError, SalmonWarning, advise
+from salmon_cli.analysis.harvest.advice import JOINT_DRAWS
+from salmon_cli.analysis.harvest.catch import Outlook
+from salmon_cli.analysis.harvest.forecasts import Forecast, student_cdf
+from salmon_cli.models.stock_recruit.ages.fitted import FittedCohorts
+from tests.helpers import real, refusal, salmon
+
+pytestmark = pytest.mark.filterwarnings("ignore::salmon_cli.SalmonWarning")
+FIVE = [900, 1500, 1100, 2100, 1300]
+
+
+def returns(values=FIVE, river="A", last=2024, **columns):
+    years = np.arange(last + 1 - len(values), last + 1)
+    return pd.DataFrame({"river": river, "year": years, "returns": values} | columns)
+
+
+def forecasts(medians, cv):
+    rivers = [f"R{i}" for i in range(len(medians))]
+    return pd.DataFrame({"river": rivers, "year": 2025, "forecast": medians, "forecast_cv": cv})
+
+
+def predictive(values, cv=0):
+    logs, n = np.log(values), len(values)
+    return stats.t(n - 1, logs.mean(), np.sqrt(logs.var(ddof=1) * (1 + 1 / n) + np.log1p(cv**2)))
+
+
+@pytest.mark.parametrize("probability", [0.5, 0.75, 0.9])
+def test_a_fixed_limit_and_a_lognormal_forecast(probability):
+    row = advise(forecasts([3000], 0.4), limit=1000, probability=probability).advice.iloc[0]
+    true = stats.lognorm(np.sqrt(np.log(1.16)), scale=3000)
+    assert row.year == 2025 and row.forecast_source == "given"
+    assert row.catch == pytest.approx(true.isf(probability) - 1000)
+    assert row.harvest_rate == pytest.approx(1 - 1000 / true.isf(probability))
+    assert row.probability == pytest.approx(true.sf(1000))
+
+
+@pytest.mark.parametrize("cv", [0, 0.3])
+def test_the_default_is_students_predictive_of_the_last_five_years(cv):
+    table = returns([50, 99_000, *FIVE, 7], last=2025, returns_cv=cv)
+    row, true = advise(table, limit=600, last_year=2024).advice.iloc[0], predictive(FIVE, cv)
+    assert row.year == 2025
+    assert row.catch == pytest.approx(np.exp(true.ppf(0.25)) - 600)
+    assert row.forecast_q90 == pytest.approx(np.exp(true.ppf(0.9)))
+
+
+@given(st.floats(0.02, 2), st.floats(0.02, 1.5), st.floats(0.3, 30), st.floats(0.05, 0.99))
+def test_an_uncertain_limit_against_the_ratio_of_lognormals(scale, spread, median, probability):
+    limit = stats.lognorm(spread).ppf((np.arange(4000) + 0.5) / 4000)
+    outlook = Outlook(Forecast("", np.array([median]), scale), limit)
+    ratio, error = stats.lognorm(np.hypot(scale, spread), scale=median), 0.004  # half a slice
+    assert outlook.chance() == pytest.approx(ratio.sf(1), abs=error)
+    catch, rate = outlook.catch(probability), outlook.harvest_rate(probability)
+    assert (catch > 0) == (rate > 0) == (outlook.chance() > probability)
+    if catch:
+        assert ratio.sf(1 / (1 - rate)) == pytest.approx(probability, abs=error)
+        every_draw = stats.lognorm(scale, scale=median).sf(limit + catch).mean()
+        assert every_draw == pytest.approx(probability, abs=error)
+
+
+@pytest.mark.parametrize("df", [2, 3, 4, 9])
+def test_students_t_and_its_draws(df):
+    t, scores = np.r_[-np.inf, np.linspace(-30, 30, 101), np.inf], np.linspace(-4, 4, 77)
+    assert student_cdf(df, t) == pytest.approx(stats.t.cdf(t, df), abs=1e-12)
+    drawn = np.log(Forecast("", np.ones(1), 0.1, df).errors(scores)) / 0.1
+    assert stats.t.cdf(drawn, df) == pytest.approx(stats.norm.cdf(scores), abs=1e-4)
+
+
+def test_fish_against_a_limit_in_eggs_per_area(fitted):
+    limit = fitted.draws("s_star", "River 2").ravel() * 200_000 / 400
+    values = np.array(FIVE) * np.median(limit) / 500
+    row = advise(returns(values, "river 2"), run=fitted, eggs_per_spawner=400).advice.iloc[0]
+    assert row.unit == "fish" and row.limit_q50 == pytest.approx(np.median(limit))
+    assert predictive(values).sf(np.log(limit + row.catch)).mean() == pytest.approx(0.75, abs=1e-3)
+    with pytest.warns(SalmonWarning, match="returns are taken as eggs"):
+        eggs = advise(returns(values * 400, "River 2"), run=fitted).advice.iloc[0]
+    assert eggs.unit == "eggs" and eggs.catch == pytest.approx(400 * row.catch)
+
+
+def test_a_unit_that_looks_wrong_is_refused_until_any_ratio(fitted):
+    table = returns(np.array(FIVE) / 100, "River 8")
+    with pytest.raises(InputError, match="If the returns are fish, give --eggs-per-spawner"):
+        advise(table, run=fitted)
+    assert advise(table, run=fitted, any_ratio=True).advice.catch[0] == 0
+    with pytest.raises(InputError, match="forecast returns"):
+        advise([returns(river="R0"), forecasts([2e6], 0.2)], limit=1000)
+
+
+def test_rivers_without_a_forecast_get_no_catch_and_a_note():
+    table = pd.concat(
+        [
+            returns(),
+            returns(FIVE[:2], "short"),
+            returns(river="old", last=2020),
+            returns([900, 0, 800, 700], "zero"),
+            returns([900] * 5, "flat"),
+            returns(FIVE[:3], "three"),
+        ]
+    )
+    result = advise(table, limit=300)
+    assert result.advice.catch.isna().tolist() == [False, True, True, True, True, False]
+    starts = ["", "only 2 of 5", "only 1 of 5", "no returns in 2022", "the same", "only 3 of 5"]
+    assert all(map(str.startswith, result.advice.note, starts))
+    assert result.mixed.note[0] == "only 2 of 6 rivers" and "no advice, for short" in result.answer
+    assert advise(returns(FIVE[:2]), limit=300, out="none").mixed.empty
+
+
+def test_independent_rivers_in_one_fishery():
+    medians, sd = np.array([3000, 2400, 5000]), np.sqrt(np.log(1.09))
+    result = advise(forecasts(medians, 0.3), limit=1000, out="mixed", plots=False)
+    row = result.mixed.iloc[0]
+
+    def all_meet(rate):
+        return stats.norm.cdf(np.log(medians * (1 - rate) / 1000) / sd).prod()
+
+    assert all_meet(row.harvest_rate) == pytest.approx(0.75, abs=4 * (0.1875 / JOINT_DRAWS) ** 0.5)
+    assert row.binding_river == "R1" and row.harvest_rate < row.harvest_rate_each
+    assert "shared good and bad years are left out" in Path("mixed/report.html").read_text("utf-8")
+    assert advise(forecasts(medians, 0.3), limit=1000).mixed.equals(result.mixed)
+    assert not advise(forecasts(medians, 0.3), limit=1000, seed=1).mixed.equals(result.mixed)
+
+
+def test_shared_years_are_learnt_from_the_hindcast():
+    rng, sd, n = np.random.default_rng(0), np.sqrt(np.log(1.09)), 400
+    shared = rng.standard_normal(n)
+    tables = [
+        returns([*2000 * np.exp(sd * (0.8 * shared + 0.6 * rng.standard_normal(n))), None], name)
+        for name in "AB"
+    ]
+    row = advise(pd.concat(tables).assign(forecast=2000, forecast_cv=0.3), limit=1000).mixed.iloc[0]
+    assert row.correlation == pytest.approx(0.64, abs=4 * (1 - 0.64**2) / np.sqrt(n))
+    joint = stats.multivariate_normal(cov=[[1, row.correlation], [row.correlation, 1]], seed=0)
+    z = optimize.brentq(lambda z: joint.cdf([z, z]) - 0.75, 0, 3)
+    # 4 Monte Carlo errors of the probability, over its slope of about 1.6.
+    assert row.harvest_rate == pytest.approx(1 - np.exp(z * sd) / 2, abs=0.011)
+
+
+def test_the_hindcast_is_calibrated_and_never_looks_ahead():
+    rng = np.random.default_rng(1)
+    table = pd.concat(returns(rng.lognormal(7, 0.5, 4), f"R{i}") for i in range(200))
+    ranks = advise(table, limit=500).hindcast["rank"]
+    assert len(ranks) == 200 and stats.kstest(ranks, "uniform").pvalue > 0.001
+    past = advise(returns([*FIVE, 10, 9999]), limit=500).hindcast.set_index("year")
+    assert past.bound[2023] == pytest.approx(np.exp(predictive(FIVE).ppf(0.25)))
+
+
+def test_a_declining_river_is_warned_of():
+    with pytest.warns(SalmonWarning, match="too hopeful"):
+        advise(returns(9000 * 0.9 ** np.arange(20)), limit=500)
+
+
+def test_on_real_returns_the_bound_is_reached_about_as_often_as_it_claims():
+    for table in real_returns(real("field/fraser_coho_brood.csv").parent).values():
+        skill = forecast_skill(table)
+        # Rivers share their years, so only the calendar years count as independent.
+        error = np.sqrt(0.75 * 0.25 / table.year.nunique())
+        assert skill["reached the 75% bound"] == pytest.approx(0.75, abs=3 * error)
+
+
+def test_an_age_structured_run_forecasts_from_its_cohorts(aged):
+    river = aged._stored.need(FittedCohorts).of(0)
+    assert (river.curves.productivity > 0).mean() > 0.99
+    surplus = 20_000 * (river.next_returns - river.curves.s_star)
+    row = advise(aged, force=True).advice.iloc[0]
+    assert (row.year, row.forecast_source) == (river.layout.last_year + 1, "cohorts")
+    assert np.mean(surplus >= row.catch) == pytest.approx(0.75, abs=0.01) and row.catch > 1000
+
+    table = returns(np.array(FIVE) * 10, "simulated river", river.layout.last_year)
+    assert advise(table, run=aged, force=True).advice.catch[0] == row.catch
+    fixed = advise(table, run=aged, limit=5000, force=True).advice.catch[0]
+    assert fixed == pytest.approx(20_000 * np.quantile(river.next_returns, 0.25) - 5000, rel=2e-3)
+    with pytest.warns(SalmonWarning, match="recent years' returns are used instead"):
+        later = advise(table.assign(year=table.year + 1), run=aged, force=True)
+    assert later.advice.forecast_source[0] == "recent years"
+
+
+def test_a_mark_recapture_run_gives_its_returns(oir):
+    row = advise(oir, limit=100).advice.iloc[0]
+    medians = np.median(oir.draws("returns"), axis=(0, 1))[-5:]
+    assert row.forecast_q50 == pytest.approx(stats.gmean(medians)) and row.unit == "fish"
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "message"),
+    [
+        ("year,spawners\n2020,5", [], "no column 'returns'"),
+        ("year,returns\n2020,-5", [], "row 2, column 'returns': returns cannot be negative"),
+        ("year,returns,returns_cv\n2020,5,20", [], "column 'returns_cv': a CV is a fraction"),
+        ("year,returns,forecast\n2020,5,\n2021,,7", [], "no column 'forecast_cv'"),
+        ("year,forecast,forecast_cv\n2021,7,", ["--cv", 0.2], "row 2, column 'forecast_cv'"),
+        ("year,returns\n2020,5\n2020,6", [], "more than once"),
+        ("year,returns\n2020,5", ["r.csv"], "an earlier file has 'r' in 2020"),
+        ("year,returns\n2020,5", ["--probability", 75], "write 75% as 0.75"),
+        ("year,returns\n2020,5", ["--window", 2], "--window is from 3"),
+        ("year,returns\n2020,5", ["--counted=eggs", "--eggs-per-spawner=9"], "Remove it"),
+    ],
+)
+def test_bad_input(text, flags, message):
+    Path("r.csv").write_text(text)
+    assert message in refusal("advise", "r.csv", "--limit", 5, *flags)
+
+
+def test_the_command_its_folder_and_its_plots():
+    name = "<b>=$x$"
+    returns(np.array(FIVE) / 1000, name).to_csv("r.csv", index=False)
+    result = salmon("advise", "r.csv", "--limit", 600, "--eggs-unit", "thousands")
+    catch = np.exp(predictive(FIVE).ppf(0.25)) - 600
+    assert result.out.startswith(f"In 2025, up to {int(catch)} fish may be taken from {name} for")
+    folder = Path("runs/r-advise")
+    assert pd.read_csv(folder / "advice.csv").catch[0] == pytest.approx(catch)
+    assert pd.read_csv(folder / "risk.csv").probability.is_monotonic_decreasing
+    plots = json.loads((folder / "manifest.json").read_text())["plots"]
+    assert plots == ["plots/risk.png", "plots/hindcast.png"]
+    assert name not in (folder / "report.html").read_text("utf-8")
