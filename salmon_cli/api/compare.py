@@ -1,7 +1,9 @@
-"""Sets of covariates, ranked by how well they predict an unseen river."""
+"""Sets of covariates, or whole configs, ranked by how well they predict."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -11,9 +13,13 @@ from salmon_cli.errors import InputError
 from salmon_cli.observer import Observer
 from salmon_cli.processes import cores
 from salmon_cli.reporting.tables import marked
-from salmon_cli.runs.run import RUNS
-from salmon_cli.workflows.compare import CompareOptions, compare_config
-from salmon_cli.workflows.fit import default_name, with_sampler
+from salmon_cli.workflows.compare import (
+    CompareOptions,
+    compare_config,
+    compare_configs,
+    default_folder,
+)
+from salmon_cli.workflows.fit import with_sampler
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,38 +32,49 @@ class Comparison:
     answer: str
     converged: bool  # whether every refit passed its checks
     path: Path
+    year_scores: pd.DataFrame = field(default_factory=pd.DataFrame)  # of several configs
+    limits: pd.DataFrame = field(default_factory=pd.DataFrame)  # of several configs
 
 
 def compare(
-    config: ConfigLike,
+    config: ConfigLike | Sequence[ConfigLike],
     /,
     *,
     out: PathLike | None = None,
-    max_terms: int = 2,
+    max_terms: int | None = None,
+    last_years: int | None = None,
+    years_only: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     engine: str | None = None,
     seed: int | None = None,
     plots: bool = True,
 ) -> Comparison:
-    """Rank a config's covariates and write the folder, as `salmon compare` does.
+    """Rank a config's covariates, or a list of configs, as `salmon compare` does.
 
     If a refit fails its checks, the result is still written and returned, with a warning.
     """
     call, observer = rerun("compare", **locals()), Observer()
-    if max_terms < 0 or (jobs is not None and jobs < 1):
+    if (max_terms or 0) < 0 or (jobs is not None and jobs < 1):
         raise InputError("max_terms must be at least 0, and jobs at least 1.")
-    file = with_sampler(as_config(config), engine=engine, seed=seed)
-    folder = Path(out) if out else RUNS / f"{default_name(file.path)}-compare"
-    options = CompareOptions(max_terms, jobs or cores(), scheduler, plots, call)
-    result, manifest = compare_config(file, folder, options, observer)
+    given: Any = config if isinstance(config, list | tuple) else [config]
+    if not (files := [with_sampler(as_config(each), engine=engine, seed=seed) for each in given]):
+        raise InputError("The list of configs is empty. Give one, or several.")
+    folder = Path(out) if out else default_folder(files)
+    options = CompareOptions(
+        max_terms, jobs or cores(), scheduler, plots, call, last_years, years_only
+    )
+    result, manifest = (
+        compare_configs(files, folder, options, observer)
+        if files[1:]
+        else compare_config(files[0], folder, options, observer)
+    )
     if manifest.failure:
         observer.warn(manifest.failure)
-    return Comparison(
-        ranking=marked(result.ranking, manifest.simulated),
-        river_scores=marked(result.river_scores, manifest.simulated),
-        calibration=marked(result.calibration, manifest.simulated),
-        answer=" ".join(result.conclusion),
-        converged=not manifest.failure,
-        path=folder,
-    )
+    tables = {
+        name: marked(table, manifest.simulated)
+        for name, table in vars(result).items()
+        if isinstance(table, pd.DataFrame)
+    }
+    answer = " ".join(manifest.answer)
+    return Comparison(**tables, answer=answer, converged=not manifest.failure, path=folder)

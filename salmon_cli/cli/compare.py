@@ -8,10 +8,26 @@ from salmon_cli.cli.console import Console
 
 
 def compare(
-    config: options.ConfigArgument,
+    configs: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="CONFIG...", help="One YAML config, to rank its covariates, or several to rank."
+        ),
+    ],
     max_terms: Annotated[
-        int, typer.Option(min=0, metavar="N", help="The most covariates in one model.")
-    ] = 2,
+        int | None,
+        typer.Option(
+            min=0, metavar="N", help="One config: the most covariates in a model. By default 2."
+        ),
+    ] = None,
+    last_years: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Several configs: the years to forecast. By default 5."),
+    ] = None,
+    years_only: Annotated[
+        bool,
+        typer.Option("--years-only", help="Several configs: do not also leave out each river."),
+    ] = False,
     jobs: Annotated[
         int | None,
         typer.Option(min=1, metavar="N", help="Refits at once. By default one for each core."),
@@ -22,7 +38,10 @@ def compare(
     ] = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Where to write. By default runs/<config name>-compare."),
+        typer.Option(
+            metavar="DIR",
+            help="Where to write. By default runs/<first config>-compare, or -ranking for several.",
+        ),
     ] = None,
     engine: options.EngineOption = None,
     seed: options.Seed = None,
@@ -30,35 +49,50 @@ def compare(
     format: options.FormatOption = options.Format.table,
     save: options.Save = None,
 ) -> None:
-    """Rank covariates by how well they predict an unseen river.
+    """Rank covariates, or whole configs, by how well they predict.
 
-    Scores no covariate, each of the config's covariates alone, and their combinations, by
-    refitting without each river in turn. If you interrupt it, the same command goes on from where
-    it stopped. The exit status is 3 if a refit failed its checks.
+    With one config, scores no covariate, each of its covariates alone, and their combinations, by
+    refitting without each river in turn. With several, scores their forecasts of the last years,
+    and of unseen rivers where they can, and shows their limits side by side.
+
+    If you interrupt it, the same command goes on from where it stopped. The exit status is 3 if a
+    refit failed its checks.
     """
     from salmon_cli.models import load_config
     from salmon_cli.processes import cores
-    from salmon_cli.reporting.pages.results import RANKING_CAPTION, calibration_shares
+    from salmon_cli.reporting.pages.results import RANKING_CAPTION, calibration_shares, ranking
     from salmon_cli.reporting.tables import marked
-    from salmon_cli.runs.run import RUNS
     from salmon_cli.text import SIMULATED
-    from salmon_cli.workflows.compare import CompareOptions, compare_config
-    from salmon_cli.workflows.fit import default_name, with_sampler
+    from salmon_cli.workflows.compare import (
+        CompareOptions,
+        compare_config,
+        compare_configs,
+        default_folder,
+    )
+    from salmon_cli.workflows.fit import with_sampler
 
     console = Console(format, save)
-    file = with_sampler(load_config(config), engine=engine and engine.value, seed=seed)
-    out = out or RUNS / f"{default_name(config)}-compare"
+    files = [
+        with_sampler(load_config(c), engine=engine and engine.value, seed=seed) for c in configs
+    ]
+    out, command = out or default_folder(files), options.command_line()
     chosen = CompareOptions(
-        max_terms, jobs or cores(), scheduler, not no_plots, options.command_line()
+        max_terms, jobs or cores(), scheduler, not no_plots, command, last_years, years_only
     )
-    comparison, manifest = compare_config(file, out, chosen, console)
-    console.table(marked(comparison.ranking, manifest.simulated), comparison.ranking)
+    if len(files) == 1:
+        covariates, manifest = compare_config(files[0], out, chosen, console)
+        console.table(marked(covariates.ranking, manifest.simulated), covariates.ranking)
+        captions = RANKING_CAPTION, "Held-out observations inside their predictive intervals:"
+        second = calibration_shares(covariates.calibration)
+    else:
+        result, manifest = compare_configs(files, out, chosen, console)
+        console.table(marked(result.ranking, manifest.simulated), ranking.shown(result.ranking))
+        captions = ranking.CAPTION, ranking.limits_caption(result.limits, manifest.settings["unit"])
+        second = ranking.side_by_side(result.limits)
     if format is options.Format.table:
-        console.say(
-            "", RANKING_CAPTION, "", "Held-out observations inside their predictive intervals:"
-        )
-        console.table(calibration_shares(comparison.calibration))
-    console.say("", *[SIMULATED] * manifest.simulated, *comparison.conclusion)
+        console.say("", captions[0], "", captions[1])
+        console.table(second)
+    console.say("", *[SIMULATED] * manifest.simulated, *manifest.answer)
     console.notice(f"Wrote {out}. Open {out / 'report.html'} in a browser.")
     if manifest.failure:
         raise typer.Exit(options.FAILED_CHECKS)

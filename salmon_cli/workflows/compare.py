@@ -1,88 +1,210 @@
-"""From a config to a ranking of its covariates."""
+"""From a config to a ranking of its covariates, or from several configs to a ranking of them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from salmon_cli.analysis.comparison.folds import FoldStore
-from salmon_cli.analysis.comparison.ranking import Comparison, plan, run_folds, summarise
+import pandas as pd
+
+from salmon_cli.analysis.comparison.configs import Ranking, plan_configs, rank_configs
+from salmon_cli.analysis.comparison.folds import Candidate, FoldResult, FoldStore
+from salmon_cli.analysis.comparison.forecasts import FEWEST_LAST_YEARS, LAST_YEARS
+from salmon_cli.analysis.comparison.ranking import Comparison, plan, summarise
+from salmon_cli.analysis.comparison.rivals import aligned, names_of
+from salmon_cli.analysis.comparison.workers import run_folds
 from salmon_cli.config import ConfigFile
-from salmon_cli.engines import choose_engine
+from salmon_cli.engines import choose_engine, has_embedded
+from salmon_cli.engines.base import Engine
 from salmon_cli.errors import InputError
-from salmon_cli.models import MODELS
-from salmon_cli.models.stock_recruit.published.hierarchical import HierarchicalRicker
+from salmon_cli.models import MODELS, model_class
+from salmon_cli.models.stock_recruit.held_out import can_forecast
+from salmon_cli.models.stock_recruit.study import RiverModel
 from salmon_cli.observer import Observer
 from salmon_cli.reporting.pages.results import ResultManifest
 from salmon_cli.runs.folder import FOLDS, check_replaceable
+from salmon_cli.runs.run import RUNS
 from salmon_cli.text import count
-from salmon_cli.workflows.fit import prepare
+from salmon_cli.workflows.fit import default_name, prepare
 from salmon_cli.workflows.report import write_results
+
+MAX_TERMS = 2
+_INTEGRATED = (
+    "That river's own parameters were integrated out of the likelihood of its whole series, and "
+    "the result averaged over the posterior draws."
+)
 
 
 @dataclass(frozen=True)
 class CompareOptions:
-    max_terms: int
+    max_terms: int | None
     jobs: int
     scheduler: str | None
     plots: bool
     command: str
+    last_years: int | None = None
+    years_only: bool = False
+
+
+def default_folder(files: Sequence[ConfigFile]) -> Path:
+    return RUNS / f"{default_name(files[0].path)}-{'ranking' if files[1:] else 'compare'}"
 
 
 def compare_config(
     file: ConfigFile, out: Path, options: CompareOptions, observer: Observer
 ) -> tuple[Comparison, ResultManifest]:
-    model, warnings = prepare(file, observer, options.max_terms)
-    if not isinstance(model, HierarchicalRicker):
-        able = [name for name, other in MODELS.items() if issubclass(other, HierarchicalRicker)]
+    if options.last_years is not None or options.years_only:
         raise InputError(
-            f"{file.path}: {model.about.name} cannot predict a river that is left out. "
-            f"Use one of {', '.join(able)}."
+            "--last-years and --years-only are for ranking several configs. Give another config, "
+            "or remove them to rank this one's covariates."
         )
+    max_terms = MAX_TERMS if options.max_terms is None else options.max_terms
+    model, warnings = _prepared(file, observer, max_terms)
     check_replaceable(out, "comparison")
-    sampler = file.config.sampler
-    # The embedded engine is the faster one for small fits (docs/performance.md).
-    name = "embedded" if sampler.engine == "auto" else sampler.engine
-    engine = choose_engine(name, model.program, observer)
-    folds = plan(model, options.max_terms, engine)
+    engine = _engine(model, observer)
+    folds = plan(model, max_terms, engine)
     results = run_folds(folds, FoldStore(out / FOLDS), options.jobs, options.scheduler, observer)
     comparison = summarise(folds, results)
-    failed = sum(bool(result.flag) for result in results)
     manifest = ResultManifest(
         kind="comparison",
         simulated=model.provenance.simulated,
-        failure=f"{count(failed, 'refit')} FAILED the checks." if failed else "",
         answer=comparison.conclusion,
-        verdict=[
-            f"{len(results) - failed} of {len(results)} refits passed their checks; "
-            f"{sum(result.retried for result in results)} needed a second attempt with stronger "
-            "settings."
-        ],
+        **_checks(results),
         method=[
-            f"{model.about.name}: {model.about.description}. Form of sigma: {file.config.sigma}.",
-            "Each set of covariates was refitted without each river in turn. That river's own "
-            "parameters were integrated out of the likelihood of its whole series, and the result "
-            "averaged over the posterior draws.",
+            _described(model),
+            f"Each set of covariates was refitted without each river in turn. {_INTEGRATED}",
             *model.about.equations,
             *model.notes(),
             "Priors, as for all rivers and covariates (each refit scales its defaults to its own "
-            "rivers): " + "; ".join(f"{n} ~ {p.describe()}" for n, p in model.priors.items()) + ".",
+            f"rivers): {_priors(model)}.",
         ],
         warnings=warnings,
         citations=model.about.citations,
         command=options.command,
-        settings={
-            "model": model.about.name,
-            "engine": engine.name,
-            "seed": sampler.seed,
-            "max_terms": options.max_terms,
-            "input_hashes": model.provenance.hashes | {"config": file.fingerprint},
-        },
+        settings=_settings(model, engine.name) | {"max_terms": max_terms},
     )
-    overview = model.overview()
     tables = {
         "comparison": comparison.ranking,
         "river_scores": comparison.river_scores,
         "calibration": comparison.calibration,
-        "data": overview[overview.rows > 0],
+        "data": _monitored(model),
     }
     write_results(out, manifest, tables, options.plots, observer)
     return comparison, manifest
+
+
+def compare_configs(
+    files: Sequence[ConfigFile], out: Path, options: CompareOptions, observer: Observer
+) -> tuple[Ranking, ResultManifest]:
+    if options.max_terms is not None:
+        raise InputError(
+            "--max-terms is for ranking the covariates of one config. Several configs are each "
+            "taken as written: remove it."
+        )
+    last_years = LAST_YEARS if options.last_years is None else options.last_years
+    if last_years < FEWEST_LAST_YEARS:
+        raise InputError(f"--last-years must be at least {FEWEST_LAST_YEARS}.")
+    names = names_of(files)
+    models, cautions = zip(*(_prepared(file, observer) for file in files), strict=True)
+    check_replaceable(out, "ranking")
+    pairs = list(zip(names, models, strict=True))
+    first, *others = (Candidate.of(name, model, _engine(model, observer)) for name, model in pairs)
+    candidates = [first, *(aligned(first, other) for other in others)]
+    planned = plan_configs(candidates, models, last_years, options.years_only)
+    for warning in planned.warnings:
+        observer.warn(warning)
+    store = FoldStore(out / FOLDS)
+    results = run_folds(planned.folds, store, options.jobs, options.scheduler, observer)
+    result = rank_configs(planned, results)
+    by_rivers = {"river_scores": result.river_scores} if len(result.river_scores) else {}
+    manifest = ResultManifest(
+        kind="ranking",
+        simulated=any(model.provenance.simulated for model in models),
+        answer=result.conclusion,
+        **_checks(results),
+        method=[
+            f"For each of the last {last_years} years, each config was refitted without that year "
+            "and all later ones, in every river. Each river's log recruits of that year were "
+            "forecast from its stock and any yearly covariates, with good and bad years carried "
+            "forward.",
+            *[f"Each was also refitted without each river in turn. {_INTEGRATED}"] * len(by_rivers),
+            "The limits come from each config's fit to all the rows.",
+            *(
+                f"{name}. {_described(model)} {' '.join(model.notes())} Priors (each refit scales "
+                f"its defaults to its own rows): {_priors(model)}."
+                for name, model in pairs
+            ),
+        ],
+        warnings=[*dict.fromkeys(w for each in (*cautions, planned.warnings) for w in each)],
+        citations=[citation for model in models for citation in model.about.citations],
+        command=options.command,
+        settings={
+            "last_years": last_years,
+            "unit": result.limits.unit[0],
+            "configs": {
+                own.name: _settings(model, own.engine_name) | {"curve": own.config.curve}
+                for own, model in zip(candidates, models, strict=True)
+            },
+        },
+    )
+    tables = {"comparison": result.ranking, "limits": result.limits, **by_rivers}
+    tables |= {"year_scores": result.year_scores, "calibration": result.calibration}
+    write_results(out, manifest, tables | {"data": _monitored(models[0])}, options.plots, observer)
+    return result, manifest
+
+
+def _prepared(
+    file: ConfigFile, observer: Observer, max_terms: int | None = None
+) -> tuple[RiverModel, list[str]]:
+    if not can_forecast(model_class(file.config.model, file.path)):
+        able = [name for name, other in MODELS.items() if can_forecast(other)]
+        raise InputError(
+            f"{file.path}: {file.config.model} cannot be compared, because it does not predict the "
+            f"recruits of a river or a cohort that is left out. These do: {', '.join(able)}."
+        )
+    model, warnings = prepare(file, observer, max_terms)
+    assert isinstance(model, RiverModel)
+    return model, warnings
+
+
+def _engine(model: RiverModel, observer: Observer) -> Engine:
+    """The embedded engine is the faster one for small fits (docs/performance.md)."""
+    name = model.file.config.sampler.engine
+    return choose_engine(
+        "embedded" if name == "auto" and has_embedded() else name, model.program, observer
+    )
+
+
+def _checks(results: Sequence[FoldResult]) -> dict[str, Any]:
+    failed = sum(bool(result.flag) for result in results)
+    return {
+        "failure": f"{count(failed, 'refit')} FAILED the checks." if failed else "",
+        "verdict": [
+            f"{len(results) - failed} of {len(results)} refits passed their checks; "
+            f"{sum(result.retried for result in results)} needed a second attempt with stronger "
+            "settings."
+        ],
+    }
+
+
+def _described(model: RiverModel) -> str:
+    about = model.about
+    return f"{about.name}: {about.description}. Form of sigma: {model.file.config.sigma}."
+
+
+def _priors(model: RiverModel) -> str:
+    return "; ".join(f"{name} ~ {prior.describe()}" for name, prior in model.priors.items())
+
+
+def _settings(model: RiverModel, engine: str) -> dict[str, Any]:
+    return {
+        "model": model.about.name,
+        "engine": engine,
+        "seed": model.file.config.sampler.seed,
+        "input_hashes": model.provenance.hashes | {"config": model.file.fingerprint},
+    }
+
+
+def _monitored(model: RiverModel) -> pd.DataFrame:
+    overview = model.overview()
+    return overview[overview.rows > 0]

@@ -1,16 +1,51 @@
-"""Runs folds here or on a dask cluster, and yields each result as it arrives."""
+"""Runs the folds that are not yet stored, here or on a dask cluster."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from salmon_cli.analysis.comparison.folds import Fold, FoldResult, run_fold
+from salmon_cli.analysis.comparison.folds import Fold, FoldResult, FoldStore, run_fold
 from salmon_cli.errors import InputError, SalmonError
 from salmon_cli.observer import Observer
 from salmon_cli.processes import Pool, WorkerLost, as_they_finish
+from salmon_cli.text import count
 
 Results = Iterator[tuple[str, FoldResult]]
 _RESUME = "Finished refits are kept: run the same command again to go on."
+
+
+def key_of(fold: Fold) -> str:
+    """It builds the fold's model, and so finds what the remaining rows cannot support."""
+    try:
+        return fold.key()
+    except InputError as error:
+        raise InputError(f"With {fold.left_out} left out: {error}") from None
+
+
+def run_folds(
+    folds: Sequence[Fold], store: FoldStore, jobs: int, scheduler: str | None, observer: Observer
+) -> list[FoldResult]:
+    keys = [key_of(fold) for fold in folds]
+    done = {key: result for key in keys if (result := store.get(key))}
+    if done:
+        observer.notice(f"{len(done)} of {count(len(folds), 'refit')} are kept from before.")
+    # The slowest first, so that no core is left with a long one at the end.
+    waiting = {
+        key: fold for key, fold in zip(keys[::-1], folds[::-1], strict=True) if key not in done
+    }
+    if waiting:
+        results = (
+            on_cluster(waiting, scheduler, observer)
+            if scheduler
+            else on_this_computer(waiting, jobs)
+        )
+        with observer.task("Refitting", len(waiting)) as advance:
+            for key, result in results:
+                store.put(key, result)
+                done[key] = result
+                if advance:
+                    advance(1)
+    return [done[key] for key in keys]
 
 
 def on_this_computer(folds: dict[str, Fold], jobs: int) -> Results:

@@ -15,7 +15,7 @@ RANKING_CAPTION = (
 
 
 def calibration_shares(calibration: pd.DataFrame) -> pd.DataFrame:
-    shares = calibration[["covariates", "observations"]].copy()
+    shares = calibration.filter(regex="^(?!inside_)").copy()
     for level in calibration.filter(regex="^inside_").columns.str.removeprefix("inside_"):
         pairs = zip(calibration[f"inside_{level}"], calibration.observations, strict=True)
         shares[f"inside {level}%"] = [f"{k} ({k / n:.0%})" if n else "" for k, n in pairs]
