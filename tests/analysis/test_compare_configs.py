@@ -254,6 +254,7 @@ def test_what_cannot_be_ranked():
     assert "--max-terms" in refusal("compare", a, b, "--max-terms", 1)
     assert "several configs" in refusal("compare", a, "--last-years", 4)
     assert "cannot be compared" in refusal("compare", a, CONFIGS / "cmr_hierarchical.yaml")
+    assert "cannot be compared" in refusal("compare", a, config("c", model="age-structured"))
     with pytest.raises(salmon_cli.InputError, match="empty"):
         salmon_cli.compare([])
 
