@@ -1,4 +1,5 @@
-"""A river's series under a fit that has not seen it, with the river's own curve integrated out."""
+"""A river's series under a fit that has not seen it: how probable it is, with the river's own
+curve integrated out, and what it says of that curve."""
 
 import math
 from dataclasses import dataclass
@@ -7,6 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from salmon_cli.arrays import Array
+from salmon_cli.models.stock_recruit.curve import Curves
 
 GRID_SIZES = (41, 81, 161)  # refined until dropping every other node no longer changes the answer
 GRID_TOLERANCE = 0.01
@@ -24,6 +26,10 @@ class Evidence:
 
 class UnseenRiver(Protocol):
     def evidence(self) -> Evidence: ...
+
+    def curves(self, draws: Array, rng: np.random.Generator) -> Curves:
+        """The river's own curve given its series, drawn afresh under each of these posterior
+        draws. It uses the grid that `evidence` has laid."""
 
     def predictive_quantiles(self, rng: np.random.Generator) -> Array:
         """Where each year's recruits fall in their predictive distribution, from 0 to 1."""
@@ -50,3 +56,14 @@ def sinh_axes(centres: Array, scales: Array, size: int) -> list[tuple[Array, Arr
         t, step = np.linspace(max(-4, np.arcsinh((-150 - centre) / scale)), 4, size, retstep=True)
         axes.append((centre + scale * np.sinh(t), scale * np.cosh(t) * step))
     return axes
+
+
+def pick(log_mass: Array, rng: np.random.Generator) -> Array:
+    """A row for each column, in proportion to its mass."""
+    below = np.exp(np.maximum(log_mass - log_mass.max(axis=0), -700)).cumsum(axis=0)
+    return (below < below[-1] * rng.random(below.shape[1])).sum(axis=0)
+
+
+def within_cells(nodes: Array, chosen: Array, rng: np.random.Generator) -> Array:
+    """A point anywhere in each chosen node's cell, so that draws do not pile up on the grid."""
+    return np.interp(chosen + rng.uniform(-0.5, 0.5, len(chosen)), np.arange(len(nodes)), nodes)

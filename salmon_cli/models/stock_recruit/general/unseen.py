@@ -1,4 +1,4 @@
-"""How probable a river's series is under a `stock-recruit` fit that has not seen it.
+"""A river's series under a `stock-recruit` fit that has not seen it.
 
 Given beta, the series and both regressions are normal in the productivity, which so integrates
 exactly. The stock level adds a few Gauss-Hermite nodes. log beta takes the trapezoid rule. A
@@ -9,15 +9,14 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtr
 
-from salmon_cli.arrays import Array, spread_evenly, stream
+from salmon_cli.arrays import Array, Posterior, spread_evenly, stream
 from salmon_cli.inputs.tables.broods import StockRecruit
 from salmon_cli.models.priors import Prior
 from salmon_cli.models.stock_recruit.curve import Curves, crowding, log_peak
 from salmon_cli.models.stock_recruit.general.history import Years
 from salmon_cli.models.stock_recruit.general.persistence import Filter
-from salmon_cli.models.stock_recruit.general.population import GeneralPopulation
+from salmon_cli.models.stock_recruit.general.population import GeneralPopulation, from_top
 from salmon_cli.models.stock_recruit.general.program import error_variances
 from salmon_cli.models.stock_recruit.general.timeline import standardised
 from salmon_cli.models.stock_recruit.scatter import new_sigma
@@ -28,16 +27,29 @@ from salmon_cli.models.stock_recruit.unseen import (
     Evidence,
     log_sum,
     onto_the_hump,
+    pick,
     sinh_axes,
+    within_cells,
 )
 
 _CHUNK_CELLS = 1_000_000
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(7)
 _WEIGHTS /= _WEIGHTS.sum()
+_Z = np.linspace(-6, 6, 97)  # a grid for a standard normal
+LEVEL_FREEDOM = 4
 
 
 def _log_normal(x: Array, variance: Array) -> Array:
     return -0.5 * (x**2 / variance + np.log(2 * np.pi * variance))
+
+
+def usual_stocks(
+    posterior: Posterior, typical: Array, log_r_max: Array, draws: Array
+) -> tuple[Array, Array]:
+    """The location and scale of a river's mean log stock, by the stock level. `typical` is the
+    log r_max that its covariates suggest."""
+    slope, offset, sd = (posterior[f"level_{n}"].flat[draws] for n in ("slope", "offset", "sd"))
+    return typical + slope * (log_r_max - typical) + offset, sd
 
 
 class UnseenGeneral:
@@ -79,14 +91,28 @@ class UnseenGeneral:
         for size in GRID_SIZES:
             (self.axis,) = sinh_axes(np.array([centre]), np.array([scale]), size)
             masses = np.hstack([self._masses(self.axis, some)[0] for some in self._chunks(draws)])
+            self._on_grid = masses.astype(np.float32)
             fine, coarse = log_sum(masses, 0), log_sum(masses[::2], 0) + math.log(2)
             if (grid_error := abs(float(log_sum(fine) - log_sum(coarse)))) < GRID_TOLERANCE:
                 break
         if not self.levelled:
             return Evidence(fine, 0.0, grid_error)
-        z = np.linspace(-6, 6, 97)[:, None]
+        z = _Z[:, None]
         level = self._log_level(self.size[0] + z * self.size[1], draws) + _log_normal(z, np.ones(1))
         return Evidence(fine, log_sum(level, 0) + math.log(12 / 96), grid_error)
+
+    def curves(self, draws: Array, rng: np.random.Generator) -> Curves:
+        nodes = within_cells(self.axis[0], pick(self._on_grid[:, draws], rng), rng)
+        _, (mean,), (sd,) = self._masses((nodes[None], np.ones(1)), draws)
+        shape = self._shape(draws)
+        to_size = log_peak(shape) - np.minimum(nodes, 60) + self.usual_stock
+        if self.levelled:
+            z = _Z[:, None]
+            level = self._log_level(mean + to_size + z * sd, draws)
+            a = mean + sd * within_cells(_Z, pick(level - z**2 / 2, rng), rng)
+        else:
+            a = rng.normal(mean, sd)
+        return from_top(a, a + to_size, shape, self.population.scatter(self.sigma)[draws])
 
     def _chunks(self, draws: Array) -> list[Array]:
         return np.array_split(
@@ -99,8 +125,9 @@ class UnseenGeneral:
 
     def _masses(self, axis: tuple[Array, Array], draws: Array) -> tuple[Array, Array, Array]:
         """Nodes by draws: the log mass, and the productivity's mean and sd before the stock
-        level. A node is log beta, plus the river's usual log stock."""
-        log_beta, shape = np.minimum(axis[0], 60)[:, None] - self.usual_stock, self._shape(draws)
+        level. A node is log beta, plus the river's usual log stock. Each draw may have its own."""
+        log_beta = np.minimum(axis[0], 60).reshape(len(axis[1]), -1) - self.usual_stock
+        shape = self._shape(draws)
         years = Years(self.population.posterior, draws, self.everything.seed)
         filtered = Filter(
             years.process(self.sigma[draws], self.dated), self.years, self.recruit_var
@@ -126,11 +153,13 @@ class UnseenGeneral:
     def _log_level(self, log_r_max: Array, draws: Array) -> Array:
         """The density of the usual stock: Student's t with 4 degrees of freedom."""
         posterior, typical = self.population.posterior, self.size[0][draws]
-        slope, offset, sd = (posterior[f"level_{n}"].flat[draws] for n in ("slope", "offset", "sd"))
-        z = (self.usual_stock - typical - slope * (log_r_max - typical) - offset) / sd
+        location, sd = usual_stocks(posterior, typical, log_r_max, draws)
+        z = (self.usual_stock - location) / sd
         return np.log(3 / 8 / sd) - 2.5 * np.log1p(z**2 / 4)
 
     def predictive_quantiles(self, rng: np.random.Generator) -> Array:
+        from scipy.special import ndtr
+
         curves: Curves = self.population.draw(self.values, rng)
         process, years = self.everything.process(self.sigma, self.dated), np.nan_to_num(self.years)
         # Of the river's own years, a drift is drawn and the rest is normal.
