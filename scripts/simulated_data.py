@@ -47,11 +47,22 @@ def scottish_rivers(n: int, monitored: int, seed: int) -> tuple[pd.DataFrame, pd
     return rivers.assign(simulated="yes"), catches.assign(simulated="yes")
 
 
+def own_river(seed: int) -> pd.DataFrame:
+    """Six cohorts in eggs, of 40 hectares with s_star 3 eggs per m² and h_star 0.6."""
+    rng = np.random.default_rng(seed)
+    stock = 400_000 * rng.lognormal(np.log(5), 0.6, 6)
+    recruits = stock * rng.lognormal(0.6 - np.log(0.4) - 0.6 / 3 * stock / 400_000, 0.45)
+    counts = {"stock": stock.round(-3).astype(int), "recruits": recruits.round(-3).astype(int)}
+    rows = {"river": "Ashwater", "year": np.arange(2014, 2020), **counts, "simulated": "yes"}
+    return pd.DataFrame(rows)
+
+
 def main() -> None:
     data = ROOT / "data"
     rivers, catches = scottish_rivers(181, 11, seed=1)
     rivers.to_csv(data / "simulated_scotland/rivers.csv", index=False, lineterminator="\n")
     catches.to_csv(data / "simulated_scotland/catches.csv", index=False, lineterminator="\n")
+    own_river(seed=1).to_csv(data / "simulated_own_river.csv", index=False, lineterminator="\n")
     targets = {
         "simulated": "simulated_series.csv",
         "scotland": "simulated_scotland/observations.csv",

@@ -1,7 +1,7 @@
 """From what a caller passes to what the workflows take."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -15,6 +15,7 @@ from salmon_cli.config import ConfigFile, Curve, Layout
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.config_file import config_from_dict
 from salmon_cli.inputs.files.opening import Source
+from salmon_cli.inputs.tables.own_series import SeriesOptions
 from salmon_cli.models import MODELS, load_config
 from salmon_cli.runs.run import StoredRun
 from salmon_cli.workflows.arguments import checked_layout, fixed_limits
@@ -64,6 +65,28 @@ def _as_text(value: Any) -> Any:
     return None if value is None else str(value)
 
 
+def as_series(
+    observations: TableLike | None,
+    layout: Mapping[str, Any] | None,
+    units: str | None,
+    stock_unit: str | None,
+    eggs_per_spawner: float | str | None,
+    depleted: str | Sequence[str] | None,
+    beside_estimates: bool = False,
+) -> SeriesOptions | None:
+    if observations is None and eggs_per_spawner is not None and not beside_estimates:
+        raise InputError("`eggs_per_spawner` describes a series, so it needs `observations`.")
+    series = SeriesOptions.given(
+        None if observations is None else as_table(observations, "observations"),
+        as_layout(layout, name="observations_layout"),
+        units,
+        stock_unit,
+        eggs_per_spawner,
+        [depleted] if isinstance(depleted, str) else depleted or [],
+    )
+    return series.beside_estimates() if series and beside_estimates else series
+
+
 def as_limits(
     run: Run | PathLike | None,
     rivers: TableLike | None,
@@ -74,6 +97,7 @@ def as_limits(
     force: bool,
     limit: LimitLike | None = None,
     period: str | int | None = None,
+    series: SeriesOptions | None = None,
 ) -> LimitOptions:
     """Without a run it is always the bundled one: a script must not depend on what ./runs holds."""
     named: Any = {} if limit is None else limit if hasattr(limit, "items") else {"": limit}
@@ -88,6 +112,7 @@ def as_limits(
         period=period,
         force=force,
         newest=False,
+        series=series,
     )
 
 

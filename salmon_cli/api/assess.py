@@ -16,6 +16,7 @@ from salmon_cli.api.arguments import (
     as_layout,
     as_limits,
     as_run,
+    as_series,
     as_table,
     rerun,
 )
@@ -43,6 +44,11 @@ def assess(
     run: Run | PathLike | None = None,
     rivers: TableLike | None = None,
     catches: TableLike | None = None,
+    observations: TableLike | None = None,
+    units: Literal["density", "total"] | None = None,
+    stock_unit: Literal["eggs", "fish"] | None = None,
+    depleted: str | Sequence[str] | None = None,
+    observations_layout: Mapping[str, Any] | None = None,
     limit: LimitLike | None = None,
     limit_at: LimitAt = "s_star",
     period: str | int | None = None,
@@ -83,7 +89,18 @@ def assess(
         else positive_argument(eggs_per_spawner, "eggs_per_spawner"),
     )
     described = as_layout(rivers_layout, name="rivers_layout")
-    limits = as_limits(run, rivers, catches, described, curve, limit_at, force, limit, period)
+    series = as_series(
+        observations,
+        observations_layout,
+        units,
+        stock_unit,
+        eggs_per_spawner,
+        depleted,
+        beside_estimates=True,
+    )
+    limits = as_limits(
+        run, rivers, catches, described, curve, limit_at, force, limit, period, series
+    )
     grading = Grading(window, good, moderate, last_year, any_ratio)
     graded = grade_rivers(sources, eggs, limits, grading, observer)
     for caveat in graded.caveats:

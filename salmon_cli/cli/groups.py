@@ -20,11 +20,16 @@ from salmon_cli.errors import InputError
 if TYPE_CHECKING:
     from salmon_cli.analysis.limits.source import LimitOptions
     from salmon_cli.config import Layout
+    from salmon_cli.inputs.tables.own_series import SeriesOptions
 
 
 @dataclass(frozen=True)
 class Group:
     build: Callable[..., Any]
+
+
+# Marks a group's parameter that is no option of its own. It gets the command's of that name.
+_BORROWED = "borrowed"
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -48,6 +53,8 @@ def _group(parameter: inspect.Parameter) -> Group | None:
 def _options(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
     found: dict[str, inspect.Parameter] = {}
     for name, parameter in inspect.signature(function).parameters.items():
+        if _BORROWED in getattr(parameter.annotation, "__metadata__", ()):
+            continue
         group = _group(parameter)
         own = {name: parameter.replace(kind=parameter.KEYWORD_ONLY)}
         for key, option in (_options(group.build) if group else own).items():
@@ -60,7 +67,7 @@ def _call(function: Callable[..., Any], values: dict[str, Any]) -> Any:
     parameters = inspect.signature(function).parameters
     return function(
         **{
-            name: _call(group.build, values) if (group := _group(parameter)) else values[name]
+            name: _call(group.build, values) if (group := _group(parameter)) else values.get(name)
             for name, parameter in parameters.items()
         }
     )
@@ -135,7 +142,75 @@ class LimitAt(StrEnum):
     s_half_max = "s_half_max"
 
 
+class Units(StrEnum):
+    density = "density"
+    total = "total"
+
+
+class StockUnit(StrEnum):
+    eggs = "eggs"
+    fish = "fish"
+
+
+def _series(
+    *,
+    observations: Annotated[
+        Path | None,
+        _option(
+            "FILE",
+            "Stock and recruits of rivers that the run has not seen: river, year, stock, recruits. "
+            "They update its predictions, without a new fit.",
+        ),
+    ] = None,
+    units: Annotated[
+        Units | None, typer.Option(help="Whether the --observations are per m² or per river.")
+    ] = None,
+    stock_unit: Annotated[
+        StockUnit | None,
+        typer.Option(
+            help="What they count. By default the run's unit, or fish with --eggs-per-spawner."
+        ),
+    ] = None,
+    eggs_per_spawner: Annotated[str | None, _BORROWED] = None,
+    depleted: Annotated[
+        list[str] | None,
+        _option(
+            "RIVER",
+            "Do not take this updated river's low stocks as a sign of its size. Repeatable.",
+        ),
+    ] = None,
+    observations_column: Annotated[
+        list[str] | None, _option("NAME=HEADER", "As --column, for the --observations.")
+    ] = None,
+    observations_keep: Annotated[
+        list[str] | None, _option("HEADER=VALUE", "As --keep, for the --observations.")
+    ] = None,
+    observations_sheet: Annotated[
+        str | None, _option("NAME", "As --sheet, for the --observations.")
+    ] = None,
+    observations_range: Annotated[
+        str | None, _option("A3:B8", "As --range, for the --observations.")
+    ] = None,
+    spelling: _Spelling,
+) -> "SeriesOptions | None":
+    from salmon_cli.inputs.tables.own_series import SeriesOptions
+
+    layout = options.layout_of(
+        observations_column,
+        "--observations-",
+        keep=options.pairs(observations_keep, "--observations-keep", repeats=True),
+        sheet=observations_sheet,
+        range=observations_range,
+        **(spelling if observations else {}),
+    )
+    words = [choice.value if choice else None for choice in (units, stock_unit)]
+    return SeriesOptions.given(
+        observations, layout, words[0], words[1], eggs_per_spawner, depleted or []
+    )
+
+
 def _fitted_limits(
+    *,
     run: Annotated[
         Path | None,
         _option(
@@ -153,6 +228,7 @@ def _fitted_limits(
         Path | None,
         _option("FILE", "Yearly catches of the --rivers, if a covariate is derived from them."),
     ] = None,
+    series: Annotated["SeriesOptions | None", Group(_series)],
     limit_at: Annotated[
         LimitAt, typer.Option(help="The reference point that sets the conservation limit.")
     ] = LimitAt.s_star,
@@ -177,10 +253,28 @@ def _fitted_limits(
         limit_at=limit_at.value,
         period=period,
         force=force,
+        series=series,
     )
 
 
 FittedLimits = Annotated["LimitOptions", Group(_fitted_limits)]  # without the rivers' layout
+
+
+def _listed_limits(
+    *,
+    fitted: FittedLimits,
+    eggs_per_spawner: Annotated[
+        str | None,
+        _option("N|COLUMN", "Turns the --observations' fish, of both sexes, into eggs."),
+    ] = None,
+    layout: FileLayout,
+) -> "LimitOptions":
+    if eggs_per_spawner is not None and not fitted.series:
+        raise InputError("--eggs-per-spawner describes a series, so it needs --observations FILE.")
+    return replace(fitted, layout=layout)
+
+
+ListedLimits = Annotated["LimitOptions", Group(_listed_limits)]  # where --rivers is the main file
 
 
 def _limits(
@@ -213,7 +307,8 @@ def _limits(
     layout = options.layout_of(
         rivers_column, "--rivers-", sheet=rivers_sheet, range=rivers_range, **spelling
     )
-    return replace(fitted, fixed=fixed_limits(named), layout=layout)
+    series = fitted.series and fitted.series.beside_estimates()
+    return replace(fitted, fixed=fixed_limits(named), layout=layout, series=series)
 
 
 Limits = Annotated["LimitOptions", Group(_limits)]  # for rivers that another file names

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -32,7 +31,7 @@ def predict(
         str | None,
         typer.Option(metavar="M2", help="Its wetted area in m², to get the limit in eggs."),
     ] = None,
-    limits: groups.FittedLimits,
+    limits: groups.ListedLimits,
     quantiles: Annotated[
         list[str] | None, typer.Option(metavar="LIST", help="Such as 0.05,0.5,0.95 or 5,50,95.")
     ] = None,
@@ -47,7 +46,8 @@ def predict(
         Path | None,
         typer.Option(
             metavar="[FILE]",
-            help="Draw the medians with 50, 70 and 90% intervals (.png, .pdf, .svg).",
+            help="Draw the medians with 50, 70 and 90% intervals, or an update before and after "
+            "(.png, .pdf, .svg).",
         ),
     ] = None,
     limit: Annotated[
@@ -63,11 +63,10 @@ def predict(
             metavar="FILE.csv", help="Write yield profiles to this table, and draw them beside it."
         ),
     ] = None,
-    layout: groups.FileLayout,
     format: options.FormatOption = options.Format.table,
     save: options.Save = None,
 ) -> None:
-    """Reference points for rivers without data.
+    """Reference points for rivers with no data, or a few years of it.
 
     \b
       s_star              the stock that gives the maximum sustainable yield (Smsy)
@@ -76,7 +75,8 @@ def predict(
       conservation_limit  s_star (or --limit-at) times the wetted area: the eggs it needs
 
     q50 is the median. The true value lies between q10 and q90 with 80% probability. --rivers
-    gives each river and their total. With a mark-recapture run, this predicts a new year.
+    gives each river and their total, and --observations updates them with their own years. With a
+    mark-recapture run, this predicts a new year.
     """
     from salmon_cli.analysis.limits.request import Request
     from salmon_cli.inputs.files.numbers import positive_argument
@@ -84,11 +84,10 @@ def predict(
 
     console = Console(format, save)
     drawings = Drawings(plot, positive_argument(limit, "--limit") if limit else None, profile)
-    drawings.check([path for path in (limits.rivers, limits.catches) if isinstance(path, Path)])
+    inputs = (limits.rivers, limits.catches, limits.series and limits.series.observations)
+    drawings.check([path for path in inputs if isinstance(path, Path)])
     covariates = {name: value for name, (value,) in options.pairs(covariate, "--covariate").items()}
-    request = Request(
-        replace(limits, layout=layout), lat or [], covariates, area, _probabilities(quantiles)
-    )
+    request = Request(limits, lat or [], covariates, area, _probabilities(quantiles))
     prediction = predict_from(request, console)
     drawings.write(prediction, console)
     shown = prediction.shown(all_points)

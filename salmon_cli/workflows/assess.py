@@ -1,7 +1,7 @@
 """From yearly eggs or fish to grades, in words and in a folder."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
@@ -98,7 +98,8 @@ def grade_rivers(
     observer: Observer,
 ) -> Graded:
     grounds = Grounds(observer, limit_options.force)
-    estimates = gather(sources, eggs, grounds)
+    in_fish = bool(limit_options.series and limit_options.series.eggs_per_spawner)
+    estimates = gather(sources, replace(eggs, series_in_fish=in_fish), grounds)
     limits = find_limits(list(estimates.by_river), estimates.counted, limit_options, grounds)
     for warning in [SIMULATED] * grounds.simulated + grounds.warnings:
         observer.warn(warning)

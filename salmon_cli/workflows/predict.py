@@ -96,7 +96,7 @@ class Drawings:
                 "--plot and --profile are for rivers. A new year is drawn in the run's report."
             )
         from salmon_cli.reporting.plots import drawing
-        from salmon_cli.reporting.plots.advice import limits
+        from salmon_cli.reporting.plots.advice import limits, monitoring
 
         run, written = predictor.run, []
         banner = f"{SIMULATED} " * prediction.simulated
@@ -104,7 +104,11 @@ class Drawings:
         if predictor.conditions:
             banner += f" For {predictor.conditions.label}, not for the long term."
         if self.plot:
-            written += drawing.save(limits.scenarios(predictor, self.limit), self.plot, banner)
+            figures = monitoring.updates(predictor) if predictor.update else []
+            marks = self.limit or predictor.sites.existing_limits is not None
+            if not figures or marks or len(predictor.sites.names) > 1:
+                figures += limits.scenarios(predictor, self.limit)
+            written += drawing.save(figures, self.plot, banner)
         if self.profile:
             profiles = predictor.profiles(observer)
             if predictor.conditions:

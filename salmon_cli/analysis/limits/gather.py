@@ -29,6 +29,7 @@ class EggOptions:
     multiple: str | None = None  # thousands or millions
     cv: float | None = None
     eggs_per_spawner: float | None = None
+    series_in_fish: bool = False  # so eggs_per_spawner has a use even if these count eggs
 
     def __post_init__(self) -> None:
         check_choice("counted", self.counted or "eggs", list(COLUMNS))
@@ -93,7 +94,7 @@ def gather(
 def _common_unit(parts: list[_Part], options: EggOptions) -> Counted:
     labels = {part.counted: part.label for part in parts}
     if options.eggs_per_spawner:
-        if "fish" not in labels:
+        if "fish" not in labels and not options.series_in_fish:
             raise InputError(
                 "--eggs-per-spawner needs a column 'spawners', or a mark-recapture run's folder as "
                 "FILE. If a table has both eggs and spawners, give --counted fish."

@@ -50,7 +50,7 @@ class Grounds:
 
 @dataclass(frozen=True)
 class Limit:
-    source: str  # monitored, predicted or fixed
+    source: str  # monitored, updated, predicted or fixed
     draws: Callable[[], Array]  # drawn when needed: hundreds of rivers are not held at once
 
 
@@ -93,8 +93,8 @@ def find_limits(
         return replace(fitted, by_river=given | fitted.by_river, total_caveat=caveat)
     if options.run or options.rivers is not None or options.shapes_a_fitted_limit:
         grounds.warnings.append(
-            "Every limit is fixed by --limit, so --run, --rivers, --curve, --limit-at and --period "
-            "are not used."
+            "Every limit is fixed by --limit, so --run, --rivers, --curve, --limit-at, --period "
+            "and --observations are not used."
         )
     return Limits(given)
 
@@ -132,15 +132,18 @@ def _fitted(names: list[str], counted: Counted, options: LimitOptions, grounds: 
         + f" It has no areas, so its stocks are taken as {counted} in the whole river."
         * (units.basis is None)
     )
+    for notice in predictor.notices():
+        grounds.observer.notice(notice)
+        grounds.methods.append(notice)
 
     def draws(index: int) -> Array:
         return predictor.limit(predictor.curves(index)) * weights[index]
 
     by_river = {
-        name: Limit("monitored" if own >= 0 else "predicted", partial(draws, index))
-        for index, (name, own) in enumerate(zip(names, sites.monitored, strict=True))
+        name: Limit(predictor.source(index), partial(draws, index))
+        for index, name in enumerate(names)
     }
-    caveat = run.population.total_caveat if (sites.monitored < 0).any() else ""
+    caveat = run.population.total_caveat if predictor.predicted.any() else ""
     below = _below_replacement(predictor) if run.rivers.may_sink else ""
     return Limits(by_river, run.n_draws, predictor.curve, options.limit_at, caveat, below)
 
@@ -177,7 +180,7 @@ def _sites(
         grounds.simulated |= listed.simulated
     everyone = [name for source in sources for name in source.names]
     index, problems = positions(names, everyone), Problems()  # the last of a name counts
-    also = " or of --rivers" if listed else ""
+    also = f" or of {'--rivers' if listed.table else '--observations'}" if listed else ""
     for name, found, repeat in zip(
         names, index, positions(names, sources[-1].repeated), strict=True
     ):

@@ -1,7 +1,7 @@
 """Reference points of rivers with and without data, and of their region."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,8 @@ from salmon_cli.analysis.limits.reference_points import (
     unit_of,
     yield_profile,
 )
+from salmon_cli.analysis.monitoring import series
+from salmon_cli.analysis.monitoring.update import Update
 from salmon_cli.arrays import QUANTILES, Array, quantile_names, quantiles, stream
 from salmon_cli.config import Curve
 from salmon_cli.inputs.tables.sites import Sites
@@ -38,6 +40,23 @@ class Predictor:
     curve: Curve
     limit_at: LimitAt = "s_star"
     conditions: Conditions | None = None  # in place of the long-term productivity
+    update: Update | None = None  # if so, `run` is its result
+
+    def source(self, index: int) -> str:
+        if self.sites.monitored[index] >= 0:
+            return "monitored"
+        updated = self.update and name_key(self.sites.names[index]) in self.update.rivers
+        return "updated" if updated else "predicted"
+
+    @property
+    def predicted(self) -> Array:
+        """The rivers without any data."""
+        return np.array([self.source(i) == "predicted" for i in range(len(self.sites.names))])
+
+    @property
+    def before(self) -> "Predictor":
+        """Without the update."""
+        return replace(self, run=self.update.before, update=None) if self.update else self
 
     @property
     def lacking(self) -> Array:
@@ -61,6 +80,8 @@ class Predictor:
     def _long_term(self, index: int) -> Curves:
         if (own := self.sites.monitored[index]) >= 0:
             return self.run.rivers.curves(own)
+        if self.update and (river := self.update.rivers.get(name_key(self.sites.names[index]))):
+            return river.curves
         # A river's draws follow from its name, so they do not depend on the rest of the file.
         # Alternatives share theirs, so that they differ by their covariates alone.
         name = "" if self.sites.alternatives else name_key(self.sites.names[index])
@@ -73,8 +94,7 @@ class Predictor:
         indices = np.flatnonzero(self.sites.monitored >= 0 if monitored_only else self.usable)
         with observer.task(title, len(indices)) as advance:
             for index in indices.tolist():
-                source = "monitored" if self.sites.monitored[index] >= 0 else "predicted"
-                yield index, source, self.curves(index)
+                yield index, self.source(index), self.curves(index)
                 if advance:
                     advance(1)
 
@@ -96,6 +116,10 @@ class Predictor:
     def limit(self, curves: Curves) -> Array:
         """In the run's own unit of size."""
         return limit_of(reference_points(curves), self.limit_at)
+
+    def limit_from(self, curves: Curves) -> Array:
+        """As `limit`, of long-term curves that are not on the chosen curve yet."""
+        return self.limit(on_curve(curves, self.curve))
 
     def table(self, observer: Observer, probabilities: Sequence[float] = QUANTILES) -> pd.DataFrame:
         labels: list[tuple[str, str, str]] = []
@@ -143,7 +167,7 @@ class Predictor:
     @property
     def total_caveat(self) -> str:
         """Goes wherever the total does."""
-        predicted = (self.sites.monitored < 0) & np.isfinite(self.weights)
+        predicted = self.predicted & np.isfinite(self.weights)
         return self.run.population.total_caveat if self.has_total and predicted.any() else ""
 
     @property
@@ -161,10 +185,15 @@ class Predictor:
             parts.append(pd.DataFrame(labels | whole | profile))
         return pd.concat(parts, ignore_index=True).assign(curve=self.curve)
 
+    def notices(self) -> list[str]:
+        return [series.described(self.update, self.limit_from)] if self.update else []
+
     def warnings(self) -> list[str]:
         """About the rivers: those without a prediction, and those beyond the fitted range."""
         sites, names = self.sites, np.array(self.sites.names, object)
         messages = list(sites.warnings)
+        if self.update:
+            messages += series.warnings(self.update, self.limit_from)
         if self.conditions:
             messages += self.conditions.warnings(sites.names, sites.monitored)
         new, usable = sites.monitored < 0, self.usable
@@ -196,7 +225,9 @@ class Predictor:
                 )
         return messages
 
-    def total_warnings(self, table: pd.DataFrame, expect_total: bool = True) -> list[str]:
+    def total_warnings(
+        self, table: pd.DataFrame | None = None, expect_total: bool = True
+    ) -> list[str]:
         """About the table: a total that is partial or absent, and predictions that are cut off."""
         sites, names, messages = self.sites, np.array(self.sites.names, object), []
         names, counted = names[self.in_region], np.isfinite(self.weights)[self.in_region]
@@ -216,8 +247,8 @@ class Predictor:
                 else "There is no total for the region, because the config does not say whether "
                 "the data are totals or densities (`data.units`)."
             )
-        if bound := self.run.rivers.context.max_s_star:
-            rows = table[(table.source == "predicted") & (table.quantity == "s_star")]
+        if table is not None and (bound := self.run.rivers.context.max_s_star):
+            rows = table[table.source.isin(["predicted", "updated"]) & (table.quantity == "s_star")]
             if len(cut := rows.group[rows.filter(regex=r"^q\d").max(axis=1) > 0.75 * bound]):
                 messages.append(
                     f"The prediction for {listing(cut)} presses against the prior's upper bound of "

@@ -13,7 +13,7 @@ from salmon_cli.arrays import QUANTILES
 from salmon_cli.config import Layout
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.numbers import measured_argument
-from salmon_cli.inputs.tables.sites import known_sites, sites_from_arguments
+from salmon_cli.inputs.tables.sites import Sites, known_sites, sites_from_arguments
 from salmon_cli.models.stock_recruit.fitted import FittedRivers
 from salmon_cli.models.stock_recruit.general.history import OverTime
 from salmon_cli.observer import Observer
@@ -21,6 +21,7 @@ from salmon_cli.runs.run import StoredRun
 from salmon_cli.text import SIMULATED, column_key
 
 LONG_TERM = "long-term"
+_FOR_EVERY_FILE = {"encoding", "decimal", "missing"}
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,8 @@ def answer(
         raise InputError(
             "--rivers cannot go with --lat, --covariate or --area. Put those in the file."
         )
-    if (sites := limits.read_rivers(run, observer)) is None:
+    described = _river_of_series(run, request) if limits.series and not from_file else None
+    if (sites := limits.read_rivers(run, observer, described)) is None:
         if limits.layout != Layout():
             raise InputError("The options that describe a file need --rivers FILE.")
         asks_more = stated or limits.period is not None or limits.limit_at != "s_star"
@@ -71,7 +73,8 @@ def answer(
     if from_file and (sites.monitored < 0).any() and not run.rivers.population:
         raise run.cannot_predict()
     predictor = limits.predictor(run, sites)
-    predictor = replace(predictor, conditions=stated) if stated else predictor
+    if stated:
+        predictor = replace(predictor, conditions=replace(stated, run=predictor.run))
     if not predictor.usable.any():
         raise InputError(
             " ".join([*predictor.warnings(), "That leaves no river. Fill in the values."])
@@ -79,6 +82,8 @@ def answer(
     if sites.simulated and not run.manifest.simulated:
         observer.warn(SIMULATED)
     table = predictor.table(observer, probabilities)
+    for notice in predictor.notices():
+        observer.notice(notice)
     for message in predictor.warnings() + predictor.total_warnings(table):
         observer.warn(message)
     if predictor.conditions:
@@ -86,6 +91,18 @@ def answer(
         both = [usual.assign(period=LONG_TERM), table.assign(period=predictor.conditions.label)]
         table = pd.concat(both).sort_index(kind="stable").reset_index(drop=True)
     return table, predictor
+
+
+def _river_of_series(run: StoredRun, request: Request) -> Sites | None:
+    if request.limits.layout.model_dump(exclude_defaults=True).keys() - _FOR_EVERY_FILE:
+        raise InputError(
+            "--column, --sheet, --range and --keep describe --rivers FILE. For the series, give "
+            "--observations-column and the like."
+        )
+    if not request.describes_a_river:
+        return None
+    given = (request.latitudes, request.covariates, request.area)
+    return sites_from_arguments(run.rivers.context, *given)
 
 
 def _without_yearly_values(run: StoredRun, request: Request) -> tuple[Request, Conditions | None]:

@@ -8,12 +8,16 @@ from typing import get_args
 from salmon_cli.analysis.limits.periods import Conditions
 from salmon_cli.analysis.limits.predict import Predictor
 from salmon_cli.analysis.limits.reference_points import LimitAt
+from salmon_cli.analysis.monitoring.series import JOINT_FIT, read_series
+from salmon_cli.analysis.monitoring.update import update
 from salmon_cli.config import Curve, Layout
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.opening import Source
+from salmon_cli.inputs.tables.own_series import SeriesOptions
 from salmon_cli.inputs.tables.sites import Sites, sites_from_file
 from salmon_cli.observer import Observer
 from salmon_cli.runs.run import BUNDLED, StoredRun, open_or_default
+from salmon_cli.text import name_key
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,7 @@ class LimitOptions:
     period: str | int | None = None  # whose productivity sets the limits, if not the long term's
     force: bool = False
     newest: bool = True  # without a run: the newest in ./runs, if any, before the bundled one
+    series: SeriesOptions | None = None  # years to update the run with
 
     def __post_init__(self) -> None:
         check_choice("curve", self.curve or "median", get_args(Curve))
@@ -36,30 +41,45 @@ class LimitOptions:
             raise InputError(
                 "--catches belongs to the rivers of a file, so it needs --rivers FILE."
             )
+        if self.series and self.period is not None:
+            raise InputError(
+                "--period needs each river's productivity by year, which --observations does not "
+                f"give. {JOINT_FIT}"
+            )
 
     @property
     def shapes_a_fitted_limit(self) -> bool:
-        return bool(self.curve or self.limit_at != "s_star" or self.period is not None)
+        return bool(
+            self.curve or self.limit_at != "s_star" or self.period is not None or self.series
+        )
 
     def open_run(self, observer: Observer) -> StoredRun:
         if isinstance(self.run, StoredRun):
             return self.run
         return open_or_default(self.run or (None if self.newest else BUNDLED), observer)
 
-    def read_rivers(self, run: StoredRun, observer: Observer) -> Sites | None:
-        if self.rivers is None:
-            return None
-        fitted = run.rivers
-        sites = sites_from_file(
-            fitted.context, fitted.monitored, self.rivers, self.layout, self.catches
-        )
-        for notice in sites.notices:
+    def read_rivers(
+        self, run: StoredRun, observer: Observer, described: Sites | None = None
+    ) -> Sites | None:
+        """Those of the file, else the one `described`, else the series' own; with any series."""
+        sites, fitted = described, run.rivers
+        if self.rivers is not None:
+            sites = sites_from_file(
+                fitted.context, fitted.monitored, self.rivers, self.layout, self.catches
+            )
+        if self.series:
+            sites = read_series(run, self.series, sites)
+        for notice in sites.notices if sites else []:
             observer.notice(notice)
         return sites
 
     def predictor(self, run: StoredRun, sites: Sites) -> Predictor:
+        curve = self.curve or run.manifest.curve
+        if self.series and sites.series:
+            updated = update(run, sites.series, frozenset(map(name_key, self.series.depleted)))
+            return Predictor(updated.after, sites, curve, self.limit_at, update=updated)
         during = None if self.period is None else Conditions.of_period(run, self.period)
-        return Predictor(run, sites, self.curve or run.manifest.curve, self.limit_at, during)
+        return Predictor(run, sites, curve, self.limit_at, during)
 
 
 def check_choice(name: str, value: object, choices: Sequence[str]) -> None:

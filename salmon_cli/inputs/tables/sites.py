@@ -1,7 +1,7 @@
 """The rivers to predict for: from the command line, from a table, or from the run itself."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,10 +13,17 @@ from salmon_cli.inputs.files.numbers import argument, measured_argument, positiv
 from salmon_cli.inputs.files.opening import Source
 from salmon_cli.inputs.files.table import Table, by_flag
 from salmon_cli.inputs.sources import is_simulated
-from salmon_cli.inputs.tables.broods import RiverContext
+from salmon_cli.inputs.tables.broods import RiverContext, StockRecruit
 from salmon_cli.inputs.tables.catches import read_catches
 from salmon_cli.inputs.tables.namesakes import SAME_RIVER, Measure, identify, settled
-from salmon_cli.inputs.tables.rivers import AREA, RiverColumns, positions, repeats, river_names
+from salmon_cli.inputs.tables.rivers import (
+    AREA,
+    RiverColumns,
+    distinct,
+    positions,
+    repeats,
+    river_names,
+)
 from salmon_cli.text import (
     column_key,
     count,
@@ -42,6 +49,8 @@ class Sites:
     warnings: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     repeated: list[str] = field(default_factory=list)  # names that several rows of the file have
+    table: Table | None = None  # the file of rivers, for further columns
+    series: StockRecruit | None = None  # years that the run has not seen, of these or other rivers
     borrowed: list[str] = field(default_factory=list)  # index rivers: no part of the region
 
 
@@ -201,8 +210,7 @@ def sites_from_file(
         warnings += yearly.warnings + yearly.left_out_warnings()
         notices += yearly.notices
     found, areas = _covariates(context, columns, catches), columns.areas()
-    absent = np.full(len(names), np.nan)
-    stated = np.array([found.get(name, absent) for name in wanted]).reshape(-1, len(names)).T
+    stated = _stated(context, found, len(names))
 
     own = known_sites(context, monitored)
     sought = np.where(settled(table), given, names).tolist()
@@ -219,28 +227,87 @@ def sites_from_file(
         warnings.append(
             f"{table.label}: the areas are not used, because this run's stocks are not per m²."
         )
-        areas = absent
-    plain = {unaccented(name): name for name in monitored}
-    warnings += [
-        f"'{names[i]}' is predicted as an unmonitored river. If it is the monitored "
-        f"'{plain[unaccented(given[i])]}', write `yes` for it in a column '{SAME_RIVER}' to use "
-        "that river's own data."
-        for i in np.flatnonzero((index < 0) & ~settled(table))
-        if unaccented(given[i]) in plain
-    ]
-    # What the file leaves out is taken from the run's own tables, for rivers that are there.
-    return Sites(
-        names,
-        np.where(np.isnan(stated) & (index >= 0)[:, None], own.covariates[index], stated),
-        np.where(np.isnan(areas) & (index >= 0), own.areas[index], areas),
-        np.where(index >= 0, own.monitored[index], -1),
-        limits,
+        areas = np.full(len(names), np.nan)
+    warnings += _near_namesakes(names, given, (index < 0) & ~settled(table), monitored)
+    return replace(
+        _completed(names, stated, areas, own, index),
+        existing_limits=limits,
         alternatives=table.headers_of("river") == ["scenario"],
         simulated=simulated,
         warnings=table.warnings + table.left_out_warnings() + warnings,
         notices=notices,
         repeated=repeated,
+        table=table,
     )
+
+
+def sites_of_series(
+    context: RiverContext, monitored: Sequence[str], table: Table, given: Sites | None
+) -> Sites:
+    """The rivers of a table of years, from its own columns, or the one that arguments describe."""
+    rows = river_names(table, np.zeros(len(table.rows), bool))
+    names, own = distinct(rows), known_sites(context, monitored)
+    if not names or (given and len(names) > 1):
+        raise InputError(
+            f"{table.label} names {count(len(names), 'river')}. --lat, --covariate and --area "
+            "serve for one; describe several in --rivers FILE."
+        )
+    river = positions(rows, names)
+    columns = RiverColumns(names, [(table, river)])
+    stated, areas = (
+        _stated(context, _covariates(context, columns, None), len(names)),
+        columns.areas(),
+    )
+    if given:
+        ours, theirs = np.c_[given.covariates, given.areas], np.c_[stated, areas]
+        for name, a, b in zip([*context.design.names, AREA], ours[0], theirs[0], strict=True):
+            if abs(a - b) > 1e-9 * abs(a):
+                table.problems.add(
+                    f"{table.label}: {name} is {b:,.8g} here, and {a:,.8g} as an option. Keep one."
+                )
+        both = np.array(np.where(np.isnan(ours), theirs, ours))
+        stated, areas = both[:, :-1], both[:, -1]
+    if columns.has(SAME_RIVER):
+        columns.text(SAME_RIVER)  # refuses two answers for one river
+    # A river is judged by one row: one that says which river is meant, else its first.
+    answered = settled(table)
+    judged = [np.argmax((river == k) * (1 + answered)) for k in range(len(names))]
+    index = _among_the_runs(table.part(np.array(judged)), names, stated, areas, own, context)
+    table.problems.raise_any()
+    if context.units.basis != "density":
+        areas = np.full(len(names), np.nan)
+    warnings = _near_namesakes(names, names, (index < 0) & ~answered[judged], monitored)
+    sites = _completed(names, stated, areas, own, index)
+    warnings += given.warnings if given else []
+    return replace(sites, alternatives=bool(given), warnings=warnings)
+
+
+def _stated(context: RiverContext, found: dict[str, Array], n: int) -> Array:
+    columns = [found.get(name, np.full(n, np.nan)) for name in context.design.names]
+    return np.array(columns).reshape(-1, n).T
+
+
+def _completed(names: list[str], stated: Array, areas: Array, own: Sites, index: Array) -> Sites:
+    """What a file leaves out is taken from the run's own tables, for rivers that are there."""
+    return Sites(
+        names,
+        np.where(np.isnan(stated) & (index >= 0)[:, None], own.covariates[index], stated),
+        np.where(np.isnan(areas) & (index >= 0), own.areas[index], areas),
+        np.where(index >= 0, own.monitored[index], -1),
+    )
+
+
+def _near_namesakes(
+    names: list[str], given: list[str], unsettled: Array, monitored: Sequence[str]
+) -> list[str]:
+    plain = {unaccented(name): name for name in monitored}
+    return [
+        f"'{names[i]}' is predicted as an unmonitored river. If it is the monitored "
+        f"'{plain[unaccented(given[i])]}', write `yes` for it in a column '{SAME_RIVER}' to use "
+        "that river's own data."
+        for i in np.flatnonzero(unsettled)
+        if unaccented(given[i]) in plain
+    ]
 
 
 def _told_apart(table: Table, given: list[str]) -> tuple[list[str], list[str], list[str]]:

@@ -16,6 +16,7 @@ from salmon_cli.reporting.words import named
 from salmon_cli.runs.run import StoredRun
 
 _SOURCES = {"monitored": style.BLUE, "predicted": style.ORANGE, "total": style.VERMILION}
+_SOURCES |= {"updated": style.GREEN}
 _WIDTHS = {90: 0.5, 70: 1.5, 50: 3.0}
 
 

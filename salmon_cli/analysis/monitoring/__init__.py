@@ -1,0 +1,1 @@
+"""What years of data do to a prediction: those in hand, and those still to be counted."""

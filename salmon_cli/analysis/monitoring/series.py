@@ -1,0 +1,162 @@
+"""A series on its way into an update, and what its reader should know of the result."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from salmon_cli import limits
+from salmon_cli.analysis.monitoring.update import LARGEST_ERROR, Update
+from salmon_cli.arrays import Array, stream
+from salmon_cli.errors import InputError
+from salmon_cli.inputs.tables.broods import StockRecruit
+from salmon_cli.inputs.tables.cautions import cautions
+from salmon_cli.inputs.tables.own_series import SeriesOptions, with_series
+from salmon_cli.inputs.tables.rivers import positions
+from salmon_cli.inputs.tables.sites import Sites, sites_of_series
+from salmon_cli.models.stock_recruit.curve import Curves
+from salmon_cli.models.stock_recruit.general.history import OverTime
+from salmon_cli.models.stock_recruit.general.model import StockLevel, StockRecruitModel
+from salmon_cli.models.stock_recruit.general.options import StockRecruitConfig
+from salmon_cli.models.stock_recruit.study import RiverModel
+from salmon_cli.runs.run import StoredRun
+from salmon_cli.text import count, listing, rounded, suggestion
+
+JOINT_FIT = (
+    "Fit the rivers together with `salmon fit`: beside the index rivers, that is `dataset: "
+    "index-rivers` with your `observations` (docs/own-river.md)."
+)
+_UNIT_MISMATCH = 300  # no river usually has this many times its predicted size, or so small a part
+_LOWERED = 2 / 3
+_SAME_ROWS = 3
+_AS_OPTIONS = {
+    "write `units: total` under `data` in the config": "give --units total",
+    "`stock_unit`": "--stock-unit",
+    "Write `model: stock-recruit`, which can": "Use a `stock-recruit` run, which can, such as "
+    "`--run index-stock-recruit`",
+}
+
+
+def read_series(run: StoredRun, options: SeriesOptions, sites: Sites | None) -> Sites:
+    """`sites` are those of a rivers file, or of arguments. Else the table describes its own."""
+    if not run.rivers.population:
+        raise run.cannot_predict()
+    context, varying = run.rivers.context, run.can(OverTime)
+    if sites and sites.alternatives and (sites.table or len(sites.names) > 1):
+        raise InputError(
+            "--observations belong to real rivers, so they cannot go with scenarios or several "
+            "--lat. Give one --lat, or --rivers FILE with a column 'river'."
+        )
+    table = options.open(context)
+    if not (sites and sites.table):
+        sites = sites_of_series(context, run.rivers.monitored, table, sites)
+    terms = [{"name": term.name, "log": term.log} for term in (varying.terms if varying else [])]
+    keys = {"model": run.manifest.model, "data": {}, "yearly_covariates": terms}
+    general = run.about is StockRecruitModel.about
+    extras = StockRecruitConfig.model_validate(keys).read_extras if general else None
+    sites = with_series(sites, table, options, context, extras, [str(t["name"]) for t in terms])
+    data = sites.series
+    assert data is not None
+    _refuse_other_sizes(run, data, options)
+    _refuse_copies(run, data)
+    sites.warnings.extend(_cautions(run, data, options))
+    return sites
+
+
+def _refuse_other_sizes(run: StoredRun, data: StockRecruit, options: SeriesOptions) -> None:
+    for index, name, rows in zip(data.monitored, data.names, data.series(), strict=True):
+        curves = run.population.draw(data.rivers.covariates[index], stream(0, "size"))
+        expected, usual = float(np.median(0.5 / curves.beta)), float(np.median(data.stock[rows]))
+        tiny = usual < expected / _UNIT_MISMATCH and not options.stock_unit
+        if tiny or usual > expected * _UNIT_MISMATCH:
+            raise InputError(
+                f"{name}: the stocks (about {rounded(usual)}) cannot be in the run's unit, in "
+                f"which such a river has about {rounded(expected)} {run.rivers.units.size}. Check "
+                "--units and --eggs-per-spawner, and that the area is in m²."
+                + " If the river has really collapsed this far, give --stock-unit."
+                * tiny
+            )
+
+
+def _refuse_copies(run: StoredRun, data: StockRecruit) -> None:
+    """A monitored river's series under another name. Recruits per stock are free of units."""
+    if not (run.path / "inputs").is_dir():  # a bundled fit comes without its series
+        return
+    assert isinstance(run.model, RiverModel)
+    fitted = run.model.data
+    for name, rows in zip(data.names, data.series(), strict=True):
+        ratios = np.unique(np.log(data.recruits / data.stock)[rows])
+        near = np.abs(np.log(fitted.recruits / fitted.stock)[:, None] - ratios) < 1e-4
+        for other, theirs in zip(fitted.names, fitted.series(), strict=True):
+            if near[theirs].any(axis=0).sum() >= max(_SAME_ROWS, min(len(rows), len(theirs)) / 2):
+                raise InputError(
+                    f"The series of '{name}' repeats that of '{other}', which this run has "
+                    "fitted, so it would count twice. Leave it out, or add the later years to "
+                    "that river with `salmon fit`."
+                )
+
+
+def _cautions(run: StoredRun, data: StockRecruit, options: SeriesOptions) -> list[str]:
+    messages = cautions(data, 0, run.rivers.may_sink)
+    for in_config, as_option in _AS_OPTIONS.items():
+        messages = [message.replace(in_config, as_option) for message in messages]
+    for name, found in zip(options.depleted, positions(options.depleted, data.names), strict=True):
+        if found < 0:
+            raise InputError(
+                f"--depleted names '{name}', which has no series.{suggestion(name, data.names)} "
+                f"The series are of {listing(data.names)}."
+            )
+    if options.depleted and not run.can(StockLevel):
+        messages.append("This run does not use the stock level, so --depleted has no effect.")
+    if np.any(data.extras.get("stock_cv", 0)) and "stock_sd" not in run.posterior:
+        messages.append(
+            f"stock_cv is not used, as this run was fitted to exact stocks. {JOINT_FIT}"
+        )
+    if {"phi", "drift_sd", "shared_sd"} & run.posterior.keys():
+        pairs = zip(data.names, data.series(), strict=True)
+        if undated := [name for name, rows in pairs if np.isnan(data.year[rows]).any()]:
+            messages.append(
+                f"Years are missing for {listing(undated)}, so those cohorts are all taken as "
+                "independent, though this run has good and bad years. Fill in the column 'year'."
+            )
+    if shared := run.posterior.get("shared_year"):
+        far = np.abs(data.year - int(shared.groups[0])) >= limits.YEARS
+        if far.any():
+            raise InputError(
+                f"--observations: the year {data.year[far][0]:.0f} is far from the run's, which "
+                f"start in {shared.groups[0]}. Correct it."
+            )
+    return messages
+
+
+def described(update: Update, limit: Callable[[Curves], Array]) -> str:
+    rivers = [f"{r.name} ({count(len(r.series.stock), 'year')})" for r in update.rivers.values()]
+    return (
+        f"Updated with the series of {listing(rivers, 6)}. That leaves "
+        f"{update.effective_draws:,.0f} effective draws of {update.before.n_draws:,}, and an "
+        f"updated limit has a Monte Carlo error of {update.largest_error(limit):.3f} widths of its "
+        "80% interval."
+    )
+
+
+def warnings(update: Update, limit: Callable[[Curves], Array]) -> list[str]:
+    messages, lowered = [], {}
+    if trouble := update.trouble(limit):
+        messages.append(
+            f"The update is too rough to rely on, for every river and the total: {trouble}. It "
+            f"has {update.effective_draws:,.0f} effective draws, and its error may be above "
+            f"{LARGEST_ERROR:g} widths of the 80% interval. {JOINT_FIT}"
+        )
+    for river in update.rivers.values():
+        if river.levelled:
+            both = (update.without_level(river), river.curves)
+            without, level = (float(np.median(limit(curves))) for curves in both)
+            if level < _LOWERED * without:
+                lowered[river.name] = f"{river.name} (from {rounded(without)} to {rounded(level)})"
+    if lowered:
+        messages.append(
+            f"The stock level lowers the limit by more than a third in {listing(lowered.values())}"
+            f", in {update.before.rivers.units.size}. It takes a river's usual stock as a sign of "
+            "its size, so the limit of a depleted river comes out too low. Exempt any that is "
+            f'known to be depleted with `--depleted "{next(iter(lowered))}"`.'
+        )
+    return messages
