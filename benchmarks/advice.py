@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.commands import SALMON, row, timed
-from benchmarks.scaling import _rivers
+from benchmarks.scaling import rivers_file
 
 YEARS, ROUNDS = 15, 3
 
 
 def _command(folder: Path, n: int) -> list[str]:
-    rivers, path = _rivers(folder, n), folder / f"returns{n}.csv"
+    rivers, path = rivers_file(folder, n), folder / f"returns{n}.csv"
     table = pd.read_csv(rivers).merge(
         pd.Series(range(2010, 2010 + YEARS), name="year"), how="cross"
     )

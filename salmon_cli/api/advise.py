@@ -16,6 +16,7 @@ from salmon_cli.api.arguments import (
     as_layout,
     as_limits,
     as_run,
+    as_series,
     as_table,
     rerun,
 )
@@ -49,6 +50,12 @@ def advise(
     limit: LimitLike | None = None,
     limit_at: LimitAt = "s_star",
     curve: Curve | None = None,
+    period: str | int | None = None,
+    observations: TableLike | None = None,
+    units: Literal["density", "total"] | None = None,
+    stock_unit: Literal["eggs", "fish"] | None = None,
+    depleted: str | Sequence[str] | None = None,
+    observations_layout: Mapping[str, Any] | None = None,
     river: str | Sequence[str] | None = None,
     counted: Counted | None = None,
     eggs_unit: Literal["eggs", "thousands", "millions"] | None = None,
@@ -84,7 +91,18 @@ def advise(
         else positive_argument(eggs_per_spawner, "eggs_per_spawner"),
     )
     described = as_layout(rivers_layout, name="rivers_layout")
-    limits = as_limits(run, rivers, catches, described, curve, limit_at, force, limit)
+    series = as_series(
+        observations,
+        observations_layout,
+        units,
+        stock_unit,
+        eggs_per_spawner,
+        depleted,
+        beside_estimates=True,
+    )
+    limits = as_limits(
+        run, rivers, catches, described, curve, limit_at, force, limit, period, series
+    )
     aim = Aim(argument(probability, "probability"), window, last_year, any_ratio, seed)
     advised = advise_rivers(sources, options, limits, aim, Observer())
     if out:

@@ -56,6 +56,7 @@ class Projected:
                 "error_cv": plan.error_cv,
                 "floor": str(plan.floor),
                 "seed": int(self.seed),
+                "units": dict(self.tables["start"][["river", "unit"]].to_numpy()),
             },
         )
         write_results(out, manifest, self.tables, plots, grounds.observer)

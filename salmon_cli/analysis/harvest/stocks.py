@@ -25,7 +25,7 @@ from salmon_cli.text import listing, name_key, suggestion
 
 @dataclass(frozen=True)
 class Choice:
-    rivers: Sequence[str] = ()  # by default every monitored river
+    rivers: Sequence[str] = ()  # by default the monitored ones, less any borrowed index rivers
     spawners: Source | StoredRun | None = None  # later counts than the run's
     layout: Layout = field(default_factory=Layout)  # of those
     eggs_per_spawner: float | None = None
@@ -40,14 +40,15 @@ class Stocks:
         self.run, self.choice, self.plan, self.grounds = run, choice, plan, grounds
         self.data, rivers = fitted_data(run), run.rivers
         self.names, self.counted = list(rivers.monitored), counted_in(rivers.units.counted)
-        self.chosen = self._find(choice.rivers or self.names, "--river")
+        sites = known_sites(rivers.context, rivers.monitored)
+        own = [name for name in self.names if name not in sites.borrowed]
+        self.chosen = self._find(choice.rivers or own or self.names, "--river")
         self.seed = run.manifest.seed if plan.seed is None else plan.seed
         if choice.eggs_per_spawner and self.counted != "eggs":
             raise InputError(
                 f"--eggs-per-spawner is for a run in eggs, and the stocks of {run.title} are in "
                 f"{rivers.units.size}. Remove it."
             )
-        sites = known_sites(rivers.context, rivers.monitored)
         self.predictor, self.site = (
             options.predictor(run, sites),
             positions(self.names, sites.names),

@@ -43,8 +43,9 @@ def _one_river(rows: pd.DataFrame, plan: Plan, at: str) -> str:
         .nlargest(1, "catch_q50" if len(safe) else "probability")
         .itertuples()
     )
+    unit = f" {best.unit}" * (not best.unit.startswith("the "))  # else the run states none
     outcome = (
-        f"takes {size(best.catch_q50)} {best.unit} a year, meets the limit in "
+        f"takes {size(best.catch_q50)}{unit} a year, meets the limit in "
         f"{percent(best.probability)} of years, and has a risk of "
         f"{risk(best.probability_ever_below_floor)} of ever leaving under {size(best.floor)}"
     )
@@ -78,7 +79,7 @@ def start_row(stock: Stock) -> dict[str, Any]:
         "river": stock.name,
         "last_stock_year": start.last_year,
         "last_stock": float(np.median(start.stocks[-1])) * stock.scale,
-        "ages": ", ".join(f"{a}: {p:.0%}" for a, p in zip(ages.ages, shares, strict=True)),
+        "ages": "; ".join(f"{a}: {p:.0%}" for a, p in zip(ages.ages, shares, strict=True)),
         "unknown_stocks": " ".join(map(str, start.guessed)),
         "later_returns": start.stale,
         "unit": stock.unit,

@@ -1,6 +1,8 @@
 """Next year's catch, against closed forms, brute force and known truth."""
 
+import inspect
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -11,12 +13,12 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from benchmarks.hindcasts import forecast_skill, real_returns
-from salmon_cli import InputError, SalmonWarning, advise
+from salmon_cli import InputError, SalmonWarning, advise, assess
 from salmon_cli.analysis.harvest.advice import JOINT_DRAWS
 from salmon_cli.analysis.harvest.catch import Outlook
 from salmon_cli.analysis.harvest.forecasts import Forecast, student_cdf
 from salmon_cli.models.stock_recruit.ages.fitted import FittedCohorts
-from tests.helpers import real, refusal, salmon
+from tests.helpers import real, refusal, salmon, series
 
 pytestmark = pytest.mark.filterwarnings("ignore::salmon_cli.SalmonWarning")
 FIVE = [900, 1500, 1100, 2100, 1300]
@@ -87,6 +89,23 @@ def test_fish_against_a_limit_in_eggs_per_area(fitted):
     with pytest.warns(SalmonWarning, match="returns are taken as eggs"):
         eggs = advise(returns(values * 400, "River 2"), run=fitted).advice.iloc[0]
     assert eggs.unit == "eggs" and eggs.catch == pytest.approx(400 * row.catch)
+
+
+def test_it_takes_every_option_of_assess_but_the_grades():
+    theirs = inspect.signature(assess).parameters.keys() - {"estimates", "good", "moderate"}
+    assert theirs <= inspect.signature(advise).parameters.keys()
+    flags = [
+        set(re.findall(r"(?m)^  (--[\w-]+)", salmon(c, "-h").out)) for c in ("assess", "advise")
+    ]
+    assert flags[0] - flags[1] == {"--good", "--moderate"}
+
+
+def test_a_series_updates_the_limit_as_in_assess(fitted):
+    keys = {"run": fitted, "observations": series(["New"], 4), "units": "density"}
+    table = returns(np.array(FIVE) * 300, "New")
+    graded = assess(table.rename(columns={"returns": "eggs"}), **keys).grades.iloc[0]
+    row = advise(table, **keys).advice.iloc[0]
+    assert row.limit_source == "updated" and row.limit_q50 == pytest.approx(graded.limit_q50)
 
 
 def test_a_unit_that_looks_wrong_is_refused_until_any_ratio(fitted):

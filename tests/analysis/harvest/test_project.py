@@ -18,7 +18,7 @@ from salmon_cli.analysis.limits.grades import Eggs
 from salmon_cli.analysis.limits.periods import history
 from salmon_cli.models.stock_recruit.ages.fitted import FittedCohorts
 from salmon_cli.models.stock_recruit.curve import Curves
-from tests.helpers import DATA, QUICK, refusal, salmon, series
+from tests.helpers import DATA, FIXTURES, QUICK, real, refusal, salmon, series
 
 pytestmark = pytest.mark.filterwarnings("ignore::salmon_cli.SalmonWarning")
 AGES = Ages.fixed(np.array([3, 5]), np.array([0.4, 0.6]))
@@ -138,6 +138,18 @@ def test_stocks_still_without_recruits_count_and_undated_rivers_say_so():
         result = project(run, age=3, years=2)
     assert result.start.last_stock[0] == pytest.approx(table.stock[11])
     assert unfished(result).index[0] == 2012 and unfished(result, "River 2").index[0] == 1
+
+
+def test_a_joint_fit_projects_only_the_users_rivers():
+    real("SRSalmon.rda")
+    data = {"dataset": "index-rivers", "units": "density", "stock_unit": "eggs"}
+    run = fit(series(1), data=data, model="ricker-prevost")
+    assert project(run, age=4, years=2, force=True).start.river.tolist() == ["River 1"]
+
+
+def test_a_run_of_format_1_is_projected():
+    rules = project(FIXTURES / "version_1_rivers", age=4, years=5, force=True).rules
+    assert set(rules.data) == {"simulated"} and rules.probability.between(0, 1).all()
 
 
 def test_a_brood_table_that_salmon_built_has_its_ages_and_last_spawners():

@@ -6,6 +6,7 @@ from salmon_cli.reporting.pages.results.base import ResultFolder, Sections
 from salmon_cli.reporting.plots.advice import catch
 
 TITLE = "Catch advice"
+_LEFT_TO_THE_FILE = ("year", "limit_q10", "limit_q90", "limit_source")
 _WORDS = {
     "catch": "Largest catch",
     "harvest_rate": "Largest harvest rate",
@@ -59,7 +60,7 @@ def sections(folder: ResultFolder, plots: bool) -> Sections:
             shown("hindcast", f"Each past year's returns and forecast, in {unit}.", folded=True),
         ]
     return {
-        "Answer": [" ".join(manifest.answer), shown("advice", each, "year")],
+        "Answer": [" ".join(manifest.answer), shown("advice", each, *_LEFT_TO_THE_FILE)],
         "Verdict": [*manifest.verdict],
         "Risk against catch": [*figures(plots, catch.risk, tables["risk"], advice, settings)],
         "A mixed fishery": [shown("mixed", together)] if any(tables["mixed"].rivers > 1) else [],

@@ -29,6 +29,7 @@ _WORDS = {
 def sections(folder: ResultFolder, plots: bool) -> Sections:
     manifest, settings = folder.manifest, folder.manifest.settings
     rules, years = folder.table("rules"), folder.table("years")
+    rules["unit"] = rules.river.map(settings["units"])
     start = folder.table("start", "ages", "unknown_stocks").astype({"last_stock_year": "Int64"})
     limits = rules.drop_duplicates("river")[
         ["river", "limit_q10", "limit_q50", "limit_q90", "floor"]
