@@ -98,6 +98,23 @@ def test_a_forecast_under_flat_priors_is_students_t():
     assert found.delta_se.max() > 0
 
 
+def test_the_true_form_ranks_first():
+    rng, rows = np.random.default_rng(1), []
+    for river in range(8):
+        alpha, top, own = rng.lognormal(1.5, 0.3), rng.lognormal(8, 0.5), rng.normal(0, 0.5)
+        for year in range(2000, 2025):
+            own = 0.7 * own + rng.normal(0, 0.5 * np.sqrt(1 - 0.7**2))
+            stock = top / 2 * rng.lognormal()
+            recruits = alpha * stock / (1 + alpha * stock / top) * np.exp(own)
+            rows.append((f"River {river + 1}", year, stock, recruits))
+    table = pd.DataFrame(rows, columns=["river", "year", "stock", "recruits"])
+    true = {"shape": "beverton-holt", "sampler": SAMPLER | {"warmup": 300, "draws": 800}}
+    forms = {"ricker": {"shape": "ricker"}, "independent": {"years": "independent"}, "true": {}}
+    paths = [config(name, table, **true | change) for name, change in forms.items()]
+    found = salmon("compare", *paths, "--years-only", "--no-plots", "--format", "csv").table
+    assert found.config[0] == "true" and found.delta_best[1] < -10 * found.score_mcse[1]
+
+
 def test_nothing_of_a_held_out_year_reaches_its_refit():
     def refit_data(table):
         path = config("a", table, shared_years=True, yearly_covariates=["flow"], years="drift")
