@@ -9,32 +9,40 @@ from typing import TYPE_CHECKING, Any
 from salmon_cli.errors import InputError, SalmonError, SalmonWarning
 
 if TYPE_CHECKING:
+    from salmon_cli.api.advise import Advice, advise
     from salmon_cli.api.assess import Assessment, assess
     from salmon_cli.api.brood import brood
     from salmon_cli.api.compare import Comparison, compare
     from salmon_cli.api.fit import fit, simulate, validate
     from salmon_cli.api.predict import predict
+    from salmon_cli.api.project import Projection, project
     from salmon_cli.api.runs import Run, open_run
 
 __version__ = "0.1.0"
 __all__ = [
+    "Advice",
     "Assessment",
     "Comparison",
     "InputError",
+    "Projection",
     "Run",
     "SalmonError",
     "SalmonWarning",
+    "advise",
     "assess",
     "brood",
     "compare",
     "fit",
     "open_run",
     "predict",
+    "project",
     "simulate",
     "validate",
 ]
 # The module of api/ that has each name.
 _HOMES = {
+    "advise": ["Advice", "advise"],
+    "project": ["Projection", "project"],
     "assess": ["Assessment", "assess"],
     "brood": ["brood"],
     "compare": ["Comparison", "compare"],

@@ -11,6 +11,7 @@ import typer
 
 from salmon_cli import __version__
 from salmon_cli.cli import (
+    advise,
     assess,
     brood,
     check,
@@ -18,6 +19,7 @@ from salmon_cli.cli import (
     fit,
     init,
     predict,
+    project,
     report,
     setup,
     simulate,
@@ -34,7 +36,15 @@ app = typer.Typer(
 )
 for command in (
     *(init.init, validate.validate, brood.brood, fit.fit, check.check, report.report),
-    *(predict.predict, compare.compare, assess.assess, simulate.simulate, setup.setup),
+    *(
+        predict.predict,
+        compare.compare,
+        assess.assess,
+        advise.advise,
+        project.project,
+        simulate.simulate,
+        setup.setup,
+    ),
 ):
     app.command()(command)
 
