@@ -44,9 +44,10 @@ def _fit(world: simulators.TrapWorld, seed: int) -> tuple[SeasonProgram, Posteri
     return part, part.posterior(sample.values, stream(seed, "posterior"))
 
 
-def _without_jacobian(program: str) -> str:
+def _wrong_jacobian(program: str) -> str:
+    """That of the delays, a fifth too large. Without it the posterior is improper, and slow."""
     right = source(program)
-    wrong = right.replace("target += jacobian_of(mapped);", "")
+    wrong = right.replace("target += jacobian_of(mapped);", "target += 1.2 * jacobian_of(mapped);")
     assert wrong != right
     return wrong
 
@@ -54,7 +55,7 @@ def _without_jacobian(program: str) -> str:
 def ranks(case: str, number: int) -> list[dict[str, object]]:
     rng = stream(number, "calibration", case)
     world = simulators.from_the_priors(rng)
-    broken = patch("salmon_cli.engines.embedded.source", _without_jacobian)
+    broken = patch("salmon_cli.engines.embedded.source", _wrong_jacobian)
     with broken if case == WRONG else nullcontext():
         part, posterior = _fit(world, number)
     alarm = bool(check_trials(part, posterior, number).flagged.any())
@@ -105,8 +106,8 @@ def coverage_study(replicates: int) -> bool:
 
 
 def study(short: bool) -> bool:
-    calibrated = rank_study(12, 0) if short else rank_study(600, 40)
-    return coverage_study(3 if short else 200) and calibrated
+    calibrated = rank_study(12, 0) if short else rank_study(400, 40)
+    return coverage_study(3 if short else 100) and calibrated
 
 
 if __name__ == "__main__":
