@@ -20,8 +20,8 @@ from salmon_cli.text import SIMULATED, count, listing, rounded
 from salmon_cli.workflows.report import write_results
 
 _MEASURE = (
-    "A narrowing is the percent by which the sd of the log limit is expected to fall, and with it "
-    "the width of the interval on a log scale."
+    "A narrowing is the percent by which the sd of the log limit is expected to fall. On a "
+    "log scale, the 80% interval narrows by about as much or somewhat more."
 )
 
 

@@ -43,6 +43,15 @@ def test_the_narrowing_of_a_normal_is_known_and_its_error_honest(signal):
     assert error.mean() == pytest.approx(percent.std(ddof=1), rel=0.4)  # 3 errors of an sd of 30
 
 
+def test_one_wild_future_does_not_swamp_the_others():
+    truth, noise = np.random.default_rng(0).normal(size=(2, 8000))
+    terms = np.array([np.ones(8000), truth + noise])
+    usual = narrowing(truth, predicted(terms, truth[None])[0])[0]
+    terms = np.vstack([terms, terms[1] + 1e-3 * noise**2])
+    terms[2, 0] = 1e3
+    assert narrowing(truth, predicted(terms, truth[None])[0])[0] == pytest.approx(usual, abs=1)
+
+
 def test_it_agrees_with_exact_updates_on_simulated_years():
     options, rng = LimitOptions(rivers=RIVERS, newest=False), np.random.default_rng(0)
     run = options.open_run(Observer())

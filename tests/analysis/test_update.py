@@ -175,7 +175,7 @@ def test_a_rough_update_points_to_the_joint_fit():
     odd = own(recruits=lambda t: t.recruits * np.array([12, 1 / 12] * 3))
     warning = salmon(*ONE, written(odd), "--units", "total").err
     assert "suit the series of Ashwater" in warning and "`salmon fit`" in warning
-    many = written(series(30, 12, sigma=0.25).assign(river=lambda t: "Own " + t.river))
+    many = written(series(6, 12, sigma=0.2).assign(river=lambda t: "Own " + t.river))
     assert "series at once" in salmon("predict", "--observations", many, "--units=density").err
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from salmon_cli import limits
 from salmon_cli.analysis.monitoring.update import LARGEST_ERROR, Update
-from salmon_cli.arrays import Array, stream
+from salmon_cli.arrays import Array, quantiles, stream
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.tables.broods import StockRecruit
 from salmon_cli.inputs.tables.cautions import cautions
@@ -65,9 +65,11 @@ def read_series(run: StoredRun, options: SeriesOptions, sites: Sites | None) -> 
 def _refuse_other_sizes(run: StoredRun, data: StockRecruit, options: SeriesOptions) -> None:
     for index, name, rows in zip(data.monitored, data.names, data.series(), strict=True):
         curves = run.population.draw(data.rivers.covariates[index], stream(0, "size"))
-        expected, usual = float(np.median(0.5 / curves.beta)), float(np.median(data.stock[rows]))
-        tiny = usual < expected / _UNIT_MISMATCH and not options.stock_unit
-        if tiny or usual > expected * _UNIT_MISMATCH:
+        low, expected, high = quantiles(0.5 / curves.beta, [0.005, 0.5, 0.995]).tolist()
+        usual = float(np.median(data.stock[rows]))
+        # Whole rivers can differ so much in size that the prediction's own range is the wider.
+        tiny = usual < min(expected / _UNIT_MISMATCH, low / 10) and not options.stock_unit
+        if tiny or usual > max(expected * _UNIT_MISMATCH, high * 10):
             raise InputError(
                 f"{name}: the stocks (about {rounded(usual)}) cannot be in the run's unit, in "
                 f"which such a river has about {rounded(expected)} {run.rivers.units.size}. Check "

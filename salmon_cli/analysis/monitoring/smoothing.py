@@ -1,7 +1,7 @@
 """How much of a simulated quantity's spread some simulated data explain.
 
 The mean squared error of the best prediction from the data is the expected posterior variance
-(Strong, Oakley, Brennan and Breeze 2015). Any other prediction does worse. Each batch of the
+(as in `evsivar` of the R package voi). Any other prediction does worse. Each batch of the
 simulation is predicted by a regression on the other batches, so nothing is gained by overfitting.
 """
 
@@ -10,11 +10,12 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from salmon_cli.arrays import Array
+from salmon_cli.arrays import Array, quantiles
 from salmon_cli.diagnostics.mixing import rank_normalise
 
 BATCHES = 40
 _RIDGE = 1e-7
+_RAREST = 1e-4
 _FURTHEST = 3.5  # in sd. A polynomial is not followed beyond.
 
 
@@ -42,7 +43,9 @@ def predicted(terms: Array, targets: Array) -> Array:
     squares, products = x @ x.swapaxes(1, 2), x @ y.swapaxes(1, 2)
     others = squares.sum(axis=0) - squares + _RIDGE * terms.shape[1] * np.eye(len(terms))
     slopes = np.linalg.solve(others, products.sum(axis=0) - products)
-    return centre + (slopes.swapaxes(1, 2) @ x).swapaxes(0, 1).reshape(targets.shape)
+    fitted = centre + (slopes.swapaxes(1, 2) @ x).swapaxes(0, 1).reshape(targets.shape)
+    # One future unlike all the others could else get a prediction wild enough to swamp them.
+    return np.clip(fitted, *quantiles(targets, [_RAREST, 1 - _RAREST]).T[..., None])
 
 
 def narrowing(target: Array, prediction: Array) -> tuple[float, float]:

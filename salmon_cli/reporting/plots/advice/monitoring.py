@@ -56,7 +56,7 @@ def updates(predictor: Predictor) -> list[Figure]:
             + p9.facet_wrap("river", scales="free", ncol=columns)
             + style.colours(_STAGES)
             + style.plain_scale("x")
-            + style.plain_scale("y")
+            + style.plain_scale("y", expand=(0.04, 0, 0, 0))
         )
         width, height = style.grid_size(len(shown), columns, 2.6)
         figures.append(Figure(file, "", plot, (max(width, 7.5), max(height, 5.2))))
@@ -71,7 +71,7 @@ def _panel(predictor: Predictor, index: int, name: str) -> list[pd.DataFrame]:
     area, units = predictor.sites.areas[index], predictor.run.rivers.units
     scale, unit = (area, units.total) if np.isfinite(area) else (1, units.size)
     before, after = (rounded(float(ends[1] * scale)) for ends in limits.values())
-    label = f"{name}\nfrom {before} to {after} {unit}"
+    label = f"{name}: limit in {unit}\n{before} before, {after} after"
     x = np.linspace(0, 1.05 * max(series.stock.max(), *(e[2] for e in limits.values())), 120)
     recruits = {
         stage: x * np.exp(quantiles(some.log_survival(x), _ENDS).T)
