@@ -15,7 +15,7 @@ from benchmarks.calibration import season_simulators as simulators
 from benchmarks.calibration.running import OUT, gather, show
 from benchmarks.calibration.sbc import summarise
 from salmon_cli.analysis.seasons.petersen import pooled_petersen
-from salmon_cli.analysis.seasons.trials import check_trials
+from salmon_cli.analysis.seasons.trials import LEVEL, check_trials
 from salmon_cli.arrays import Posterior, stream
 from salmon_cli.engines import Embedded
 from salmon_cli.engines.base import Settings, source
@@ -92,7 +92,9 @@ def rank_study(replicates: int, broken: int) -> bool:
     table["flags_a_trial"] = table.case.map(found.groupby("case").alarm.mean())
     show("season_ranks", table)
     found.to_csv(OUT / "season_ranks_all.csv", index=False)
-    return bool((table.uniform == (table.case == RIGHT)).all())
+    alarms = round(table.flags_a_trial.iloc[0] * replicates)
+    seldom = alarms <= stats.binom.ppf(0.999, replicates, LEVEL)
+    return bool(seldom and (table.uniform == (table.case == RIGHT)).all())
 
 
 def coverage_study(replicates: int) -> bool:

@@ -10,7 +10,9 @@ from scipy import special, stats
 
 import salmon_cli
 from benchmarks.calibration import season_simulators as simulators
+from benchmarks.calibration.seasons import RIGHT, ranks
 from salmon_cli.analysis.seasons.petersen import pooled_petersen, stratified_petersen
+from salmon_cli.analysis.seasons.trials import LEVEL
 from salmon_cli.engines.base import source
 from salmon_cli.models.mark_recapture.stratified.program import delay_shares, passage
 from tests.helpers import QUICK, assert_same_distribution, loaded, project, real, refusal, salmon
@@ -133,3 +135,8 @@ def test_trinitys_week_41_is_named_once_its_recaptures_are_put_back():
     table.loc[table.period == 41, "recaptured_marked"] = 8
     run = salmon_cli.fit(config(table, traps=1, jumps_after=[22, 39], sampler=QUICK), plots=False)
     assert pd.read_csv(run.path / "trials.csv").query("flagged").period.tolist() == [41]
+
+
+def test_sound_trials_beside_gaps_are_seldom_flagged():
+    alarms = [ranks(RIGHT, number)[0]["alarm"] for number in range(8)]
+    assert sum(alarms) <= stats.binom.ppf(0.999, len(alarms), LEVEL)

@@ -34,7 +34,11 @@ def check_trials(part: SeasonProgram, posterior: Posterior, seed: int) -> pd.Dat
         scatter = sd * np.sqrt(np.sum(weights**2, axis=1))
         betas = rng.beta([[m + 1], [max(m, 1e-9)]], [[max(n - m, 1e-9)], [n - m + 1]], (2, len(sd)))
         z = (logit(np.clip(betas / reach, 1e-300, 1 - 1e-16)) - mean) / scatter
-        without = _leaving_out(n, m, reach, mean, scatter)
+        # The trial did not inform these fresh delays, so its likelihood averages over them.
+        usual = weights.mean(axis=0)
+        without = _leaving_out(
+            n, m, reach, regression[:, arrival] @ usual, sd * np.sqrt(usual @ usual)
+        )
         few, many = without @ ndtr(z[0]), without @ ndtr(-z[1])
         rows.append(
             {"year": season.year, "period": names[trial], "marked": int(n), "recaptured": int(m)}
@@ -47,8 +51,8 @@ def check_trials(part: SeasonProgram, posterior: Posterior, seed: int) -> pd.Dat
 def _leaving_out(n: float, m: float, reach: Array, mean: Array, scatter: Array) -> Array:
     """Weights that take this trial out of the draws, as an odd one widens the scatter and so
     hides itself. They are 1 / its likelihood, capped so that no few draws hold all the weight."""
-    seen = logit(np.minimum((m + 0.5) / (n + 1) / reach, 1 - 0.5 / (n + 1)))
-    variance = scatter**2 + 1 / (m + 0.5) + 1 / (n - m + 0.5)
+    seen = logit(np.minimum((m + 0.5) / (n + 1) / reach.mean(), 1 - 0.5 / (n + 1)))
+    variance = scatter**2 + 1 / (m + 0.5) + 1 / (n - m + 0.5) + np.log(reach).var()
     log_weight = 0.5 * ((seen - mean) ** 2 / variance + np.log(variance))
     weight = np.exp(log_weight - log_weight.max())
     weight = np.minimum(weight, weight.mean() * np.sqrt(len(weight)))
