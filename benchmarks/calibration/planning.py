@@ -22,6 +22,7 @@ from salmon_cli.analysis.monitoring.update import update
 from salmon_cli.api.arguments import as_config
 from salmon_cli.arrays import stream
 from salmon_cli.engines import choose_engine
+from salmon_cli.inputs.files.numbers import LARGEST
 from salmon_cli.inputs.tables.broods import StockRecruit
 from salmon_cli.inputs.tables.sites import known_sites
 from salmon_cli.models import load_model
@@ -33,12 +34,13 @@ from salmon_cli.runs.sampling import sample_once, settings_for
 MODELS = ("ricker-prevost", "stock-recruit")
 BUNDLES = dict(zip(MODELS, ("index-rivers", "index-stock-recruit"), strict=True))
 ALLOWED_WIDTHS = 0.15
+LARGEST_ERROR = 10  # percentage points. Refits that scatter more would agree with anything.
 ENDS = [0.1, 0.5, 0.9]
-# Six monitored rivers, a large unmonitored one, a middling one far north, and four small ones.
-LATITUDES = [48, 50, 52, 54, 56, 58, 53, 60, 57, 58, 59, 60]
-AREAS = 1e5 * np.array([1, 1, 1, 1, 1, 1, 20, 3, 2, 2, 2, 2])
+# Twelve monitored rivers, a large unmonitored one, a middling one far north, and four small ones.
+LATITUDES = [*range(47, 59), 53, 60, 57, 58, 59, 60]
+AREAS = 1e5 * np.array([*[1] * 12, 20, 3, 2, 2, 2, 2])
 NAMES = [f"Simulated {i + 1}" for i in range(len(AREAS))]
-SETS = [(6,), (7,), (6, 7)]
+SETS = [(12,), (13,), (12, 13)]
 
 
 def sampled(model: RiverModel, seed: int, chains: int = 4, draws: int = 2500) -> StoredRun:
@@ -104,7 +106,7 @@ def updates(short: bool) -> bool:
 @cache
 def small_model(name: str) -> RiverModel:
     rng, parts = stream(1, "small case"), []
-    for river, latitude in zip(NAMES[:6], LATITUDES, strict=False):
+    for river, latitude in zip(NAMES[:12], LATITUDES, strict=False):
         a, beta = rng.normal(1.3, 0.4), rng.lognormal(-1.5 - 0.15 * (latitude - 52), 0.5)
         stock = rng.lognormal(np.log(0.6 / beta), 0.6, 12)
         recruits = stock * rng.lognormal(a - beta * stock, 0.4)
@@ -120,34 +122,44 @@ def small_run(name: str, draws: int) -> StoredRun:
 
 
 def spreads(run: StoredRun, river: int) -> dict[str, float]:
-    limits, found = limits_of(predictor_of(run)), {}
+    """Each draw predicts several times, because a log limit has long tails."""
+    manifests = [SimpleNamespace(**vars(run.manifest) | {"seed": seed}) for seed in range(8)]
+    runs = [StoredRun(run.path, manifest, run.posterior) for manifest in manifests]
+    limits, found = np.hstack([limits_of(predictor_of(each)) for each in runs]), {}
     for what, logs in (("own", np.log(limits[river])), ("total", np.log(AREAS @ limits))):
         found |= {what: logs.var(), f"{what}_width": np.ptp(np.quantile(logs, ENDS))}
     return found
 
 
+@cache
+def today(name: str, draws: int, river: int) -> tuple[float, dict[str, float]]:
+    run = small_run(name, draws)
+    return np.median(limits_of(predictor_of(run))[river]), spreads(run, river)
+
+
 def refit(name: str, rivers: tuple[int, ...], number: int, draws: int) -> list[dict]:
     """One future, simulated here from the model's equations, and a whole new fit to it."""
     run, rng, further = small_run(name, draws), stream(number, "future", name, str(rivers)), []
-    draw, today = rng.integers(run.n_draws), limits_of(predictor_of(run))
+    draw = rng.integers(run.n_draws)
     true = {key: quantity.flat[draw] for key, quantity in run.posterior.items()}
     for river in rivers:
         curves = run.population.draw(np.array([LATITUDES[river]], float), rng)
-        a, beta, usual = curves.productivity[draw], curves.beta[draw], np.median(today[river])
+        a, beta, usual = curves.productivity[draw], curves.beta[draw], today(name, draws, river)[0]
         if "level_sd" in true:
             typical = true["size_intercept"] + true["size_slope"][0] * LATITUDES[river]
             level = typical + true["level_slope"] * (a - 1 - np.log(beta) - typical)
             usual = np.exp(level + true["level_offset"] + true["level_sd"] * rng.standard_t(4))
         stock = usual * Counting().relative_stocks
-        # Far above a small river's limit, recruits would underflow. No table could hold them.
-        recruits = stock * rng.lognormal(np.maximum(a - beta * stock, -600), true["sigma"])
+        recruits = stock * rng.lognormal(a - beta * stock, true["sigma"])
+        if recruits.min() < 1 / LARGEST:  # no table may hold such a collapse
+            return []
         further.append((np.full(len(stock), river), stock * np.nan, stock, recruits))
     model = small_model(name)
     data = model.data
     columns = zip((data.river, data.year, data.stock, data.recruits), *further, strict=True)
     data = StockRecruit(data.rivers, *map(np.concatenate, columns), data.provenance)
     after = sampled(type(model)(model.file, data), number + 2, chains=2, draws=300)
-    before = spreads(run, rivers[0])
+    before = today(name, draws, rivers[0])[1]
     left = {key: value / before[key] for key, value in spreads(after, rivers[0]).items()}
     return [{"model": name, "rivers": rivers} | left]
 
@@ -174,12 +186,13 @@ def plans(short: bool) -> bool:
             rows.append(
                 {"model": name, "counters": " + ".join(NAMES[i] for i in rivers), "of": what}
                 | {"plan": percent, "plan_mcse": mcse, "refits": 100 * (1 - sd)}
-                | {"refits_mcse": 50 * left[what].sem() / sd}
+                | {"refits_mcse": 50 * left[what].sem() / sd, "futures": len(left)}
                 | {"by_width": 100 * (1 - left[f"{what}_width"].mean())}
             )
     show("plans", table := pd.DataFrame(rows))
     error = np.hypot(table.plan_mcse, table.refits_mcse)
-    return bool(((table.plan - table.refits).abs() <= 3 * error).all())
+    agree = (table.plan - table.refits).abs() <= 3 * error
+    return bool((agree & (error < LARGEST_ERROR)).all())
 
 
 def study(short: bool) -> bool:

@@ -6,18 +6,22 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import typer
+from typer.testing import CliRunner
 
+import salmon_cli
 from salmon_cli.analysis.limits.source import LimitOptions
 from salmon_cli.analysis.monitoring.futures import Counting
 from salmon_cli.analysis.monitoring.smoothing import narrowing, polynomials, predicted
 from salmon_cli.analysis.monitoring.update import _with_draws, update
 from salmon_cli.api.plan import plan
+from salmon_cli.cli.plan import plan as plan_command
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.sources import Provenance
 from salmon_cli.inputs.tables.broods import Rivers, StockRecruit
 from salmon_cli.observer import Observer
 from salmon_cli.workflows.report import redraw
-from tests.helpers import DATA
+from tests.helpers import DATA, project, series
 
 RIVERS = pd.DataFrame(
     {
@@ -105,6 +109,17 @@ def test_an_updated_river_is_no_candidate():
     assert list(found.ranking.river) == ["Second", "Small"]
 
 
+def test_the_command_prints_the_ranking_and_writes_its_folder():
+    RIVERS.rename(columns={"river": "Name"}).to_csv("mine.csv", index=False)
+    app = typer.Typer()
+    app.command()(plan_command)
+    args = "--rivers mine.csv --column river=Name --years 5 --stocks 0,5 --no-plots --format csv"
+    result = CliRunner().invoke(app, args.split())
+    assert result.stdout.splitlines()[1].startswith("1,Large,")
+    assert "0.5 times today's median limit" in result.stderr
+    assert len(pd.read_csv("runs/mine-plan/plan.csv")) == 3
+
+
 def test_the_folder_can_be_drawn_again():
     rivers = RIVERS.replace({"Large": "=1+<b>", "Second": "007"})
     found = plan(rivers=rivers, choose=2, out="out", plots=False)
@@ -135,3 +150,23 @@ def test_without_areas_rivers_are_ranked_by_their_own_limits():
 def test_refusals(keys, words):
     with pytest.raises(InputError, match=words):
         plan(**{"rivers": RIVERS} | keys)
+
+
+def test_a_run_with_every_option_can_be_updated_and_planned():
+    rng = np.random.default_rng(3)
+    data = series(5, 10).assign(sea=rng.lognormal(0, 0.3, 50), stock_cv=0.1, recruits_cv=0.1)
+    options = {"shape": "estimated", "years": "drift", "shared_years": True, "sigma": "per-river"}
+    options |= {"yearly_covariates": [{"name": "sea", "log": True}], "model": "stock-recruit"}
+    sampler = {"engine": "embedded", "chains": 2, "warmup": 100, "draws": 100}
+    new = data.river == "River 3"
+    run = salmon_cli.fit(project(data[~new], sampler=sampler, **options), "run", plots=False)
+    rivers = pd.DataFrame({"river": ["River 3", "Other"], "wetted_area_m2": 3e5})
+    given = {"rivers": rivers, "force": True, "units": "density"}
+    with pytest.warns(salmon_cli.SalmonWarning, match="too few draws"):
+        table = salmon_cli.predict(run, observations=data[new], **given)
+    stocks = table[table.quantity == "s_star"].set_index("source")
+    assert stocks.q90.updated < stocks.q90.predicted
+    with pytest.raises(InputError, match="no column 'sea'"):
+        salmon_cli.predict(run, observations=data[new].drop(columns="sea"), **given)
+    ranking = plan(run, rivers=rivers, force=True).ranking
+    assert (ranking.own_percent > 3 * ranking.own_mcse).all()

@@ -25,9 +25,10 @@ def sections(folder: ResultFolder, plots: bool) -> Sections:
         caption = "The set, in the order chosen. Each row counts the rivers above it too."
         answer.append(Table(chosen, caption, "chosen.csv", words=_WORDS))
     caption = " ".join(["Each river, if it alone gets a counter.", *settings["assumptions"]])
+    shown = ranking.drop(columns=["others_mcse", "limit_q10", "limit_q90"], errors="ignore")
     return {
         "Answer": answer,
         "Verdict": [*manifest.verdict],
         "Plots": [*figures(plots, monitoring.plan, ranking, chosen, settings["years"])],
-        "Ranking": [Table(ranking, caption, "plan.csv", words=_WORDS)],
+        "Ranking": [Table(shown, caption, "plan.csv", words=_WORDS)],
     }
