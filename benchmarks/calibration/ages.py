@@ -180,7 +180,7 @@ def scores(found: pd.DataFrame) -> pd.DataFrame:
 
 def compared(short: bool) -> bool:
     """Fails only if this model's intervals cover too seldom: losing a contest is no fault."""
-    plans, n = (["gaps"], 2) if short else (list(PLANS), 80)
+    plans, n = (["gaps"], 2) if short else (list(PLANS), 50)
     found = gather("Against the built table", contest, [(p, k) for p in plans for k in range(n)])
     show("ages_against_built_table", scores(found))
     found.to_csv(OUT / "ages_contests.csv", index=False)

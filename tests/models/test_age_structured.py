@@ -111,6 +111,7 @@ def test_the_density_is_that_of_the_equations(shape):
     def own_terms(z):
         # stanli gives transformed parameters only with a draw: take one that stayed at its start.
         once = {"chains": 1, "warmup": 0, "samples": 1, "max_depth": 1, "refresh": 0}
+        once["step_size"] = 1e-30
         fits = (model.sample(seed=seed, inits=z[None], **once) for seed in range(1, 100))
         fit = next(fit for fit in fits if fit.draws("unseen_z").ravel()[-1] == z[-1])
 
