@@ -22,7 +22,8 @@ from salmon_cli.reporting.tables import aligned
 from salmon_cli.runs.sampling import job_for, settings_for
 from scripts.reproduce_ages import config
 
-SEEDS, JAGS_DRAWS, TARGET = range(1, 4), 6000, 10
+SEEDS, TARGET = (1, 2), 10
+JAGS_DRAWS = 5000  # warm-up then takes the same share of the iterations on both sides
 COMPARED = [
     *("productivity", "beta", "sigma", "phi", "first_mean", "first_sd", "concentration"),
     *("maturity", "harvest_mean", "harvest_concentration", "spawners", "returns", "harvest_rate"),
