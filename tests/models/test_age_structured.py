@@ -19,7 +19,7 @@ from salmon_cli.models import load_config
 from salmon_cli.models.stock_recruit.ages import AgeStructured
 from salmon_cli.models.stock_recruit.ages.fitted import FittedCohorts
 from salmon_cli.runs.run import StoredRun
-from tests.helpers import CONFIGS, DATA, QUICK, loaded, refusal, salmon
+from tests.helpers import CONFIGS, DATA, QUICK, loaded, refusal, salmon, series
 
 PLAN = Monitoring(18, cv=0.1, aged=200)
 
@@ -188,10 +188,10 @@ def test_any_two_columns_are_fitted_as_they_were_counted():
         ({"returns": returns, "returns_cv": 0.2}, 1),
         ({"harvest_rate": table.harvest / returns}, 3),
     ):
-        (series,) = loaded(config(others.assign(**extra))).series
-        assert np.isfinite(series.counts).sum(axis=0)[[0, column, 2]].tolist() == [18, 17, 0]
-        assert np.flatnonzero(~series.fished).tolist() == [3]
-        assert np.exp(series.rough[1][:3]) == pytest.approx((table.harvest / table.spawners)[:3])
+        (read,) = loaded(config(others.assign(**extra))).series
+        assert np.isfinite(read.counts).sum(axis=0)[[0, column, 2]].tolist() == [18, 17, 0]
+        assert np.flatnonzero(~read.fished).tolist() == [3]
+        assert np.exp(read.rough[1][:3]) == pytest.approx((table.harvest / table.spawners)[:3])
 
 
 def test_a_river_without_a_finished_cohort_is_still_fitted():
@@ -219,11 +219,22 @@ def test_what_cannot_be_fitted_is_refused(change, keys, message):
     assert message in refusal("validate", config(change(table) if change else table, **keys))
 
 
-def test_the_committed_example_is_what_simulate_draws():
+def test_the_example_is_simulated_with_the_errors_that_it_states():
+    salmon("init", "mine", "--model", "age-structured")
+    assert "SIMULATED" in salmon("validate", "mine/config.yaml").err
     tables = AgeStructured.simulate(
         load_config(CONFIGS / "simulated_returns.yaml"), stream(1, "simulate")
     )
     committed = pd.read_csv(DATA / "simulated_returns.csv").drop(columns="simulated")
     pd.testing.assert_frame_equal(tables["returns"], committed, check_dtype=False)
     truth = tables["truth"].query("quantity == 'spawners'").value.to_numpy()
-    assert stats.kstest(np.log(committed.spawners / truth) / 0.1, "norm").pvalue > 0.001
+    assert stats.kstest(np.log(tables["returns"].spawners / truth) / 0.1, "norm").pvalue > 0.001
+
+
+def test_init_takes_returns_and_refuses_a_brood_table():
+    river()[0].to_csv("returns.csv", index=False)
+    salmon("init", "mine", "--model", "age-structured", "--from", "returns.csv")
+    assert "model: age-structured" in Path("mine/config.yaml").read_text(encoding="utf-8")
+    series().to_csv("broods.csv", index=False)
+    asked = ("init", "other", "--model", "age-structured", "--from", "broods.csv")
+    assert "cannot fit a brood table" in refusal(*asked)

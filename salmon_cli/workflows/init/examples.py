@@ -12,6 +12,7 @@ from salmon_cli.inputs.sources import SIMULATED_COLUMN
 from salmon_cli.models import model_class
 from salmon_cli.models.base import Model
 from salmon_cli.models.mark_recapture.stratified.model import CmrStratified
+from salmon_cli.models.stock_recruit.ages import AgeStructured
 from salmon_cli.paths import resource
 from salmon_cli.runs.csv_files import to_csv
 from salmon_cli.workflows.init.writing import SETTINGS, write_project
@@ -57,6 +58,20 @@ traps: 1
 # jumps_after: [12]                       # the run leaps after these periods, as at a release
 # pool: weeks                             # add daily rows up
 """
+_RETURNS = """\
+data:
+  # Paths are relative to this file. CSV, text, Excel and OpenDocument files all work.
+  # These yearly returns are SIMULATED. Replace them with your own: year, spawners, harvest,
+  # age_4, age_5, ..., and optionally river, spawners_cv, harvest_cv and aged.
+  returns: returns.csv
+  ages: counts         # of aged fish; or `shares`, with the number of fish in `aged`
+  stock_unit: fish
+  # spawners_cv: 0.1   # for years without a CV in the table
+  # harvest_cv: 0.2
+
+# The curve: ricker, beverton-holt or estimated.
+shape: ricker
+"""
 _SIMULATE = """
 # Used only by `salmon simulate`: the true values to draw new tables from.
 simulate:
@@ -67,6 +82,11 @@ _FAMILIES = {
         {"observations.csv": "simulated_series.csv", "rivers.csv": "index_rivers.csv"},
     ),
     "mark-recapture": (_COUNTS, {"observations.csv": "oir_cmr.csv"}),
+}
+# Models that read another table than their family does, and the size of their simulation.
+_OWN: dict[type[Model], tuple[str, dict[str, str], dict[str, int]]] = {
+    CmrStratified: (_SEASON, {}, {"years": 1, "periods": 20}),
+    AgeStructured: (_RETURNS, {"returns.csv": "simulated_returns.csv"}, {"years": 30}),
 }
 
 
@@ -79,14 +99,12 @@ def _simulated(model: type[Model], config: str) -> bytes:
 
 def init_project(folder: Path, model_name: str) -> list[Path]:
     model = model_class(model_name, "--model")
-    seasons = model is CmrStratified
-    data, tables = (_SEASON, {}) if seasons else _FAMILIES[model.about.family]
+    data, tables, size = _OWN.get(model, (*_FAMILIES[model.about.family], {"years": 15}))
     config = f"# {model.about.description}.\nmodel: {model.about.name}\n\n{data}"
     config += _COVARIATES * ("size_slope" in model.about.example) + SETTINGS + _SIMULATE
-    size = {"years": 1, "periods": 20} if seasons else {"years": 15}
     config += textwrap.indent(dump_config(size | {"truth": model.about.example}), "  ")
     files = {"config.yaml": config.encode()}
     files |= {name: resource("data", source).read_bytes() for name, source in tables.items()}
-    if seasons:
+    if not tables:
         files["observations.csv"] = _simulated(model, config)
     return write_project(folder, files)

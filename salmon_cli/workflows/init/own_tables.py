@@ -13,6 +13,7 @@ from salmon_cli.errors import InputError
 from salmon_cli.inputs.config_file import dump_config
 from salmon_cli.inputs.tables.yearly.ages import Age
 from salmon_cli.models import model_class
+from salmon_cli.models.stock_recruit.ages import AgeStructured
 from salmon_cli.text import column_key, count, listing
 from salmon_cli.workflows.init.recognising import Recognised, recognise
 from salmon_cli.workflows.init.writing import SETTINGS, write_project
@@ -34,7 +35,8 @@ def init_from(folder: Path, paths: Sequence[Path], model_name: str | None, layou
     assert kind.model
     usual = model_class(kind.model(n_rivers), "salmon init")
     model = model_class(model_name, "--model") if model_name else usual
-    if model.about.family != usual.about.family:
+    lacks_returns = model is AgeStructured and kind.role != "returns"
+    if model.about.family != usual.about.family or lacks_returns:
         raise InputError(
             f"--model: {model.about.name} cannot fit {kind.title}, which {observed[0].label} "
             f"is. Leave it out to get {usual.about.name}."
