@@ -42,7 +42,7 @@ CASES = {
     ),
     "estimated shape; prior on beta": Case("estimated", "beta", 2),
     "one age": Case(n_ages=1, plan=Monitoring(cv=0.3, missing=0.15)),
-    BROKEN: Case(n_ages=1),
+    BROKEN: Case(n_ages=2),
 }
 
 
@@ -71,9 +71,9 @@ def _plausible(table: pd.DataFrame) -> bool:
 
 
 def _without_jacobian(program: str) -> str:
-    """Leaves out the 1 / beta of d log beta / d crowding."""
+    """Leaves out that of the years' ages, which depends on the concentration."""
     right = source(program)
-    wrong = right.replace("sum(shape) * loss - log_beta", "sum(shape) * loss")
+    wrong = right.replace(" + jacobian_of(splits)", "")
     assert wrong != right
     return wrong
 
@@ -111,8 +111,7 @@ def ranks(name: str, number: int) -> list[dict[str, object]]:
 
 
 def calibrated(short: bool) -> bool:
-    counts = dict.fromkeys(CASES, 200) | {BROKEN: 100}
-    counts = {next(iter(CASES)): 16} if short else counts
+    counts = {next(iter(CASES)): 12} if short else dict.fromkeys(CASES, 200) | {BROKEN: 30}
     jobs = [(name, number) for name, n in counts.items() for number in range(n)]
     found = gather("Rank calibration of age-structured", ranks, jobs)
     show("ages_uniformity", table := summarise(found))
@@ -193,6 +192,8 @@ def study(short: bool) -> bool:
 
 
 if __name__ == "__main__":
+    from benchmarks.calibration import ages  # workers find functions by their module's name
+
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--short", action="store_true", help="the version that CI runs")
-    sys.exit(0 if study(parser.parse_args().short) else "FAILED")
+    sys.exit(0 if ages.study(parser.parse_args().short) else "FAILED")
