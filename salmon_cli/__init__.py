@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from salmon_cli.api.brood import brood
     from salmon_cli.api.compare import Comparison, compare
     from salmon_cli.api.fit import fit, simulate, validate
+    from salmon_cli.api.plan import Plan, plan
     from salmon_cli.api.predict import predict
     from salmon_cli.api.project import Projection, project
     from salmon_cli.api.runs import Run, open_run
@@ -24,6 +25,7 @@ __all__ = [
     "Assessment",
     "Comparison",
     "InputError",
+    "Plan",
     "Projection",
     "Run",
     "SalmonError",
@@ -34,6 +36,7 @@ __all__ = [
     "compare",
     "fit",
     "open_run",
+    "plan",
     "predict",
     "project",
     "simulate",
@@ -42,12 +45,13 @@ __all__ = [
 # The module of api/ that has each name.
 _HOMES = {
     "advise": ["Advice", "advise"],
-    "project": ["Projection", "project"],
     "assess": ["Assessment", "assess"],
     "brood": ["brood"],
     "compare": ["Comparison", "compare"],
     "fit": ["fit", "simulate", "validate"],
+    "plan": ["Plan", "plan"],
     "predict": ["predict"],
+    "project": ["Projection", "project"],
     "runs": ["Run", "open_run"],
 }
 

@@ -44,9 +44,9 @@ def test_the_usual_headers(headers):
 @pytest.mark.parametrize(
     ("name", "rivers", "stock", "model"),
     [
-        ("chilkoot_brood", 1, "spawn", "ricker-independent"),
-        ("fraser_coho_brood", 5, "Spawners", "ricker-prevost"),
-        ("sockeye_brood_table", 47, "S", "ricker-prevost"),
+        ("chilkoot_brood", 1, "spawn", "stock-recruit"),
+        ("fraser_coho_brood", 5, "Spawners", "stock-recruit"),
+        ("sockeye_brood_table", 47, "S", "stock-recruit"),
     ],
 )
 def test_field_files(name, rivers, stock, model):

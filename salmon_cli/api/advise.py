@@ -8,21 +8,20 @@ from typing import Any, Literal
 import pandas as pd
 
 from salmon_cli.analysis.harvest.advice import Aim
-from salmon_cli.analysis.limits.gather import EggOptions
 from salmon_cli.analysis.limits.reference_points import LimitAt
 from salmon_cli.api.arguments import (
     LimitLike,
     TableLike,
+    as_egg_options,
     as_layout,
     as_limits,
-    as_run,
     as_series,
-    as_table,
+    as_sources,
     rerun,
 )
 from salmon_cli.api.runs import PathLike, Run
 from salmon_cli.config import Curve
-from salmon_cli.inputs.files.numbers import argument, positive_argument
+from salmon_cli.inputs.files.numbers import argument
 from salmon_cli.inputs.tables.eggs import Counted
 from salmon_cli.observer import Observer
 from salmon_cli.workflows.advise import TABLES, advise_rivers
@@ -78,17 +77,9 @@ def advise(
     arguments are those of `assess`.
     """
     call = rerun("advise", **locals())
-    given: Any = returns if isinstance(returns, list | tuple) else [returns]
-    sources = [as_run(s) if isinstance(s, Run) else as_table(s, "Each table") for s in given]
-    options = EggOptions(
-        names=[river] if isinstance(river, str) else list(river or []),
-        layout=as_layout(layout, columns),
-        counted=counted,
-        multiple=eggs_unit,
-        cv=None if cv is None else argument(cv, "cv"),
-        eggs_per_spawner=None
-        if eggs_per_spawner is None
-        else positive_argument(eggs_per_spawner, "eggs_per_spawner"),
+    sources = as_sources(returns)
+    options = as_egg_options(
+        river, as_layout(layout, columns), counted, eggs_unit, cv, eggs_per_spawner
     )
     described = as_layout(rivers_layout, name="rivers_layout")
     series = as_series(

@@ -8,13 +8,16 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from salmon_cli.analysis.limits.gather import EggOptions
 from salmon_cli.analysis.limits.reference_points import LimitAt
 from salmon_cli.analysis.limits.source import LimitOptions
 from salmon_cli.api.runs import PathLike, Run
 from salmon_cli.config import ConfigFile, Curve, Layout
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.config_file import config_from_dict
+from salmon_cli.inputs.files.numbers import argument, positive_argument
 from salmon_cli.inputs.files.opening import Source
+from salmon_cli.inputs.tables.eggs import Counted
 from salmon_cli.inputs.tables.own_series import SeriesOptions
 from salmon_cli.models import MODELS, load_config
 from salmon_cli.runs.run import StoredRun
@@ -43,6 +46,31 @@ def as_table(table: TableLike, name: str) -> Source:
 
 def as_run(run: Run | PathLike) -> StoredRun | Path:
     return run._stored if isinstance(run, Run) else _path(run, "run", "a Run")
+
+
+def as_sources(given: TableLike | Run | Sequence[TableLike | Run]) -> list[Source | StoredRun]:
+    several: Any = given if isinstance(given, list | tuple) else [given]
+    return [as_run(s) if isinstance(s, Run) else as_table(s, "Each table") for s in several]
+
+
+def as_egg_options(
+    river: str | Sequence[str] | None,
+    layout: Layout,
+    counted: Counted | None,
+    eggs_unit: str | None,
+    cv: float | None,
+    eggs_per_spawner: float | None,
+) -> EggOptions:
+    return EggOptions(
+        names=[river] if isinstance(river, str) else list(river or []),
+        layout=layout,
+        counted=counted,
+        multiple=eggs_unit,
+        cv=None if cv is None else argument(cv, "cv"),
+        eggs_per_spawner=None
+        if eggs_per_spawner is None
+        else positive_argument(eggs_per_spawner, "eggs_per_spawner"),
+    )
 
 
 def as_layout(

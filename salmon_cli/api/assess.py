@@ -7,22 +7,20 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from salmon_cli.analysis.limits.gather import EggOptions
 from salmon_cli.analysis.limits.grades import Grading
 from salmon_cli.analysis.limits.reference_points import LimitAt
 from salmon_cli.api.arguments import (
     LimitLike,
     TableLike,
+    as_egg_options,
     as_layout,
     as_limits,
-    as_run,
     as_series,
-    as_table,
+    as_sources,
     rerun,
 )
 from salmon_cli.api.runs import PathLike, Run
 from salmon_cli.config import Curve
-from salmon_cli.inputs.files.numbers import argument, positive_argument
 from salmon_cli.inputs.tables.eggs import Counted
 from salmon_cli.observer import Observer
 from salmon_cli.workflows.assess import grade_rivers
@@ -76,17 +74,9 @@ def assess(
     limits that are not fixed come from the bundled fit of the 13 index rivers.
     """
     call, observer = rerun("assess", **locals()), Observer()
-    given: Any = estimates if isinstance(estimates, list | tuple) else [estimates]
-    sources = [as_run(s) if isinstance(s, Run) else as_table(s, "Each table") for s in given]
-    eggs = EggOptions(
-        names=[river] if isinstance(river, str) else list(river or []),
-        layout=as_layout(layout, columns),
-        counted=counted,
-        multiple=eggs_unit,
-        cv=None if cv is None else argument(cv, "cv"),
-        eggs_per_spawner=None
-        if eggs_per_spawner is None
-        else positive_argument(eggs_per_spawner, "eggs_per_spawner"),
+    sources = as_sources(estimates)
+    eggs = as_egg_options(
+        river, as_layout(layout, columns), counted, eggs_unit, cv, eggs_per_spawner
     )
     described = as_layout(rivers_layout, name="rivers_layout")
     series = as_series(

@@ -18,6 +18,7 @@ from salmon_cli.cli import (
     compare,
     fit,
     init,
+    plan,
     predict,
     project,
     report,
@@ -36,15 +37,8 @@ app = typer.Typer(
 )
 for command in (
     *(init.init, validate.validate, brood.brood, fit.fit, check.check, report.report),
-    *(
-        predict.predict,
-        compare.compare,
-        assess.assess,
-        advise.advise,
-        project.project,
-        simulate.simulate,
-        setup.setup,
-    ),
+    *(predict.predict, compare.compare, assess.assess, advise.advise, project.project),
+    *(plan.plan, simulate.simulate, setup.setup),
 ):
     app.command()(command)
 

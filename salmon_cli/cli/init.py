@@ -24,10 +24,10 @@ def init(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="For stock and recruits: ricker-prevost, ricker-parent-rivot, ricker-scotland or "
-            "ricker-independent. For trap counts: cmr-hierarchical or cmr-independent by year, "
-            "cmr-stratified by week or day. By default "
-            "one that suits your tables, or ricker-prevost for the example.",
+            help="For stock and recruits: stock-recruit, age-structured, or a published model "
+            "(ricker-prevost, ricker-parent-rivot, ricker-scotland, ricker-independent). For trap "
+            "counts: cmr-hierarchical or cmr-independent by year, cmr-stratified by week or day. "
+            "By default one that suits your tables, or ricker-prevost for the example.",
         ),
     ] = None,
     column: options.Columns = None,

@@ -62,7 +62,7 @@ class CmdStan:
         try:
             target.parent.mkdir(parents=True, exist_ok=True)
             with (
-                observer.task(f"Compiling {program} (once; up to a minute)"),
+                observer.task(f"Compiling {program} (once; a minute or a few)"),
                 FileLock(target.parent / "lock"),
             ):
                 if not target.exists():  # another process may have built it meanwhile

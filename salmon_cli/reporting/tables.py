@@ -9,6 +9,7 @@ from salmon_cli.text import percent, rounded
 
 _DECIMALS = {"rhat": 3, "score": 2, "score_mcse": 2, "delta_null": 2, "delta_se": 2}
 _DECIMALS |= {"geweke_z": 2, "geweke_robust_z": 2, "lag1_autocorrelation": 2, "p": 2}
+_DECIMALS |= {"delta_best": 2}
 
 
 def marked(frame: pd.DataFrame, simulated: bool) -> pd.DataFrame:

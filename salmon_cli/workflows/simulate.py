@@ -18,7 +18,7 @@ def simulate_config(
 ) -> tuple[dict[str, pd.DataFrame], list[str]]:
     """Returns the tables, and the names of the files."""
     tables = model_class(file.config.model, file.path).simulate(file, stream(seed, "simulate"))
-    for name in ("observations", "truth"):
+    for name in tables.keys() & {"observations", "returns", "truth"}:
         tables[name][SIMULATED_COLUMN] = "yes"
     # The simulated counts have both optional columns, so nothing is left unaccounted for.
     file = file.with_(data=file.config.data.model_copy(update={"unaccounted": None}))

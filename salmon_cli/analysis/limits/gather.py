@@ -13,12 +13,10 @@ from salmon_cli.arrays import stream
 from salmon_cli.config import Layout
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.opening import Source
-from salmon_cli.inputs.tables.eggs import COLUMNS, LARGEST_CV, Counted, read_eggs
+from salmon_cli.inputs.tables.eggs import COLUMNS, LARGEST_CV, SCALES, Counted, read_eggs
 from salmon_cli.models.mark_recapture.fitted import YearlyRuns
 from salmon_cli.runs.run import StoredRun
 from salmon_cli.text import name_key
-
-_SCALES = {"eggs": 1.0, "thousands": 1e3, "millions": 1e6}
 
 
 @dataclass(frozen=True)
@@ -33,7 +31,7 @@ class EggOptions:
 
     def __post_init__(self) -> None:
         check_choice("counted", self.counted or "eggs", list(COLUMNS))
-        check_choice("eggs_unit", self.multiple or "eggs", list(_SCALES))
+        check_choice("eggs_unit", self.multiple or "eggs", list(SCALES))
         if self.cv and not 0 < self.cv <= LARGEST_CV:
             raise InputError(f"--cv is a fraction from 0 to {LARGEST_CV}: write 20% as 0.2.")
 
@@ -109,7 +107,7 @@ def _common_unit(parts: list[_Part], options: EggOptions) -> Counted:
 
 
 def _from_table(source: Source, name: str | None, options: EggOptions, grounds: Grounds) -> _Part:
-    scale = _SCALES.get(options.multiple or "")
+    scale = SCALES.get(options.multiple or "")
     table = read_eggs(source, options.layout, name, scale, options.cv, options.counted)
     for notice in table.notices:
         grounds.observer.notice(notice)
@@ -136,6 +134,8 @@ def _from_run(run: StoredRun, name: str | None, options: EggOptions, grounds: Gr
     # Shuffled, so that two runs with one seed are not paired draw by draw.
     order = stream(run.manifest.seed, "spawners", name_key(river)).permutation(len(spawners.flat))
     grounds.warnings += [f"{river}: {warning}" for warning in run.manifest.warnings]
+    if runs.note and runs.note not in run.manifest.warnings:
+        grounds.warnings.append(f"{river}: {runs.note}")
     rows = [
         (river, int(year), Eggs(np.maximum(draws.ravel()[order], 0), options.cv or 0))
         for year, draws in spawners.by_group()

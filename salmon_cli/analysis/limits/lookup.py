@@ -12,7 +12,7 @@ from salmon_cli.analysis.limits.reference_points import reference_points
 from salmon_cli.analysis.limits.source import LimitOptions
 from salmon_cli.arrays import Array
 from salmon_cli.errors import InputError, Problems
-from salmon_cli.inputs.tables.eggs import Counted
+from salmon_cli.inputs.tables.eggs import Counted, counted_in
 from salmon_cli.inputs.tables.rivers import positions
 from salmon_cli.inputs.tables.sites import Sites, known_sites
 from salmon_cli.observer import Observer
@@ -20,10 +20,6 @@ from salmon_cli.runs.run import StoredRun
 from salmon_cli.text import count, listing, name_key, suggestion
 
 FIXED_LIMIT_DRAWS = 40_000  # only the region's total needs draws when every limit is fixed
-_STOCK_UNITS: dict[str, Counted] = {
-    **dict.fromkeys(["egg", "eggs"], "eggs"),
-    **dict.fromkeys(["fish", "salmon", "spawner", "spawners", "adult", "adults"], "fish"),
-}
 
 
 @dataclass
@@ -150,7 +146,7 @@ def _fitted(names: list[str], counted: Counted, options: LimitOptions, grounds: 
 
 def _require_unit(run: StoredRun, counted: Counted) -> None:
     units = run.rivers.units
-    if (theirs := _STOCK_UNITS.get(name_key(units.counted or ""))) == counted:
+    if (theirs := counted_in(units.counted)) == counted:
         return
     if theirs is None:
         state = f"are in {units.size}" if units.counted else "have no stated unit"

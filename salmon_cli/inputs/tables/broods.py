@@ -107,7 +107,7 @@ def read_stock_recruit(file: ConfigFile, extras: Extras | None = None) -> StockR
     else:
         tables = _open_observations(sources, listed)
         columns = river_columns(sources, listed, tables)
-        cohorts = Cohorts.join([_observed(sources, table, columns, extras) for table in tables])
+        cohorts = Cohorts.join([observed_rows(sources, table, columns, extras) for table in tables])
     if not columns.rivers:
         sources.problems.raise_any()
     if extras is None:
@@ -145,7 +145,7 @@ def _open_observations(sources: Sources, listed: Table | None) -> list[Table]:
     return [] if sources.data.joint else [datasets.open_index_series(sources, listed.text("river"))]
 
 
-def _observed(
+def observed_rows(
     sources: Sources, table: Table, columns: RiverColumns, extras: Extras | None
 ) -> Cohorts:
     year = table.years() if table.has("year") else np.full(len(table.rows), np.nan)

@@ -62,7 +62,7 @@ def read_counts(file: ConfigFile) -> Counts:
     if len(table.rows) > limits.YEARS:
         raise InputError(f"{table.label} has more than the limit of {limits.YEARS:,} years.")
     year = table.years()
-    counts = {name: _fish(table, name) for name in REQUIRED + OPTIONAL if table.has(name)}
+    counts = {name: read_fish(table, name) for name in REQUIRED + OPTIONAL if table.has(name)}
     dated = np.isfinite(year)
     table.refuse(~dated, "year", "the year is missing. Fill it in, or delete the row.")
     for rows in repeats([y if np.isfinite(y) else None for y in year]):
@@ -91,7 +91,7 @@ def _years(year: Array, chosen: Array) -> str:
     return listing((f"{y:.0f}" for y in np.sort(year[chosen])), most=60)
 
 
-def _fish(table: Table, name: str) -> Array:
+def read_fish(table: Table, name: str) -> Array:
     values = table.numbers(name, summed=name == "removed")
     table.refuse(
         np.isfinite(values) & ((values < 0) | (values % 1 != 0) | (values > limits.FISH)),

@@ -13,7 +13,7 @@ from salmon_cli.inputs.tables.yearly.cohorts import Cohorts
 from salmon_cli.text import name_key, rounded
 
 PUBLISHED = 2003  # the index series has no years, but holds no cohort as late as this
-_FEWEST_EGGS = 0.05  # per m² in a usual year. Spawners are thousands of times fewer than eggs.
+FEWEST_EGGS = 0.05  # per m² in a usual year. Spawners are thousands of times fewer than eggs.
 _TO_EGGS = (
     "Give `eggs_per_spawner` under `data`: a number, or a column. It is the eggs per female times "
     "the share of females."
@@ -132,7 +132,7 @@ def _require_eggs(sources: Sources) -> None:
 
 def refuse_fish_as_eggs(sources: Sources, density: Array) -> None:
     """Where the config does not say what is counted, and eggs are only assumed."""
-    if (usual := float(np.median(density))) < _FEWEST_EGGS:
+    if (usual := float(np.median(density))) < FEWEST_EGGS:
         raise InputError(
             f"{sources.file.path}: your stocks are about {rounded(usual)} per m², which looks like "
             f"fish, and the index rivers count eggs. {_TO_EGGS} If they are eggs, write "

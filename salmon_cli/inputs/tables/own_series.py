@@ -14,8 +14,8 @@ from salmon_cli.inputs.files.numbers import positive_argument
 from salmon_cli.inputs.files.opening import Source
 from salmon_cli.inputs.files.table import Table, by_flag
 from salmon_cli.inputs.sources import Sources
-from salmon_cli.inputs.tables.broods import StockRecruit, _observed
-from salmon_cli.inputs.tables.index_rivers import _FEWEST_EGGS
+from salmon_cli.inputs.tables.broods import StockRecruit, observed_rows
+from salmon_cli.inputs.tables.index_rivers import FEWEST_EGGS
 from salmon_cli.inputs.tables.namesakes import SAME_RIVER
 from salmon_cli.inputs.tables.region import RiverContext, Rivers, Units
 from salmon_cli.inputs.tables.rivers import AREA, RiverColumns, name_single_river, positions
@@ -113,7 +113,7 @@ def with_series(
     columns = RiverColumns(
         sites.names, [(each, positions(each.text("river"), sites.names)) for each in tables]
     )
-    cohorts = _observed(sources, table, columns, extras)
+    cohorts = observed_rows(sources, table, columns, extras)
     sources.tables.pop("rivers", None)  # its warnings are among those of the sites
     table.problems.raise_any()
     _check_rivers(sites, np.unique(cohorts.river), table, options, context)
@@ -185,12 +185,12 @@ def _check_units(options: SeriesOptions, units: Units) -> None:
 def _refuse_other_unit(name: str, density: float, converted: bool) -> None:
     """Where nothing says what is counted. Spawners are thousands of times fewer than eggs."""
     start = f"{name}: the stocks are about {rounded(float(density))} per m², which looks like"
-    if density < _FEWEST_EGGS and not converted:
+    if density < FEWEST_EGGS and not converted:
         raise InputError(
             f"{start} fish, and the run counts eggs. {_TO_EGGS} If they are eggs, give "
             "--stock-unit eggs."
         )
-    if density >= _FEWEST_EGGS and converted:
+    if density >= FEWEST_EGGS and converted:
         raise InputError(
             f"{start} eggs, yet --eggs-per-spawner would multiply them. Say which they are, with "
             "--stock-unit eggs or --stock-unit fish, and check --units."

@@ -9,6 +9,7 @@ from salmon_cli.arrays import Array, Quantity
 @dataclass(frozen=True)
 class YearlyRuns:
     needs: ClassVar[str] = "a mark-recapture run"
+    note: ClassVar[str] = ""  # for whoever grades these spawners
 
     basis: dict[str, str]  # how far each year rests on its own counts
     spawners: Quantity

@@ -1,10 +1,9 @@
 """The kinds of table that `salmon init --from` knows. A new one is a `Kind` in KINDS."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 
-from salmon_cli.inputs.tables.cautions import RIVERS_PER_COEFFICIENT
 from salmon_cli.inputs.tables.rivers import AREA
 from salmon_cli.inputs.tables.traps.reader import MOST_DELAYS
 from salmon_cli.models.mark_recapture.stratified.model import TRAPS
@@ -26,14 +25,10 @@ class Kind:
     needed: Mapping[str, Column]
     optional: Mapping[str, Column]
     role: str = "observations"
-    model: Callable[[int], str] | None = None  # from the number of rivers
+    model: str | None = None
     questions: Mapping[str, str] = field(default_factory=dict)  # by the key of `data` that answers
     needs_ages: bool = False
     model_questions: Mapping[str, str] = field(default_factory=dict)  # by the model's own key
-
-
-def brood_model(n_rivers: int) -> str:
-    return "ricker-prevost" if n_rivers >= RIVERS_PER_COEFFICIENT else "ricker-independent"
 
 
 RIVER = Column(
@@ -63,7 +58,7 @@ BROODS = Kind(
         "recruits": Column("recruits, total recruits, recruit, recruitment, rec, recs, r"),
     },
     optional={"river": RIVER, "year": Column(f"{BROOD_YEAR.headers}, {YEAR.headers}"), **PLACE},
-    model=brood_model,
+    model="stock-recruit",
     questions=UNITS,
 )
 # Beside a calendar year, returns are that year's run. Only beside a brood year are they recruits.
@@ -99,7 +94,7 @@ RETURNS = [
         | _WITH_FISH
         | PLACE,
         role="returns",
-        model=brood_model,
+        model="stock-recruit",
         # Without ages, spawners and returns could as well be a brood table.
         needs_ages=pair == ("spawners", "returns"),
     )
@@ -118,7 +113,7 @@ TRAP_COUNTS = Kind(
         "removed": Column("removed", summed_prefix="removed_"),
         "released_unmarked": Column("released unmarked"),
     },
-    model=lambda _: "cmr-hierarchical",
+    model="cmr-hierarchical",
 )
 _RECAPTURED = ("recaptured marked", "m2", "marked recaptures", "recaptures", "recaptured", "recaps")
 TRAP_SEASONS = Kind(
@@ -145,7 +140,7 @@ TRAP_SEASONS = Kind(
         },
         "effort": Column("effort, sampfrac, share fished"),
     },
-    model=lambda _: "cmr-stratified",
+    model="cmr-stratified",
     model_questions={"traps": f"Write 1 if {TRAPS[1]}. Write 2 if {TRAPS[2]}."},
 )
 RIVERS = Kind("a list of rivers", needed={"river": RIVER}, optional=PLACE, role="rivers")

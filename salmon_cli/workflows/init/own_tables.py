@@ -33,7 +33,7 @@ def init_from(folder: Path, paths: Sequence[Path], model_name: str | None, layou
     observed = [table for table in tables if table.kind.model]
     kind, n_rivers = observed[0].kind, sum(len(table.rivers) for table in observed)
     assert kind.model
-    usual = model_class(kind.model(n_rivers), "salmon init")
+    usual = model_class(kind.model, "salmon init")
     model = model_class(model_name, "--model") if model_name else usual
     lacks_returns = model is AgeStructured and kind.role != "returns"
     if model.about.family != usual.about.family or lacks_returns:

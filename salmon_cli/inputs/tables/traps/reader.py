@@ -12,7 +12,7 @@ from salmon_cli.config import ConfigFile, Covariate
 from salmon_cli.inputs.files.dates import Order
 from salmon_cli.inputs.files.table import Table
 from salmon_cli.inputs.sources import Provenance, Sources
-from salmon_cli.inputs.tables.counts import _fish as read_fish
+from salmon_cli.inputs.tables.counts import read_fish
 from salmon_cli.inputs.tables.traps.periods import (
     Periods,
     period_length,

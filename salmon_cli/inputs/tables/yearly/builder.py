@@ -54,7 +54,7 @@ class _Broods:
     to_come: Array  # the part of that which lies beyond the table's last returns
 
 
-def _follow(river: RiverReturns, by_year: Array, by_class: Array) -> _Broods:
+def follow_cohorts(river: RiverReturns, by_year: Array, by_class: Array) -> _Broods:
     """A fish counts for `by_year` times `by_class`: its eggs, or 1."""
     usual = np.nanmean(river.class_shares, axis=0)
     shares = np.where(np.isnan(river.class_shares), usual, river.class_shares)
@@ -130,7 +130,7 @@ class _Builder:
     ) -> tuple[Cohorts, Array]:
         """The river's whole cohorts, and the table's row of each one's spawning year."""
         data, name = self.sources.data, self.columns.rivers[index]
-        broods = _follow(river, eggs[river.row], eggs_by_age(self.sources, river))
+        broods = follow_cohorts(river, eggs[river.row], eggs_by_age(self.sources, river))
         stock, short = broods.spawning.stock, broods.lacking > data.scale_up + 1e-12
         reason = np.select(
             [

@@ -7,7 +7,7 @@ from salmon_cli.config import ConfigFile
 from salmon_cli.errors import Problems
 from salmon_cli.inputs.tables.broods import StockRecruit
 from salmon_cli.inputs.tables.returns import Returns
-from salmon_cli.inputs.tables.yearly.builder import _follow
+from salmon_cli.inputs.tables.yearly.builder import follow_cohorts
 from salmon_cli.inputs.tables.yearly.series import RiverReturns
 from salmon_cli.models.stock_recruit.ages.series import COUNTED, Series
 from salmon_cli.text import count, listing
@@ -78,7 +78,7 @@ def _series(river: RiverReturns, where: str, problems: Problems) -> Series:
 def counted_cohorts(river: RiverReturns) -> tuple[Array, Array, Array]:
     """Year, stock and recruits of the built table, which the fit does not use. Where gaps leave
     too few finished cohorts, it has all those with any counted returns, scaled up."""
-    built = _follow(river, np.ones(len(river.year)), np.ones(len(river.classes)))
+    built = follow_cohorts(river, np.ones(len(river.year)), np.ones(len(river.classes)))
     shown = (river.spawners > 0) & (built.recruits > 0)
     if (finished := shown & (built.lacking == 0)).sum() >= FEWEST_COHORTS:
         shown = finished
