@@ -49,7 +49,7 @@ lint: $(INSTALLED)
 cmdstan: $(INSTALLED)
 	@$(BIN)/salmon setup || echo "Going on with the embedded engine."
 
-reproduce: $(INSTALLED)  ## hold all seven published fits against their references
+reproduce: $(INSTALLED)  ## hold every model against its references and published results
 	$(BIN)/python -m scripts.reproduce $(ARGS)
 
 benchmark: cmdstan  ## speed against JAGS, start-up times, and scaling

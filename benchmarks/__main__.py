@@ -2,12 +2,27 @@
 
 import argparse
 import shutil
+from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import commands, samplers, scaling
+import pandas as pd
+
+from benchmarks import advice, ages, commands, samplers, scaling, seasons, stock_recruit
 from salmon_cli.reporting.tables import aligned
 
-PARTS = {"samplers": samplers.run, "commands": commands.run, "scaling": scaling.run}
+AGAINST_JAGS: dict[str, Callable[[], pd.DataFrame]] = {
+    "samplers": samplers.run,
+    "stock-recruit": stock_recruit.speed,
+    "age-structured": ages.run,
+    "seasons": seasons.run,
+}
+PARTS = AGAINST_JAGS | {
+    "commands": commands.run,
+    "scaling": scaling.run,
+    "stock-recruit-scaling": stock_recruit.scaling,
+    "seasons-scaling": seasons.scaling,
+    "advice": advice.run,
+}
 OUT = Path("runs/benchmark")
 
 
@@ -15,7 +30,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
     chosen = parser.parse_args().only
-    if "samplers" in chosen and not shutil.which("jags"):
+    if AGAINST_JAGS.keys() & chosen and not shutil.which("jags"):
         raise SystemExit("JAGS is not installed. On Debian or Ubuntu: apt install jags")
     OUT.mkdir(parents=True, exist_ok=True)
     for name in chosen:

@@ -1,7 +1,7 @@
 """Effective draws per CPU second, for each published model in JAGS and on both engines."""
 
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -54,7 +54,7 @@ def distance(first: list[np.ndarray], second: list[np.ndarray]) -> tuple[float, 
 def against_jags(
     label: str,
     model: Model,
-    rivals: dict[str, Callable[[Posterior, int], Timed]],
+    rivals: Mapping[str, Callable[[Posterior, int], Timed]],
     target: int,
     seeds: Sequence[int] = SEEDS,
 ) -> dict[str, object]:

@@ -1,50 +1,34 @@
 """cmr-stratified against JAGS on two real seasons, and its time as a season grows."""
 
-import argparse
 import tempfile
-import time
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from benchmarks import jags
-from benchmarks.samplers import distance, series
+from benchmarks.samplers import SEEDS, Timed, against_jags, checked
 from salmon_cli.arrays import Posterior, Quantity, expit, stream
-from salmon_cli.diagnostics.mixing import ess, rank_normalise, split
 from salmon_cli.diagnostics.table import describe
 from salmon_cli.diagnostics.verdict import judge
-from salmon_cli.engines import Embedded, choose_engine
-from salmon_cli.engines.base import Engine
+from salmon_cli.engines import Embedded
 from salmon_cli.inputs.config_file import dump_config
 from salmon_cli.models import load_config, load_model
 from salmon_cli.models.mark_recapture.stratified.model import CmrStratified
 from salmon_cli.models.mark_recapture.stratified.program import SeasonProgram
-from salmon_cli.observer import Observer
-from salmon_cli.reporting.tables import aligned
 from salmon_cli.runs.sampling import job_for, settings_for
 from salmon_cli.workflows.simulate import simulate_config
 from scripts.reproduce_seasons import SEASONS, real_season
 
 TARGET = 10
-SEEDS = (1, 2, 3)
 JAGS_DRAWS = {"trinity_weeks": 10_000, "conne_days": 4_000}
 SIZES = [(50, 5), (100, 5), (100, 10), (200, 10)]  # periods, and columns of recaptures
 
 
-def timed(model: CmrStratified, engine: Engine, seed: int) -> tuple[Posterior, float]:
-    """The time includes the rough estimates before Stan, and the drawing of fish after it."""
-    (part,), started = model.parts(), time.process_time()
-    job = job_for(part, replace(settings_for(model), seed=seed), cores=1)
-    before = time.process_time() - started
-    sample, started = engine.sample(job, None), time.process_time()
-    posterior = part.posterior(sample.values, stream(seed, "posterior"))
-    return posterior, before + sample.cpu_seconds + time.process_time() - started
-
-
-def in_jags(part: SeasonProgram, sheared: bool, seed: int, n_draws: int) -> tuple[Posterior, float]:
+def in_jags(part: SeasonProgram, sheared: bool, n_draws: int, _: Posterior, seed: int) -> Timed:
     """JAGS is not charged for drawing the uncaught fish, as salmon is."""
     season, trials, stan = part.season, part.season.trials, part.stan_data()
     counted, recaptured = np.flatnonzero(season.effort), season.recaptured[trials]
@@ -75,32 +59,15 @@ def in_jags(part: SeasonProgram, sheared: bool, seed: int, n_draws: int) -> tupl
     return part.posterior(raw, stream(seed, "posterior")), seconds
 
 
-def against_jags(name: str, folder: Path, seeds: Sequence[int]) -> dict[str, object]:
+def measure(name: str, folder: Path, seeds: Sequence[int]) -> dict[str, object]:
     model = load_model(real_season(name, folder))
     assert isinstance(model, CmrStratified)
     (part,) = model.parts()
-    engines = [choose_engine(each, model.program, Observer()) for each in ("cmdstan", "embedded")]
-    rates: dict[str, list[float]] = {}
-    draws: dict[str, list[np.ndarray]] = {}
-    for seed in seeds:  # interleaved, so that a slow spell of the machine hits all sides
-        runs = {engine.name: timed(model, engine, seed) for engine in engines}
-        for label, sheared in (("JAGS", False), ("JAGS, sheared", True)):
-            runs[label] = in_jags(part, sheared, seed, JAGS_DRAWS[name])
-        for label, (posterior, seconds) in runs.items():
-            x = series(posterior)
-            rates.setdefault(label, []).append(np.nanmin(ess(rank_normalise(split(x)))) / seconds)
-            draws.setdefault(label, []).append(x.astype("float32"))
-    rate = {label: float(np.median(values)) for label, values in rates.items()}
-    with np.errstate(invalid="ignore", divide="ignore"):  # a count may be the same in most draws
-        compared = [distance(draws[engine.name], draws["JAGS, sheared"]) for engine in engines]
-    ratio = max(rate[e.name] for e in engines) / max(rate["JAGS"], rate["JAGS, sheared"])
-    return {
-        "season": name,
-        **{label: round(value, 1) for label, value in rate.items()},
-        "faster engine / faster JAGS": round(ratio, 1),
-        "target": f"{TARGET}: {'met' if ratio >= TARGET else 'MISSED'}",
-        "same posterior": not any(differ for _, differ in compared),
+    rivals = {
+        label: partial(in_jags, part, sheared, JAGS_DRAWS[name])
+        for label, sheared in (("JAGS", False), ("JAGS, sheared", True))
     }
+    return against_jags(name, model, rivals, TARGET, seeds)
 
 
 def at_size(periods: int, delays: int, folder: Path) -> dict[str, object]:
@@ -133,16 +100,5 @@ def scaling() -> pd.DataFrame:
 
 
 def run(seeds: Sequence[int] = SEEDS) -> pd.DataFrame:
-    """Effective draws per CPU second, of the slowest quantity. It prints the scaling too."""
-    print(f"\nSimulated seasons of growing size\n{aligned(scaling())}\n", flush=True)
     with tempfile.TemporaryDirectory() as folder:
-        table = pd.DataFrame(against_jags(name, Path(folder), seeds) for name in SEASONS)
-    if not table["same posterior"].all():
-        raise SystemExit(f"{table.to_string()}\nJAGS and salmon reach different posteriors.")
-    return table
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=SEEDS)
-    print(aligned(run(parser.parse_args().seeds)))
+        return checked(measure(name, Path(folder), seeds) for name in SEASONS)

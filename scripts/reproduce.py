@@ -12,7 +12,7 @@ from salmon_cli.models import load_config
 from salmon_cli.reporting.tables import aligned
 from salmon_cli.workflows.fit import fit_config, with_sampler
 from salmon_cli.workflows.report import redraw
-from scripts import ROOT
+from scripts import ROOT, reproduce_ages, reproduce_general, reproduce_seasons
 from scripts.reference import FOLDER, TOLERANCE, compare
 
 CONFIGS = [
@@ -66,28 +66,38 @@ def check(run: Run, name: str) -> dict[str, object]:
     }
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[1])
-    parser.add_argument("--engine", default="embedded", help="by default the faster one")
-    parser.add_argument("--out", type=Path, default=ROOT / "runs" / "reproduce")
-    options, console, results = parser.parse_args(), Console(), []
-    for seed in options.seeds:
+def published(seeds: list[int], engine: str, out: Path) -> bool:
+    console, results = Console(), []
+    for seed in seeds:
         for name in CONFIGS:
             file = load_config(ROOT / "configs" / f"{name}.yaml")
-            file = with_sampler(file, seed=seed, engine=options.engine, draws=DRAWS[name])
-            plots = seed == options.seeds[-1] and name not in OVERLAYS
-            results.append(check(Run(fit_config(file, options.out / name, console, plots)), name))
+            file = with_sampler(file, seed=seed, engine=engine, draws=DRAWS[name])
+            plots = seed == seeds[-1] and name not in OVERLAYS
+            results.append(check(Run(fit_config(file, out / name, console, plots)), name))
     for name, other in OVERLAYS.items():
-        redraw(options.out / name, options.out / other, console)
+        redraw(out / name, out / other, console)
     summary = pd.DataFrame(results)
     print(f"\nLargest gaps, in widths of the 80% interval (limit {TOLERANCE}):\n{aligned(summary)}")
-    print(f"The figures are in each run's report.html, under {options.out}.")
-    sys.exit(
-        0
-        if summary.converged.all() and summary.matches.all()
-        else "A fit failed or does not match."
-    )
+    print(f"The figures are in each run's report.html, under {out}.")
+    return bool(summary.converged.all() and summary.matches.all())
+
+
+def main() -> None:
+    parts = {
+        "published": lambda: published(options.seeds, options.engine, options.out),
+        "stock-recruit": reproduce_general.run,
+        "age-structured": reproduce_ages.run,
+        "seasons": reproduce_seasons.run,
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
+    paper = parser.add_argument_group("for the published models")
+    paper.add_argument("--seeds", type=int, nargs="+", default=[1])
+    paper.add_argument("--engine", default="embedded", help="by default the faster one")
+    paper.add_argument("--out", type=Path, default=ROOT / "runs" / "reproduce")
+    options = parser.parse_args()
+    failed = [name for name in options.only if not parts[name]()]
+    sys.exit(f"A fit failed or does not match: {', '.join(failed)}" if failed else 0)
 
 
 if __name__ == "__main__":

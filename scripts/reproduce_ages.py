@@ -1,7 +1,6 @@
 """Holds `age-structured` against two reference fits, and against the Smsy published for Speel."""
 
 import os
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -98,7 +97,3 @@ def run(seed: int = 1) -> bool:
     table = pd.DataFrame(rows)
     print(f"\n{aligned(table)}")
     return bool(table.converged.all() and table.matches.all())
-
-
-if __name__ == "__main__":
-    sys.exit(0 if run() else "A fit failed or does not match.")

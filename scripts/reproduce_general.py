@@ -102,7 +102,3 @@ def run() -> bool:
         summary, agency = pd.DataFrame(rows), chilkoot(folder)
     print(f"\n{aligned(summary)}\n\nChilkoot, under flat priors:\n{aligned(agency)}")
     return bool(summary.converged.all() and summary.ok.all() and agency.ok.all())
-
-
-if __name__ == "__main__":
-    raise SystemExit(not run())

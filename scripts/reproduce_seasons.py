@@ -1,7 +1,6 @@
 """Fits the two seasons of BTSPAS's vignettes, and fails unless their totals are matched."""
 
 import os
-import sys
 from pathlib import Path
 
 import pandas as pd
@@ -62,7 +61,3 @@ def run(out: Path = OUT, plots: bool = True) -> bool:
     table = pd.DataFrame(rows)
     print(f"\nUnmarked totals: medians and 95% intervals (limit {TOLERANCE:.0%})\n{aligned(table)}")
     return bool(table.converged.all() and table.matches.all())
-
-
-if __name__ == "__main__":
-    sys.exit(0 if run() else "A season is missing, failed its checks or does not match.")

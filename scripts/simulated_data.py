@@ -64,14 +64,15 @@ def main() -> None:
     catches.to_csv(data / "simulated_scotland/catches.csv", index=False, lineterminator="\n")
     own_river(seed=1).to_csv(data / "simulated_own_river.csv", index=False, lineterminator="\n")
     targets = {
-        "simulated": "simulated_series.csv",
-        "scotland": "simulated_scotland/observations.csv",
+        "simulated": ("observations.csv", "simulated_series.csv"),
+        "scotland": ("observations.csv", "simulated_scotland/observations.csv"),
+        "simulated_returns": ("returns.csv", "simulated_returns.csv"),
     }
-    for config, target in targets.items():
+    for config, (table, target) in targets.items():
         with tempfile.TemporaryDirectory() as scratch:
             out = Path(scratch) / "out"
             simulate_config(load_config(ROOT / "configs" / f"{config}.yaml"), out, seed=1)
-            shutil.copy(out / "observations.csv", data / target)
+            shutil.copy(out / table, data / target)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,16 @@ import re
 import sys
 from functools import partial
 
-from benchmarks.calibration import alarms, coverage, rank_plots, sbc, stock_recruit
+from benchmarks.calibration import (
+    ages,
+    alarms,
+    coverage,
+    planning,
+    rank_plots,
+    sbc,
+    seasons,
+    stock_recruit,
+)
 from benchmarks.calibration.running import OUT, gather, show
 from scripts.reproduce import CONFIGS
 
@@ -41,6 +50,10 @@ def main() -> None:
         "verdicts": verdicts,
         "stock-recruit-ranks": stock_recruit.study,
         "stock-recruit-intervals": partial(coverage.study, coverage.GENERAL),
+        "age-structured": ages.study,
+        "seasons": seasons.study,
+        "updates": planning.updates,
+        "plans": planning.plans,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--short", action="store_true", help="the version that CI runs")

@@ -1,7 +1,5 @@
 """`age-structured` on simulated rivers: rank calibration, and a contest with the built table."""
 
-import argparse
-import sys
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -189,11 +187,3 @@ def compared(short: bool) -> bool:
 
 def study(short: bool) -> bool:
     return all([calibrated(short), compared(short)])
-
-
-if __name__ == "__main__":
-    from benchmarks.calibration import ages  # workers find functions by their module's name
-
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--short", action="store_true", help="the version that CI runs")
-    sys.exit(0 if ages.study(parser.parse_args().short) else "FAILED")

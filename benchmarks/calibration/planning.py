@@ -1,10 +1,5 @@
-"""The update and the plan, each against the fits that it stands in for.
+"""The update and the plan, each against the fits that it stands in for."""
 
-python -m benchmarks.calibration.planning [--short] [--only updates plans]
-"""
-
-import argparse
-import sys
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -193,20 +188,3 @@ def plans(short: bool) -> bool:
     error = np.hypot(table.plan_mcse, table.refits_mcse)
     agree = (table.plan - table.refits).abs() <= 3 * error
     return bool((agree & (error < LARGEST_ERROR)).all())
-
-
-def study(short: bool) -> bool:
-    return all([updates(short), plans(short)])
-
-
-if __name__ == "__main__":
-    parts = {part.__name__: part for part in (updates, plans)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--short", action="store_true", help="the version that CI runs")
-    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
-    chosen = parser.parse_args()
-    # Workers find the replicates by this module's own name.
-    from benchmarks.calibration import planning
-
-    failed = [name for name in chosen.only if not getattr(planning, name)(chosen.short)]
-    sys.exit(f"FAILED: {', '.join(failed)}" if failed else 0)

@@ -1,7 +1,5 @@
 """cmr-stratified: rank calibration, and coverage in seasons that are not the model's own."""
 
-import argparse
-import sys
 import tempfile
 from contextlib import nullcontext
 from pathlib import Path
@@ -110,11 +108,3 @@ def coverage_study(replicates: int) -> bool:
 def study(short: bool) -> bool:
     calibrated = rank_study(12, 0) if short else rank_study(400, 40)
     return coverage_study(3 if short else 100) and calibrated
-
-
-if __name__ == "__main__":
-    from benchmarks.calibration import seasons  # workers find a function by its module's name
-
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--short", action="store_true")
-    sys.exit(0 if seasons.study(parser.parse_args().short) else "cmr-stratified is not calibrated.")
