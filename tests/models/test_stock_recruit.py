@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import salmon_cli
+from salmon_cli.text import rounded
 from tests.helpers import QUICK, loaded, project, real, refusal, salmon, series
 
 pytestmark = pytest.mark.filterwarnings("ignore::salmon_cli.SalmonWarning")
@@ -108,8 +109,12 @@ def test_a_river_below_replacement_is_graded_against_s_half_max():
     table = series(1, 25, sigma=0.2).drop(columns="wetted_area_m2")
     table["recruits"] = table.stock * np.exp(-0.6 - 0.2 * table.stock / table.stock.mean())
     table["recruits"] *= np.random.default_rng(0).lognormal(0, 0.2, 25)
-    said = salmon("fit", general(table, data={"stock_unit": "fish"}), "--no-plots").err
+    fit = salmon("fit", general(table, data={"stock_unit": "fish", "units": "total"}), "--no-plots")
+    said = fit.err
     points = salmon_cli.open_run("runs/config").reference_points.set_index("quantity")
+    points = points[points.source == "monitored"]
+    limit = rounded(points.q50["conservation_limit"])
+    assert f"The conservation limit of the river is {limit} fish" in fit.out
     assert "cannot describe" not in said and points.probability_below_replacement["s_star"] > 0.95
     assert points.q90["s_star"] == 0 < points.q10["conservation_limit"]
     Path("counts.csv").write_text(f"year,spawners\n2020,{points.q10['s_half_max']}\n")

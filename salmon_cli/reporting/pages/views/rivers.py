@@ -99,10 +99,9 @@ class RiversView(MainView):
             else f"The stock that gives the maximum sustainable yield (s_star, or Smsy) on "
             f"{low.group} is {amount(low, size)}."
         ]
-        total = points[
-            (points.source == "total")
-            & (points.quantity == (LIMIT if units.basis == "density" else "s_star"))
-        ]
+        total = points[points.source == "total"]
+        is_s_star = units.basis != "density" and LIMIT not in set(total.quantity)
+        total = total[total.quantity == ("s_star" if is_s_star else LIMIT)]
         for row in total.to_dict("records"):
             whole = (
                 f"the {row['group']}"
