@@ -6,6 +6,7 @@ import typer
 
 from salmon_cli.cli import groups, options, yearly
 from salmon_cli.cli.console import Console
+from salmon_cli.cli.limits import Limits
 
 _SHOWN = ["river", "year", "catch", "harvest_rate", "probability"]
 _SHOWN += ["forecast_q10", "forecast_q50", "forecast_q90", "limit_q50", "note"]
@@ -32,7 +33,7 @@ def advise(
     probability: Annotated[
         float, typer.Option(metavar="P", help="With which the catch must leave the limit met.")
     ] = 0.75,
-    limits: groups.Limits,
+    limits: Limits,
     window: Annotated[
         int, typer.Option(metavar="N", help="The years that a forecast averages over.")
     ] = 5,

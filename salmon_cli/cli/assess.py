@@ -6,6 +6,7 @@ import typer
 
 from salmon_cli.cli import groups, options, yearly
 from salmon_cli.cli.console import Console
+from salmon_cli.cli.limits import Limits
 
 
 class By(StrEnum):
@@ -25,7 +26,7 @@ def assess(
         ),
     ],
     *,
-    limits: groups.Limits,
+    limits: Limits,
     eggs: yearly.Estimates,
     window: Annotated[
         int,

@@ -5,6 +5,7 @@ import typer
 
 from salmon_cli.cli import groups, options
 from salmon_cli.cli.console import Console
+from salmon_cli.cli.limits import ListedLimits
 
 
 @groups.with_groups
@@ -27,7 +28,7 @@ def plan(
     stock_sdlog: Annotated[
         str, typer.Option(metavar="X", help="How much stocks vary: the sd of their logarithms.")
     ] = "0.6",
-    limits: groups.ListedLimits,
+    limits: ListedLimits,
     seed: Annotated[
         int | None,
         typer.Option(min=0, max=2**31 - 1, metavar="N", help="The random seed, if not the run's."),

@@ -5,6 +5,7 @@ import typer
 
 from salmon_cli.cli import groups, options
 from salmon_cli.cli.console import Console
+from salmon_cli.cli.limits import ListedLimits
 
 
 def name_bare_plot(args: list[str]) -> list[str]:
@@ -31,7 +32,7 @@ def predict(
         str | None,
         typer.Option(metavar="M2", help="Its wetted area in m², to get the limit in eggs."),
     ] = None,
-    limits: groups.ListedLimits,
+    limits: ListedLimits,
     quantiles: Annotated[
         list[str] | None, typer.Option(metavar="LIST", help="Such as 0.05,0.5,0.95 or 5,50,95.")
     ] = None,

@@ -6,6 +6,8 @@ import typer
 
 from salmon_cli.cli import groups, options, yearly
 from salmon_cli.cli.console import Console
+from salmon_cli.cli.layouts import YearlyLayout
+from salmon_cli.cli.limits import LimitAt
 
 _YEARLY = ["river", "productivity", "rule", "year", "probability", "probability_below_floor"]
 _YEARLY += ["closed", "catch_q50", "spawners_q10", "spawners_q50", "spawners_q90"]
@@ -61,12 +63,12 @@ def project(
         _option("[RIVER=]N", "A fixed limit, in the run's eggs or fish. Repeatable."),
     ] = None,
     limit_at: Annotated[
-        groups.LimitAt, typer.Option(help="The reference point that sets the conservation limit.")
-    ] = groups.LimitAt.s_star,
+        LimitAt, typer.Option(help="The reference point that sets the conservation limit.")
+    ] = LimitAt.s_star,
     curve: options.CurveOption = None,
     force: options.Force = False,
     any_ratio: yearly.AnyRatio = False,
-    layout: groups.YearlyLayout,
+    layout: YearlyLayout,
     seed: options.Seed = None,
     by: Annotated[
         By, typer.Option(help="Print a row per river and rule, or per year too.")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from salmon_cli.cli import groups
+from salmon_cli.cli.layouts import YearlyLayout
 
 if TYPE_CHECKING:
     from salmon_cli.analysis.limits.gather import EggOptions
@@ -67,7 +68,7 @@ def _estimates(
         ),
     ] = None,
     eggs_per_spawner: EggsPerSpawner = None,
-    layout: groups.YearlyLayout,
+    layout: YearlyLayout,
 ) -> "EggOptions":
     from salmon_cli.analysis.limits.gather import EggOptions
     from salmon_cli.inputs.files.numbers import argument, positive_argument

@@ -13,7 +13,8 @@ from salmon_cli.arrays import QUANTILES
 from salmon_cli.config import Layout
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.numbers import measured_argument
-from salmon_cli.inputs.tables.sites import Sites, known_sites, sites_from_arguments
+from salmon_cli.inputs.tables.sites import Sites, known_sites
+from salmon_cli.inputs.tables.sites.described import sites_from_arguments
 from salmon_cli.models.stock_recruit.fitted import FittedRivers
 from salmon_cli.models.stock_recruit.general.history import OverTime
 from salmon_cli.observer import Observer

@@ -14,7 +14,8 @@ from salmon_cli.config import Curve, Layout
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.opening import Source
 from salmon_cli.inputs.tables.own_series import SeriesOptions
-from salmon_cli.inputs.tables.sites import Sites, sites_from_file
+from salmon_cli.inputs.tables.sites import Sites
+from salmon_cli.inputs.tables.sites.listed import sites_from_file
 from salmon_cli.observer import Observer
 from salmon_cli.runs.run import BUNDLED, StoredRun, open_or_default
 from salmon_cli.text import name_key

@@ -12,7 +12,8 @@ from salmon_cli.inputs.tables.broods import StockRecruit
 from salmon_cli.inputs.tables.cautions import cautions
 from salmon_cli.inputs.tables.own_series import SeriesOptions, with_series
 from salmon_cli.inputs.tables.rivers import positions
-from salmon_cli.inputs.tables.sites import Sites, sites_of_series
+from salmon_cli.inputs.tables.sites import Sites
+from salmon_cli.inputs.tables.sites.listed import sites_of_series
 from salmon_cli.models.stock_recruit.curve import Curves
 from salmon_cli.models.stock_recruit.general.history import OverTime
 from salmon_cli.models.stock_recruit.general.model import StockLevel, StockRecruitModel

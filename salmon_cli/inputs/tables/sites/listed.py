@@ -1,19 +1,17 @@
-"""The rivers to predict for: from the command line, from a table, or from the run itself."""
+"""Rivers to predict for, from a table of rivers or of their years."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from salmon_cli.arrays import Array
 from salmon_cli.config import Layout
 from salmon_cli.errors import InputError, Problems
-from salmon_cli.inputs.covariates.derived import Catches, Columns
-from salmon_cli.inputs.files.numbers import argument, measured_argument, positive_argument
 from salmon_cli.inputs.files.opening import Source
 from salmon_cli.inputs.files.table import Table, by_flag
 from salmon_cli.inputs.sources import is_simulated
-from salmon_cli.inputs.tables.broods import RiverContext, StockRecruit
+from salmon_cli.inputs.tables.broods import RiverContext
 from salmon_cli.inputs.tables.catches import read_catches
 from salmon_cli.inputs.tables.namesakes import SAME_RIVER, Measure, identify, settled
 from salmon_cli.inputs.tables.rivers import (
@@ -24,150 +22,15 @@ from salmon_cli.inputs.tables.rivers import (
     repeats,
     river_names,
 )
+from salmon_cli.inputs.tables.sites import Sites, covariates_in, known_sites, needs
 from salmon_cli.text import (
-    column_key,
     count,
-    listed_twice,
     listing,
     name_key,
-    suggestion,
     unaccented,
 )
 
 EXISTING_LIMIT = "existing_limit"
-
-
-@dataclass(frozen=True)
-class Sites:
-    names: list[str]
-    covariates: Array  # a column for each of the design's terms; NaN where not known
-    areas: Array
-    monitored: Array  # index among the run's monitored rivers, or -1
-    existing_limits: Array | None = None
-    alternatives: bool = False  # several versions of one river, not the parts of a region
-    simulated: bool = False
-    warnings: list[str] = field(default_factory=list)
-    notices: list[str] = field(default_factory=list)
-    repeated: list[str] = field(default_factory=list)  # names that several rows of the file have
-    table: Table | None = None  # the file of rivers, for further columns
-    series: StockRecruit | None = None  # years that the run has not seen, of these or other rivers
-    borrowed: list[str] = field(default_factory=list)  # index rivers: no part of the region
-
-
-def known_sites(context: RiverContext, monitored: Sequence[str]) -> Sites:
-    """Every river of the run's own tables."""
-    covariates = np.array(context.covariates, float).reshape(len(context.names), -1)
-    areas = np.array(context.areas, float)
-    index = positions(context.names, monitored)
-    return Sites(context.names, covariates, areas, index, borrowed=context.borrowed)
-
-
-class _Arguments:
-    """Covariates given one by one, in the shape of a table."""
-
-    def __init__(self, rivers: list[str], values: dict[str, list[str | float]]) -> None:
-        self.rivers, self.values = rivers, {column_key(k): v for k, v in values.items()}
-        self.unused = set(self.values)
-
-    def has(self, name: str) -> bool:
-        return column_key(name) in self.values
-
-    def text(self, name: str) -> list[str]:
-        return [name_key(str(value)) for value in self._use(name)]
-
-    def _use(self, name: str) -> list[str | float]:
-        self.unused.discard(column_key(name))
-        return self.values[column_key(name)]
-
-    def numbers(self, name: str) -> Array:
-        latitude = column_key(name) == "latitude"
-        return np.array([measured_argument(value, name, latitude) for value in self._use(name)])
-
-    def refuse(self, bad: Array, name: str, why: str) -> None:
-        if bad.any():
-            raise InputError(f"--covariate {name}: {why}")
-
-
-def _covariates(context: RiverContext, table: Columns, catches: Catches | None) -> dict[str, Array]:
-    """Those that the table has. A derived one comes from its ingredients if they are there."""
-    found = {}
-    for name in context.design.names:
-        recipe = context.recipes.get(name)
-        if recipe and recipe.can_apply(table, catches):
-            found[name] = recipe.apply(table, catches)
-            if table.has(name):
-                found[name] = np.where(np.isnan(found[name]), table.numbers(name), found[name])
-        elif table.has(name):
-            found[name] = table.numbers(name)
-    return found
-
-
-def _needs(context: RiverContext, name: str) -> str:
-    recipe = context.recipes.get(name)
-    if recipe is None:
-        return f"'{name}'"
-    return (
-        f"'{name}' (or {'--catches' if recipe.percentile is not None else listing(recipe.columns)})"
-    )
-
-
-def sites_from_arguments(
-    context: RiverContext,
-    latitudes: Sequence[str | float],
-    covariates: Mapping[str, str | float],
-    area: str | float | None,
-) -> Sites:
-    degrees = list(dict.fromkeys(argument(value, "--lat", latitude=True) for value in latitudes))
-    if degrees and "latitude" in map(column_key, covariates):
-        raise InputError("The latitude is given by both --lat and --covariate. Keep one.")
-    if complaint := listed_twice(covariates):
-        raise InputError(f"--covariate: {complaint}.")
-    others = [f"{name}={value}" for name, value in covariates.items()]
-    if degrees and not others:
-        names = [f"{value:.10g}" for value in degrees]
-    else:
-        each = [[f"latitude={value:.10g}", *others] for value in degrees] or [others]
-        names = [", ".join(parts) or "new river" for parts in each]
-    values: dict[str, list[str | float]] = {n: [v] * len(names) for n, v in covariates.items()}
-    given = _Arguments(names, values | ({"latitude": list(degrees)} if degrees else {}))
-    found, wanted = _covariates(context, given, None), context.design.names
-    problems, warnings = Problems(), []
-    for name in wanted:
-        if name not in found:
-            flag = (
-                "--lat DEGREES" if column_key(name) == "latitude" else f"--covariate {name}=VALUE"
-            )
-            problems.add(
-                f"This run needs {_needs(context, name)}. Give it with {flag}, or give --rivers "
-                "FILE."
-            )
-    for name in sorted(given.unused):
-        if name == "latitude" and degrees:
-            warnings.append("This run does not use latitude, so --lat has no effect on the result.")
-        else:
-            problems.add(
-                f"This run has no use for the covariate '{name}'.{suggestion(name, wanted)} "
-                f"Its covariates are: {listing(wanted) or 'none'}."
-            )
-    problems.raise_any()
-    for term in context.design.terms:
-        given.refuse(
-            term.log & (found[term.name] <= 0), term.name, "it is logged, so it must be above zero."
-        )
-    if area is not None:
-        _require_density(context, "--area")
-    size = np.nan if area is None else positive_argument(area, "--area")
-    matrix = np.array([found[name] for name in wanted]).reshape(len(wanted), len(names)).T
-    everyone = np.ones(len(names), int)
-    return Sites(names, matrix, size * everyone, -everyone, alternatives=True, warnings=warnings)
-
-
-def _require_density(context: RiverContext, what: str) -> None:
-    if context.units.basis != "density":
-        raise InputError(
-            f"{what}: this run's stocks are not known to be per m², so they cannot be multiplied "
-            "by an area. Leave the area out, or fit with `units: density` or with areas."
-        )
 
 
 def sites_from_file(
@@ -209,7 +72,7 @@ def sites_from_file(
         catches = read_catches(yearly, names, others_allowed=True)
         warnings += yearly.warnings + yearly.left_out_warnings()
         notices += yearly.notices
-    found, areas = _covariates(context, columns, catches), columns.areas()
+    found, areas = covariates_in(context, columns, catches), columns.areas()
     stated = _stated(context, found, len(names))
 
     own = known_sites(context, monitored)
@@ -217,7 +80,7 @@ def sites_from_file(
     index = _among_the_runs(table, sought, stated, areas, own, context)
     for name in wanted:
         if name not in found and (index < 0).all():
-            problems.add(f"{table.no_column(name)} This run needs {_needs(context, name)}.")
+            problems.add(f"{table.no_column(name)} This run needs {needs(context, name)}.")
     limits = table.numbers(EXISTING_LIMIT) if table.has(EXISTING_LIMIT) else None
     if limits is not None:
         table.refuse(limits <= 0, EXISTING_LIMIT, "a limit must be above zero. Correct it.")
@@ -255,7 +118,7 @@ def sites_of_series(
     river = positions(rows, names)
     columns = RiverColumns(names, [(table, river)])
     stated, areas = (
-        _stated(context, _covariates(context, columns, None), len(names)),
+        _stated(context, covariates_in(context, columns, None), len(names)),
         columns.areas(),
     )
     if given:
