@@ -11,6 +11,7 @@ from scripts import ROOT
 from scripts.exact import Cdf, independent_rivers
 
 FOLDER = ROOT / "tests" / "reference"
+MOST_ERRORS = 4.2  # a level of 0.02 over 700 tests
 TOLERANCE = 0.12  # in widths of the 80% interval
 LOGGED = ("s_star", "r_star", "s_new", "r_new", "returns", "returns_new")
 S_PRIORS = {"independent_uniform": np.ones_like, "independent_gamma": lambda s: np.exp(-s / 40)}
@@ -60,7 +61,7 @@ def compare(run: Run, name: str) -> pd.DataFrame:
 
 def within_monte_carlo_error(run: Run, name: str, derived: bool = True) -> pd.DataFrame:
     """For a reference that states its `ess`: is the share of our draws below each of its
-    quantiles right, within the errors of both sides? 4.2 is a level of 0.02 over 700 tests."""
+    quantiles right, within the errors of both sides?"""
     stored, rows = StoredRun.open(run.path), []
     reference = pd.read_csv(FOLDER / f"{name}.csv", dtype={"group": str}).fillna("")
     if not derived:  # a bundled fit leaves out what follows from its other draws
@@ -73,9 +74,11 @@ def within_monte_carlo_error(run: Run, name: str, derived: bool = True) -> pd.Da
             # A quantile of 0 lies within the mass of the draws below replacement.
             share = np.clip(p, (draws < theirs).mean(), (draws <= theirs).mean())
             ours = float(np.quantile(draws, p))
-            z = (share - p) / np.hypot(_error(draws <= ours, p), np.sqrt(p * (1 - p) / row["ess"]))
+            error = _error(draws <= ours, p)
+            z = (share - p) / np.hypot(error, np.sqrt(p * (1 - p) / row["ess"]))
             labels = {"quantity": row["quantity"], "group": row["group"], "p": p}
-            rows.append(labels | {"ours": ours, "theirs": theirs, "z": z, "ok": abs(z) <= 4.2})
+            found = {"ours": ours, "theirs": theirs, "error": error}
+            rows.append(labels | found | {"z": z, "ok": abs(z) <= MOST_ERRORS})
     return pd.DataFrame(rows)
 
 

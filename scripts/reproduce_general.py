@@ -11,10 +11,12 @@ import pandas as pd
 
 import salmon_cli
 from salmon_cli.reporting.tables import aligned
-from scripts.reference import within_monte_carlo_error
+from scripts import exact_drift
+from scripts.reference import MOST_ERRORS, within_monte_carlo_error
 
 SOCKEYE = ["Egegik", "Igushik", "Kvichak", "Naknek", "Nushagak", "Togiak", "Ugashik", "Wood"]
 # Alaska Department of Fish and Game, commfish/Chilkoot_Sockeye. Their sd is the innovations'.
+DISPUTED = "Nushagak"
 CHILKOOT = {"log alpha": 1.691, "beta": 1.429e-5, "phi": 0.549, "sd": 0.777, "Smsy": 52_419}
 
 
@@ -81,6 +83,19 @@ def chilkoot(folder: str) -> pd.DataFrame:
     return table.assign(ok=run.converged & ((table.ratio - 1).abs() <= 0.05))
 
 
+def settled(run: salmon_cli.Run, table: pd.DataFrame) -> pd.DataFrame:
+    """The drift reference has too thin a tail for one river, so quadrature judges that river."""
+    rows, exact = table[table.group == DISPUTED], exact_drift.grid_posterior(run, DISPUTED)
+    ours, theirs = (
+        np.array([exact_drift.share_below(exact, *row) for row in rows[["quantity", side]].values])
+        for side in ("ours", "theirs")
+    )
+    z = (ours - rows.p) / rows.error
+    shown = rows[["quantity", "p"]].assign(ours=ours, reference=theirs, z_to_reference=rows.z, z=z)
+    print(f"\n{DISPUTED}: the probability below each quantile, by quadrature\n{aligned(shown)}")
+    return pd.concat([table.drop(rows.index), rows.assign(z=z, ok=z.abs() <= MOST_ERRORS)])
+
+
 def run() -> bool:
     if not Path(real("field")).is_dir():
         raise SystemExit("The references of stock-recruit need the real files in SALMON_DATA_DIR.")
@@ -89,6 +104,8 @@ def run() -> bool:
         for name, config in configs().items():
             fitted = _fit(config, folder)
             table = within_monte_carlo_error(fitted, name)
+            if config.get("years") == "drift":
+                table = settled(fitted, table)
             rows.append(
                 {
                     "reference": name,
