@@ -42,7 +42,10 @@ def in_jags(name: str, model: StockRecruitModel, like: Posterior, seed: int) -> 
     values |= {"x": stan["size_design"][:, -1], "zero": np.zeros(2 * k)}
     start = {"size_sd": 1, "productivity_sd": 0.5, "sigma": 0.5}
     if "drift" in name:
-        start |= {"log_beta": -model.usual_stock - 1, "level": np.ones(len(order))}
+        # From level walks, the sds of their steps would fall to 0 and stay there.
+        start |= {"log_beta": -model.usual_stock - 1, "level": values["y"]}
+        start["shared_year"] = np.cos(np.arange(stan["n_years"])) / 2
+        start["walk"] = np.sin(np.arange(stan["n_years"])) / 5
     else:
         start |= {"log_r_max": model.usual_stock + 1, "productivity": np.ones(k)}
     like = {key: quantity for key, quantity in like.items() if not key.endswith(_NOT_IN_JAGS)}
