@@ -57,10 +57,10 @@ transformed data {
   int n_cohorts = n_first + n_spawned;
   int n_cells = n_years * n_ages;  // all years of the youngest age, then of the next
   int n_splits = n_cells - n_years;
-  array[n_spawned] int gap = rep_array(1, n_spawned);
+  array[n_spawned] int gap_plus_1 = rep_array(2, n_spawned);
   array[n_cells] int year;         // of each cell
   array[n_years] int place = rep_array(n_fished + 1, n_years);  // among the fished years
-  gap[1] = 0;
+  gap_plus_1[1] = 1;
   for (i in 1:n_cells) {
     year[i] = (i - 1) % n_years + 1;
   }
@@ -166,7 +166,7 @@ model {
 
   // Each cohort's size: log R = log S + productivity - crowding + AR(1)
   target += normal_lpdf(head(log_recruits, n_first) | first_mean, first_sd);
-  residual ~ ar1(phi, rep_vector(sigma, n_spawned), gap);
+  residual ~ ar1(phi, rep_vector(sigma, n_spawned), gap_plus_1);
 
   // The ages at which it returns, and those of the fish that were sampled
   if (n_ages > 1) {

@@ -42,6 +42,7 @@ data {
   array[n_rows] int<lower=1, upper=n_years + 1> year;
   vector<lower=0, upper=1>[n_rows] undated;
   array[n_rows] int<lower=0> gap;         // see functions/time_series.stan
+  array[n_rows] int<lower=1> gap_plus_1;
   int<lower=1> n_series;
   int<lower=1> longest;
   array[longest, n_series] int<lower=1, upper=n_rows + 1> slots;
@@ -288,7 +289,7 @@ model {
                           0, sqrt(drift_spectrum(shared_drift_sd[1], shared_sd[1], n_years)));
   } else if (shared && ar1) {
     shared_year ~ ar1(shared_phi[1], rep_vector(shared_sd[1], n_years),
-                      append_array({0}, rep_array(1, n_years - 1)));
+                      append_array({1}, rep_array(2, n_years - 1)));
   } else if (shared) {
     shared_year ~ normal(0, shared_sd[1]);
   }
@@ -320,9 +321,9 @@ model {
     if (drift) {
       own ~ drift(drift_sd[1], own_var + recruit_error_var, gap, slots);
     } else if (ar1 && recruit_errors) {
-      own ~ noisy_ar1(phi[1], own_var, recruit_error_var, gap, slots);
+      own ~ noisy_ar1(phi[1], own_var, recruit_error_var, gap_plus_1, slots);
     } else if (ar1) {
-      own ~ ar1(phi[1], sqrt(own_var), gap);
+      own ~ ar1(phi[1], sqrt(own_var), gap_plus_1);
     } else {
       own ~ normal(0, sqrt(own_var + recruit_error_var));
     }

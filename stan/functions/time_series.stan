@@ -4,24 +4,22 @@
  * same series, and 0 in its first row.
  */
 
-/** The correlation of AR(1) values that are `gap` years apart; 0 for a first row. */
-vector carry_over(real phi, array[] int gap) {
-  int longest = max(gap);
-  vector[longest + 1] powers;
-  array[size(gap)] int place;
+/**
+ * The correlation of AR(1) values that are `gap` years apart; 0 for a first row. It takes gap + 1
+ * ready made, since stanli's memory for a loop over the rows grows with the square of their number.
+ */
+vector carry_over(real phi, array[] int gap_plus_1) {
+  vector[max(gap_plus_1)] powers;
   powers[1] = 0;
-  for (d in 1:longest) {
-    powers[d + 1] = d == 1 ? phi : phi * powers[d];
+  for (d in 2:rows(powers)) {
+    powers[d] = d == 2 ? phi : phi * powers[d - 1];
   }
-  for (i in 1:size(gap)) {
-    place[i] = gap[i] + 1;
-  }
-  return powers[place];
+  return powers[gap_plus_1];
 }
 
 /** Stationary AR(1), with the stationary sd of each row. */
-real ar1_lpdf(vector x, real phi, vector stationary_sd, array[] int gap) {
-  vector[rows(x)] carried = carry_over(phi, gap);
+real ar1_lpdf(vector x, real phi, vector stationary_sd, array[] int gap_plus_1) {
+  vector[rows(x)] carried = carry_over(phi, gap_plus_1);
   return normal_lpdf(x | carried .* append_row(0, head(x, rows(x) - 1)),
                      stationary_sd .* sqrt(1 - square(carried)));
 }
@@ -33,10 +31,10 @@ real ar1_lpdf(vector x, real phi, vector stationary_sd, array[] int gap) {
  */
 
 /** Stationary AR(1), plus independent noise. */
-real noisy_ar1_lpdf(vector x, real phi, vector stationary_var, vector noise_var, array[] int gap,
-                    array[,] int slots) {
+real noisy_ar1_lpdf(vector x, real phi, vector stationary_var, vector noise_var,
+                    array[] int gap_plus_1, array[,] int slots) {
   int n = size(slots[1]);
-  vector[rows(x)] carried = carry_over(phi, gap);
+  vector[rows(x)] carried = carry_over(phi, gap_plus_1);
   vector[rows(x) + 1] all_carried = append_row(carried, 1);
   vector[rows(x) + 1] all_new = append_row(stationary_var .* (1 - square(carried)), 0);
   vector[rows(x) + 1] all_noise = append_row(noise_var, 1e20);

@@ -9,6 +9,7 @@ from tests.stan.calling import function
 
 YEARS = [np.array([0, 1, 2, 5, 6]), np.array([3]), np.array([1, 3, 4])]
 GAP = [0, 1, 1, 3, 1, 0, 0, 2, 1]
+GAP_PLUS_1 = [gap + 1 for gap in GAP]
 SLOTS = np.array([[1, 6, 7], [2, 10, 8], [3, 10, 9], [4, 10, 10], [5, 10, 10]])
 ROWS = [slice(0, 5), slice(5, 6), slice(6, 9)]
 
@@ -38,7 +39,9 @@ def assert_density(ours, covariance):
 
 def test_ar1_with_gaps():
     assert_density(
-        lambda x, phi, sd, _: function("ar1_lpdf")(x=x, phi=phi, stationary_sd=[sd] * 9, gap=GAP),
+        lambda x, phi, sd, _: function("ar1_lpdf")(
+            x=x, phi=phi, stationary_sd=[sd] * 9, gap_plus_1=GAP_PLUS_1
+        ),
         lambda years, phi, sd, _: ar1(years, phi, sd),
     )
 
@@ -46,7 +49,12 @@ def test_ar1_with_gaps():
 def test_ar1_through_noise():
     assert_density(
         lambda x, phi, sd, noise: function("noisy_ar1_lpdf")(
-            x=x, phi=phi, stationary_var=[sd**2] * 9, noise_var=noise, gap=GAP, slots=SLOTS
+            x=x,
+            phi=phi,
+            stationary_var=[sd**2] * 9,
+            noise_var=noise,
+            gap_plus_1=GAP_PLUS_1,
+            slots=SLOTS,
         ),
         lambda years, phi, sd, noise: ar1(years, phi, sd) + np.diag(noise),
     )

@@ -122,6 +122,7 @@ class Timeline:
             "year": place[order] + 1,
             "undated": (~self.dated[order]).astype(float),
             "gap": gap,
+            "gap_plus_1": gap + 1,
             "longest": len(slots),
             "n_series": len(runs),
             "slots": slots + 1,
