@@ -20,6 +20,7 @@ from salmon_cli.api.arguments import (
 )
 from salmon_cli.api.runs import PathLike, Run
 from salmon_cli.config import Curve, Layout
+from salmon_cli.errors import InputError
 from salmon_cli.observer import Observer
 from salmon_cli.workflows.project import choice_of, plan_of, project_rivers
 
@@ -67,6 +68,8 @@ def project(
     """
     call = rerun("project", **locals())
     as_run(run)  # None must not stand for the bundled fit
+    if np.ndim(age) and not hasattr(age, "items"):
+        raise InputError("Give each age with its share of a cohort, as age={4: 0.3, 5: 0.7}.")
     shares: Any = {} if age is None else age if hasattr(age, "items") else {age: 1}
     rules = (_listed(harvest_rate), _listed(catch), _listed(escapement))
     plan = plan_of(rules, floor, years, error_cv, probability, [*shares.items()], any_ratio, seed)

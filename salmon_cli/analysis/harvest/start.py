@@ -27,7 +27,7 @@ from salmon_cli.runs.run import StoredRun
 from salmon_cli.text import name_key
 
 AS_FITTED, RECENT, LONG_TERM = "as fitted", "recent", "long-term"
-_LATEST = 5  # the stocks that stand in for one that is not known
+_LATEST = 5  # the stocks that stand in for an unknown one, and the recent yearly covariates
 
 
 @dataclass(frozen=True)
@@ -44,10 +44,11 @@ class Ages:
     def given(cls, shares: Sequence[tuple[str | float, str | float]]) -> "Ages":
         ages = np.array([argument(age, "--age") for age, _ in shares])
         values = np.array([argument(share, "--age") for _, share in shares])
-        if not np.isin(ages, np.arange(1, MAX_AGE + 1)).all() or len(set(ages)) < len(ages):
+        if not np.isin(ages, np.arange(2, MAX_AGE + 1)).all() or len(set(ages)) < len(ages):
             raise InputError(
-                f"--age takes total ages, from 1 to {MAX_AGE} whole years and each once. A "
-                "European age of 2.1 is a total age of 4."
+                f"--age takes total ages, from 2 to {MAX_AGE} whole years and each once. A "
+                "total age is the smolt age + the sea age + 1, so a European age of 2.1 is a "
+                "total age of 4."
             )
         if values.min() < 0 or min(abs(values.sum() / whole - 1) for whole in (1, 100)) > 0.02:
             raise InputError(
@@ -102,7 +103,7 @@ def known_stocks(run: StoredRun) -> list[dict[int, float]]:
             # The table is in the user's unit, which the area and the eggs per spawner change.
             factors = [stocks[year] / typed[year] for year in stocks if typed.get(year)]
             if factors and np.allclose(factors, factors[0], rtol=1e-6, atol=0):
-                stocks = {year: s * factors[0] for year, s in typed.items() if s > 0} | stocks
+                stocks = {year: s * factors[0] for year, s in typed.items() if s >= 0} | stocks
         found.append(stocks)
     return found
 
@@ -172,8 +173,11 @@ class Starter:
     def _effects(self, years: Array, curves: Curves) -> dict[str, Array]:
         noise = self.rng("years").standard_normal((len(years), len(self.draws)))
         past = history(self.run, self.index, self.draws) if self.run.can(OverTime) else None
-        if past is None or np.isnan(past.years).any():
+        if past is None:
             return {AS_FITTED: curves.scatter * noise}
+        usual, recent = (self._explained(past, rows, len(years)) for rows in (None, _LATEST))
+        if np.isnan(past.years).any():
+            return {AS_FITTED: curves.scatter * noise + usual}
         process = past.own_process
         # The last fitted cohort before these years, or else the first.
         row = max(int(np.searchsorted(past.years, years[0], "right")) - 1, 0)
@@ -184,9 +188,16 @@ class Starter:
             when, state = year, fitted.get(year, step)
             lasting.append(state)
         effects = np.array(lasting) + np.sqrt(process.noise_var) * noise + past.shared(years)
-        if process.step_sd is None:
+        if process.step_sd is None and not self.run.need(OverTime).terms:
             return {AS_FITTED: effects}
-        return {RECENT: effects, LONG_TERM: effects - _drifted(past, years)}
+        drifted = 0 if process.step_sd is None else _drifted(past, years)
+        return {RECENT: effects + recent, LONG_TERM: effects + usual - drifted}
+
+    def _explained(self, past: History, latest: int | None, n_years: int) -> Array:
+        """The effect of the yearly covariates, each year those of a fitted cohort at random."""
+        pool = past.explained[-latest:] if latest else past.explained
+        picks = self.rng("covariates").integers(len(pool), size=(n_years, len(self.draws)))
+        return np.take_along_axis(pool, picks, axis=0)
 
 
 def _drifted(past: History, years: Array) -> Array:

@@ -147,7 +147,7 @@ def method(stocks: Stocks, options: LimitOptions, scenarios: set[str]) -> list[s
         "Small stocks are as productive as the curve says, and no fish stray in. On a Ricker curve "
         "a very large stock gives few recruits, so an unfished river can swing low too.",
     ]
-    if RECENT in scenarios:
+    if RECENT in scenarios and "drift_sd" in run.posterior:
         lines.append(
             "Productivity drifts on in both scenarios: from where the last cohorts left it "
             "(recent), or from its mean over the fitted years (long-term). The limit is the "
@@ -155,5 +155,10 @@ def method(stocks: Stocks, options: LimitOptions, scenarios: set[str]) -> list[s
         )
     if over_time and over_time.terms:
         names = listing(term.name for term in over_time.terms)
-        lines.append(f"The yearly covariates ({names}) stay at their mean, and add no variation.")
+        lines.append(
+            f"Each new cohort has the yearly covariates ({names}) of one of the river's fitted "
+            "cohorts, picked at random"
+            + ": from the last five (recent), or from all (long-term). The limit is the long-term "
+            "one in both" * (RECENT in scenarios) + "."
+        )
     return lines + [f"Eggs are turned into fish at {eggs or 0:,g} eggs each."] * bool(eggs)

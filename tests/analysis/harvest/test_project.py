@@ -204,6 +204,7 @@ def test_an_age_structured_run_starts_from_its_fish_at_sea(aged):
         ([], "--age 4=0.3 --age 5=0.7"),
         (["--age", "4=0.3", "--age", "5=0.3"], "add up to 0.6"),
         (["--age", "2.1"], "total age of 4"),
+        (["--age", "1=0.6", "--age", "2=0.4"], "the sea age + 1"),
         (["--age", 4, "--harvest-rate", 35], "write 35% as 0.35"),
         (["--age", 4, "--escapement", "lots"], "such as 50%"),
         (["--age", 4, "--catch", -1], "cannot be negative"),
@@ -234,3 +235,30 @@ def test_the_command_its_folder_and_its_plots(fitted):
     rules, years = pd.read_csv("p/rules.csv"), pd.read_csv("p/years.csv")
     yearly = years.groupby("rule", sort=False).probability.mean()
     assert yearly.tolist() == pytest.approx(rules.probability.tolist())
+
+
+def test_a_decline_that_a_covariate_explains_is_in_the_recent_scenario():
+    table = series(1, 20, sigma=0.1)[["river", "year", "stock", "recruits"]]
+    table["survival"] = np.r_[np.tile([0.2, 0.16, 0.25], 5), np.full(5, 0.04)]
+    table["recruits"] *= table.survival / 0.2
+    keys = {"years": "independent", "yearly_covariates": [{"name": "survival", "log": True}]}
+    run = fit(table, model="stock-recruit", stock_level=False, **keys)
+    stored, n = run._stored, run._stored.n_draws
+    starter = Starter(stored, 0, np.arange(n), 5, 1)
+    effects = starter.from_broods(np.arange(20), {2019: Eggs(np.ones(1), 0)}, AGES).effects
+    x = np.log(table.survival.to_numpy())
+    z, slope = (x - x.mean()) / x.std(ddof=1), run.draws("yearly_slope").ravel()
+    for name, pool in (("recent", z[-5:]), ("long-term", z)):
+        variance = run.draws("sigma").ravel() ** 2 + slope**2 * pool.var()
+        scores = (effects[name] - slope * pool.mean()) / np.sqrt(variance)
+        assert abs(scores.mean()) < 4 / np.sqrt(scores.size)
+        assert abs(scores.std() - 1) < 4 / np.sqrt(scores.size)
+    met = project(run, age=4, harvest_rate=0.2, force=True).rules.query("target > 0")
+    assert met.probability.iloc[0] < 0.5 < met.probability.iloc[1]
+
+
+def test_last_stocks_of_zero_are_the_start():
+    table = series(1)[["river", "year", "stock", "recruits"]]
+    table.loc[table.year > 2008, ["stock", "recruits"]] = 0, np.nan
+    result = project(fit(table), age=3, years=3, force=True)
+    assert result.start.last_stock_year[0] == 2011 and not unfished(result).returns_q90.any()

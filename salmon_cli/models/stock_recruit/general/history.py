@@ -126,6 +126,11 @@ class History(Years):
         """Each year's: the long-term value, what lasts of its own years, and common effects."""
         return self.curves.productivity + self.own + self.effects
 
+    @property
+    def explained(self) -> Array:
+        """What the yearly covariates add to each year's productivity."""
+        return self.effects - self.shared(self.years)
+
     def expected(self) -> tuple[Array, Array]:
         """The mean and sd of each observed log(R / S), given all but what is new that year."""
         if self.own_process.phi is None:
