@@ -90,10 +90,23 @@ def test_a_hidden_sheet_is_neither_read_nor_offered():
 def test_only_its_name_finds_a_hidden_sheet(name):
     two_sheets(name, [HEADER, ["A", 2000, 1]])
     table, *_, stock = read(None, name)
-    assert stock == [1] == read(None, name, sheet="1")[3]
+    assert stock == [1] == read(None, name, sheet="1")[3] == read(None, name, sheet="2")[3]
     assert table.notices == [f"Read the sheet 'New' of {name}."]
     table, *_, stock = read(None, name, sheet="old")
     assert stock == [99] and "hidden sheet 'Old'" in table.notices[0]
+
+
+def test_a_number_that_hidden_sheets_let_mean_two_tabs_is_refused():
+    sheets = {title: [HEADER, ["A", 2000, n]] for n, title in enumerate(["Old", "Final", "Draft"])}
+    workbook("three.xlsx", sheets)
+    book = openpyxl.load_workbook("three.xlsx")
+    book["Old"].sheet_state = "hidden"
+    book.save("three.xlsx")
+    assert [read(None, "three.xlsx", sheet=n)[3] for n in "13"] == [[1], [2]]
+    with pytest.raises(InputError, match="'Final' if they count, and 'Draft' if they do not"):
+        read(None, "three.xlsx", sheet="2")
+    with pytest.raises(InputError, match="has no sheet '0'"):
+        read(None, "three.xlsx", sheet="0")
 
 
 @pytest.mark.parametrize("name", ["err.xlsx", "err.xls", "formula.xlsx"])

@@ -37,12 +37,21 @@ class Workbook:
         self.hidden = [s.name for s in sheets if s.name not in self.visible]
 
     def find(self, sheet: str) -> str:
-        """A number counts the tabs that the user sees, so only its name finds a hidden sheet."""
+        """Only its name finds a hidden sheet. A number may count the hidden ones or not, and
+        stands if that leads to just one visible sheet."""
         for name in self.visible + self.hidden:
             if name_key(name) == name_key(sheet):
                 return name
-        if sheet.isdecimal() and 1 <= int(sheet) <= len(self.visible):
-            return self.visible[int(sheet) - 1]
+        place = int(sheet) if sheet.isdecimal() else 0
+        counted = {*self.visible[place - 1 : place], *self._book.sheet_names[place - 1 : place]}
+        found = [name for name in self.visible if name in counted]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise InputError(
+                f"{self.path} has hidden sheets, so sheet {sheet} is '{found[0]}' if they count, "
+                f"and '{found[1]}' if they do not. Give the sheet's name."
+            )
         raise InputError(
             f"{self.path} has no sheet '{sheet}'. Its sheets are {listing(self.visible)}."
             f"{suggestion(sheet, self.visible)}"
