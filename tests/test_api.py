@@ -1,4 +1,5 @@
 import json
+import pickle
 from pathlib import Path
 
 import pandas as pd
@@ -89,3 +90,15 @@ def test_compare_returns_what_it_writes():
 def test_wrong_arguments(options, message):
     with pytest.raises(salmon_cli.InputError, match=message):
         salmon_cli.assess(EGGS, **options)
+
+
+def test_a_run_goes_to_another_process(fitted):
+    copy = pickle.loads(pickle.dumps(fitted))
+    assert salmon_cli.predict(copy, latitude=50).equals(salmon_cli.predict(fitted, latitude=50))
+
+
+def test_arguments_in_other_likely_forms(fitted):
+    usual = salmon_cli.predict(latitude=50, quantiles=[0.5])
+    assert salmon_cli.predict(latitude=50, quantiles=0.5, rivers="").equals(usual)
+    with pytest.raises(salmon_cli.InputError, match="with its share"):
+        salmon_cli.project(fitted, age=[4, 5])

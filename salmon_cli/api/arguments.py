@@ -129,6 +129,7 @@ def as_limits(
 ) -> LimitOptions:
     """Without a run it is always the bundled one: a script must not depend on what ./runs holds."""
     named: Any = {} if limit is None else limit if hasattr(limit, "items") else {"": limit}
+    rivers = None if isinstance(rivers, str) and not rivers else rivers
     return LimitOptions(
         fixed=fixed_limits([(str(name), value) for name, value in named.items()]),
         run=None if run is None else as_run(run),

@@ -12,6 +12,7 @@ from salmon_cli.api.arguments import TableLike, as_layout, as_limits, as_series
 from salmon_cli.api.runs import PathLike, Run
 from salmon_cli.arrays import QUANTILES
 from salmon_cli.config import Curve
+from salmon_cli.inputs.files.numbers import argument
 from salmon_cli.observer import Observer
 from salmon_cli.workflows.predict import predict_from
 
@@ -40,6 +41,7 @@ def predict(
 ) -> pd.DataFrame:
     """The table of `salmon predict`. Without a run, from the bundled fit of the 13 index rivers."""
     observer = Observer()
+    several: Any = quantiles if np.iterable(quantiles) else [quantiles]
     series = as_series(
         observations, observations_layout, units, stock_unit, eggs_per_spawner, depleted
     )
@@ -58,7 +60,7 @@ def predict(
         latitudes=[] if latitude is None else np.atleast_1d(latitude).tolist(),
         covariates=covariates or {},
         area=area,
-        probabilities=list(quantiles),
+        probabilities=[argument(q, "quantiles") for q in several],
     )
     prediction = predict_from(request, observer)
     for caveat in prediction.caveats:

@@ -68,7 +68,7 @@ def project(
     """
     call = rerun("project", **locals())
     as_run(run)  # None must not stand for the bundled fit
-    if np.ndim(age) and not hasattr(age, "items"):
+    if isinstance(age, list | tuple | set | range | np.ndarray):
         raise InputError("Give each age with its share of a cohort, as age={4: 0.3, 5: 0.7}.")
     shares: Any = {} if age is None else age if hasattr(age, "items") else {age: 1}
     rules = (_listed(harvest_rate), _listed(catch), _listed(escapement))

@@ -65,6 +65,10 @@ class StoredRun:
         self.about, self.abilities = kind.about, kind.abilities(posterior, manifest)
         self.variants: dict[str, StoredRun] = {}  # of `Model.variants`, during the fit alone
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """For scripts that work in several processes. The abilities hold local functions."""
+        return StoredRun, (self.path, self.manifest, self.posterior)
+
     @classmethod
     def open(cls, path: Path) -> "StoredRun":
         """A folder, or the name of a bundled fit."""
