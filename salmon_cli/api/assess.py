@@ -21,6 +21,7 @@ from salmon_cli.api.arguments import (
 )
 from salmon_cli.api.runs import PathLike, Run
 from salmon_cli.config import Curve
+from salmon_cli.inputs.files.numbers import argument
 from salmon_cli.inputs.tables.eggs import Counted
 from salmon_cli.observer import Observer
 from salmon_cli.workflows.assess import grade_rivers
@@ -70,8 +71,9 @@ def assess(
 ) -> Assessment:
     """Grade rivers as `salmon assess` does. Its folder is written only if `out` names one.
 
-    `estimates` are tables of yearly eggs or spawners, or mark-recapture runs. Without a run,
-    limits that are not fixed come from the bundled fit of the 13 index rivers.
+    `estimates` are tables of yearly eggs or spawners, or mark-recapture or age-structured runs.
+    Without a run, limits that are not fixed come from the latter, or else from the bundled fit of
+    the 13 index rivers.
     """
     call, observer = rerun("assess", **locals()), Observer()
     sources = as_sources(estimates)
@@ -91,7 +93,8 @@ def assess(
     limits = as_limits(
         run, rivers, catches, described, curve, limit_at, force, limit, period, series
     )
-    grading = Grading(window, good, moderate, last_year, any_ratio)
+    thresholds = argument(good, "good"), argument(moderate, "moderate")
+    grading = Grading(window, *thresholds, last_year, any_ratio)
     graded = grade_rivers(sources, eggs, limits, grading, observer)
     for caveat in graded.caveats:
         observer.warn(caveat)

@@ -9,7 +9,7 @@ from salmon_cli.cli.console import Console
 from salmon_cli.cli.limits import Limits
 
 _SHOWN = ["river", "year", "catch", "harvest_rate", "probability"]
-_SHOWN += ["forecast_q10", "forecast_q50", "forecast_q90", "limit_q50", "note"]
+_SHOWN += ["forecast_q10", "forecast_q50", "forecast_q90", "limit_q50", "forecast_source", "note"]
 
 
 class By(StrEnum):

@@ -22,7 +22,7 @@ def assess(
         typer.Argument(
             metavar="FILE...",
             help="Tables of river, year, and eggs or spawners (optionally with eggs_cv or "
-            "spawners_cv); or folders of mark-recapture runs.",
+            "spawners_cv); or folders of mark-recapture or age-structured runs.",
         ),
     ],
     *,

@@ -9,7 +9,7 @@ import pandas as pd
 from salmon_cli.analysis.harvest.advice import Advice, Aim, Unit, advise
 from salmon_cli.analysis.harvest.forecasts import Record
 from salmon_cli.analysis.harvest.records import cohort_records, gather_records
-from salmon_cli.analysis.limits.gather import EggOptions
+from salmon_cli.analysis.limits.gather import EggOptions, opened, with_own_run
 from salmon_cli.analysis.limits.lookup import Grounds, Limits, find_limits
 from salmon_cli.analysis.limits.source import LimitOptions
 from salmon_cli.errors import InputError
@@ -21,7 +21,7 @@ from salmon_cli.reporting.harvest import advice as words
 from salmon_cli.reporting.pages.results import ResultManifest
 from salmon_cli.reporting.tables import marked
 from salmon_cli.runs.run import StoredRun
-from salmon_cli.text import SIMULATED, name_key
+from salmon_cli.text import SIMULATED, listing, name_key
 from salmon_cli.workflows.report import write_results
 
 TABLES = ("advice", "mixed", "risk", "hindcast", "skill")
@@ -89,15 +89,11 @@ def advise_rivers(
     aim: Aim,
     observer: Observer,
 ) -> Advised:
-    """A path that is a folder is a run."""
-    grounds = Grounds(observer, options.force)
-    sources = [StoredRun.open(s) if isinstance(s, Path) and s.is_dir() else s for s in sources]
+    grounds, sources = Grounds(observer, options.force), opened(sources)
     records = gather_records(sources, given, grounds)
-    names, fixed = [record.name for record in records], set(map(name_key, options.fixed))
+    names = [record.name for record in records]
     runs = [source for source in sources if isinstance(source, StoredRun)]
-    fitted = "" not in fixed and not fixed.issuperset(map(name_key, names))
-    if fitted and options.run is None:
-        options = replace(options, run=next((r for r in runs if r.can(FittedCohorts)), None))
+    options, fitted = with_own_run(options, sources, names), not options.fixes(names)
     run = options.open_run(observer) if fitted or options.run else None
     foresees = run is not None and run.can(FittedCohorts) is not None
     unit = _unit(given, run if fitted else None, bool(runs), grounds)
@@ -105,10 +101,9 @@ def advise_rivers(
     limits = find_limits(names, unit.of_limits, options, grounds)
     if run and foresees and unit.counted == "fish":
         aim = replace(aim, last_year=aim.year(records) - 1)  # the files say which year it is
-        _add_forecasts(records, cohort_records(run, given))
+        _add_forecasts(records, run, given, grounds)
         if not fitted:
             grounds.use(run)
-    grounds.verdicts = list(dict.fromkeys(grounds.verdicts))
     advice = advise(records, limits, unit, aim)
     grounds.warnings += words.warnings(advice, records, aim.probability)
     for warning in [SIMULATED] * grounds.simulated + grounds.warnings:
@@ -116,9 +111,19 @@ def advise_rivers(
     return Advised(advice, unit, limits, aim, grounds)
 
 
-def _add_forecasts(records: list[Record], of_run: list[Record]) -> None:
+def _add_forecasts(
+    records: list[Record], run: StoredRun, given: EggOptions, grounds: Grounds
+) -> None:
     """The user's own come first."""
-    forecasts = {name_key(record.name): record.forecasts for record in of_run}
+    forecasts = {name_key(record.name): record.forecasts for record in cohort_records(run, given)}
+    if strangers := [r.name for r in records if name_key(r.name) not in forecasts]:
+        rivers = f"The rivers of {run.title} are {listing(run.rivers.monitored)}"
+        if len(strangers) == len(records):
+            raise InputError(
+                f"{rivers}, so it has no forecast for {listing(strangers)}. Correct the name "
+                "(--river), or leave out --run."
+            )
+        grounds.warnings.append(f"{rivers}, so it has no forecast for {listing(strangers)}.")
     for record in records:
         record.forecasts = forecasts.get(name_key(record.name), {}) | record.forecasts
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from salmon_cli.analysis.limits.gather import EggOptions, gather
+from salmon_cli.analysis.limits.gather import EggOptions, gather, opened, with_own_run
 from salmon_cli.analysis.limits.grades import Assessment, Grading, River, assess
 from salmon_cli.analysis.limits.lookup import Grounds, Limits, find_limits
 from salmon_cli.analysis.limits.source import LimitOptions
@@ -97,17 +97,19 @@ def grade_rivers(
     grading: Grading,
     observer: Observer,
 ) -> Graded:
-    grounds = Grounds(observer, limit_options.force)
+    grounds, sources = Grounds(observer, limit_options.force), opened(sources)
     in_fish = bool(limit_options.series and limit_options.series.eggs_per_spawner)
     estimates = gather(sources, replace(eggs, series_in_fish=in_fish), grounds)
-    limits = find_limits(list(estimates.by_river), estimates.counted, limit_options, grounds)
+    names = list(estimates.by_river)
+    limit_options = with_own_run(limit_options, sources, names)
+    limits = find_limits(names, estimates.counted, limit_options, grounds)
     for warning in [SIMULATED] * grounds.simulated + grounds.warnings:
         observer.warn(warning)
     rivers = [
         River(name, years, limits.by_river[name].source, limits.by_river[name].draws)
         for name, years in estimates.by_river.items()
     ]
-    assessment = assess(rivers, grading, limits.n_draws, estimates.counted)
+    assessment = assess(rivers, grading, limits.n_draws, estimates.counted, eggs.eggs_per_spawner)
     return Graded(assessment, estimates.counted, limits, grading, grounds)
 
 

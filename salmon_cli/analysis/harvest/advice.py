@@ -10,12 +10,12 @@ import pandas as pd
 from salmon_cli.analysis.harvest import hindcast
 from salmon_cli.analysis.harvest.catch import Outlook, largest_allowed, rates_allowed
 from salmon_cli.analysis.harvest.forecasts import FEWEST_YEARS, RECENT, Forecast, Record
-from salmon_cli.analysis.limits.grades import check_units
+from salmon_cli.analysis.limits.grades import IN_EGGS, check_units
 from salmon_cli.analysis.limits.lookup import Limits
 from salmon_cli.arrays import Array, quantiles, stream
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.tables.eggs import Counted
-from salmon_cli.text import name_key
+from salmon_cli.text import listing, name_key
 
 JOINT_DRAWS = 10_000
 _RISK_POINTS = 21
@@ -69,7 +69,7 @@ class Unit:
     @property
     def remedy(self) -> str:
         if self.eggs_per_spawner:
-            return "With --eggs-per-spawner, give returns in single fish, --limit in single eggs"
+            return IN_EGGS
         other = "returns are fish" if self.counted == "eggs" else "limit is in eggs"
         return (
             f"If the {other}, give --eggs-per-spawner. If the file is in thousands or millions, "
@@ -122,6 +122,8 @@ def advise(records: list[Record], limits: Limits, unit: Unit, aim: Aim) -> Advic
                 (record.name, c, outlook.chance(c)) for c in np.union1d(catches, row["catch"])
             ]
             fishery.add(record.name, forecast, limit)
+        elif record.fell_below(limit_columns["limit_q50"], year, window):
+            fishery.failing.append(record.name)
         sources = {"forecast_source": forecast.source if forecast else ""}
         rows.append(row | limit_columns | sources | {"limit_source": found.source, "note": note})
     advice = pd.DataFrame(rows)
@@ -137,10 +139,11 @@ def _named(prefix: str, values: Array) -> dict[str, float]:
 def _check_units(record: Record, year: int, limit: float, unit: Unit) -> None:
     """Each by itself, as a forecast may be typed in another unit than the returns."""
     returns = np.array([estimate.values[0] for estimate in record.returns.values()])
-    check_units(record.name, "returns", returns, limit, unit.counted, unit.remedy)
+    against = (limit, unit.counted, unit.remedy, 1 if unit.eggs_per_spawner else None)
+    check_units(record.name, "returns", returns, *against)
     if own := record.forecasts.get(year):
         median = np.median(own.median, keepdims=True)
-        check_units(record.name, "forecast returns", median, limit, unit.counted, unit.remedy)
+        check_units(record.name, "forecast returns", median, *against)
 
 
 class _MixedFishery:
@@ -151,6 +154,7 @@ class _MixedFishery:
         self.correlation, self.seed = correlation, seed
         self.shared = stream(seed, "shared errors").standard_normal(JOINT_DRAWS)
         self.allowed = np.ones(JOINT_DRAWS)
+        self.failing: list[str] = []  # with no forecast, and lately below their limits
 
     def add(self, name: str, forecast: Forecast, limit: Array) -> None:
         own = stream(self.seed, "errors", name_key(name)).standard_normal(JOINT_DRAWS)
@@ -168,7 +172,7 @@ class _MixedFishery:
         # All at once can do no better than the weakest alone, whatever the draws say.
         rate = largest_allowed(self.allowed, probability) if n > 1 else 1
         chance = np.mean(self.allowed >= 0) if n > 1 else 1
-        return pd.DataFrame(
+        row = pd.DataFrame(
             {
                 "year": weakest.year,
                 "rivers": n,
@@ -180,3 +184,14 @@ class _MixedFishery:
                 "note": f"only {n} of {len(advice)} rivers" * (n < len(advice)),
             }
         ).reset_index(drop=True)
+        if not self.failing:
+            return row
+        # To leave such a river out would let worse returns open the fishery.
+        return row.assign(
+            rivers=len(advice),
+            harvest_rate=0.0,
+            probability_every_river=math.nan,
+            binding_river=self.failing[0],
+            harvest_rate_each=0.0,
+            note=f"no forecast, and lately below the limit: {listing(self.failing)}",
+        )

@@ -86,6 +86,11 @@ class Record:
         """With a note, which says why if there is none."""
         return (self.forecasts[year], "") if year in self.forecasts else self.recent(year, window)
 
+    def fell_below(self, limit: float, year: int, window: int) -> bool:
+        """In any of the `window` years that end with the last one known before this year."""
+        known = [y for y in self.returns if y < year]
+        return any(self.returns[y].values[0] < limit for y in known if y > max(known) - window)
+
     def recent(self, year: int, window: int) -> tuple[Forecast | None, str]:
         """The predictive of a normal sample, with flat priors on its mean and log sd.
 

@@ -57,6 +57,7 @@ class Stock:
     h_star: float
     scale: float
     unit: str
+    from_eggs: bool = False  # turned into fish by the eggs per spawner
 
 
 def project(
@@ -89,10 +90,10 @@ def _check_units(stock: Stock, plan: Plan, limit: float) -> None:
     sizes = {f"the {name}": np.array([size]) for name, size in plan.sizes.items()}
     sizes["the latest stocks"] = np.median(stock.start.stocks, axis=1) * stock.scale
     for what, values in sizes.items():
-        if far_from(values, limit):
+        if far_from(values, limit, 1 if stock.from_eggs else None):
             raise InputError(
                 f"{stock.name}: {what} and the limit ({rounded(limit)} {stock.unit}) seem to be "
                 f"in different units. Give sizes in {stock.unit}, or as a share of the limit, such "
-                "as 50%. For a run in eggs, --eggs-per-spawner lets them be fish. If the numbers "
-                "are right, give --any-ratio."
+                "as 50%. For a run in eggs, --eggs-per-spawner lets all but --limit be fish. If "
+                "the numbers are right, give --any-ratio."
             )

@@ -5,15 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from salmon_cli.analysis.harvest.forecasts import COHORTS, GIVEN, Forecast, Record
-from salmon_cli.analysis.limits.gather import EggOptions
+from salmon_cli.analysis.limits.gather import EggOptions, cohorts_of
 from salmon_cli.analysis.limits.grades import Eggs
 from salmon_cli.analysis.limits.lookup import Grounds
 from salmon_cli.arrays import Array
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.opening import Source
-from salmon_cli.inputs.tables.eggs import SCALES, counted_in, read_returns_and_forecasts
-from salmon_cli.inputs.tables.rivers import positions
-from salmon_cli.inputs.tables.sites import known_sites
+from salmon_cli.inputs.tables.eggs import SCALES, read_returns_and_forecasts
 from salmon_cli.models.mark_recapture.fitted import YearlyRuns
 from salmon_cli.models.stock_recruit.ages.fitted import FittedCohorts
 from salmon_cli.runs.run import StoredRun
@@ -50,7 +48,7 @@ def _from_table(
     source: Source, name: str | None, options: EggOptions, grounds: Grounds
 ) -> tuple[str, list[Record]]:
     scale = SCALES.get(options.multiple or "")
-    table = read_returns_and_forecasts(source, options.layout, name, scale, options.cv)
+    table = read_returns_and_forecasts(source, options.layout, name, scale, options.spread)
     for notice in table.notices:
         grounds.observer.notice(notice)
     grounds.warnings += table.warnings
@@ -69,10 +67,8 @@ def _from_run(
     run: StoredRun, name: str | None, options: EggOptions, grounds: Grounds
 ) -> list[Record]:
     if run.can(FittedCohorts):
-        if name:
-            raise InputError(f"{run.path} names its rivers, so --river has no use. Remove it.")
         grounds.use(run)
-        return cohort_records(run, options)
+        return cohort_records(run, options, name)
     if not (run.can(YearlyRuns) and "returns" in run.posterior):
         raise InputError(
             f"{run.path} has no yearly returns. To take limits from it, give it as --run."
@@ -84,19 +80,10 @@ def _from_run(
     return [Record(river, {int(year): _estimate(draws, options) for year, draws in by_year})]
 
 
-def cohort_records(run: StoredRun, options: EggOptions) -> list[Record]:
+def cohort_records(run: StoredRun, options: EggOptions, given: str | None = None) -> list[Record]:
     """Of an age-structured run: its estimates of the returns, and the fish that are to come."""
-    rivers, fitted, records = run.rivers, run.need(FittedCohorts), []
-    sites = known_sites(rivers.context, rivers.monitored)
-    areas = sites.areas[positions(rivers.monitored, sites.names)]
-    per_area = rivers.units.basis == "density"
-    if counted_in(rivers.units.counted) != "fish" or (per_area and np.isnan(areas).any()):
-        raise InputError(
-            f"The returns of {run.title} are in {rivers.units.size}, and a forecast needs single "
-            "fish in the whole river. Fit those, with `stock_unit: fish` under `data`."
-        )
-    for index, name in enumerate(rivers.monitored):
-        river, area = fitted.of(index), areas[index] if per_area else 1
+    records = []
+    for name, river, area in cohorts_of(run, given):
         yearly = zip(river.layout.years.tolist(), river.returns.T * area, strict=True)
         returns = {year: _estimate(draws, options) for year, draws in yearly}
         coming = Forecast.of(COHORTS, Eggs(river.next_returns * area, options.cv or 0))

@@ -147,6 +147,5 @@ class Stocks:
             limit = self.predictor.limit(curves)[draws] * scale
             if fixed := self.fixed.get(name_key(name), self.fixed.get("")):
                 limit = np.array([fixed / eggs])
-            yield Stock(
-                name, start, limit, float(np.median(curves.h_star)), scale, self.unit(index)
-            )
+            h_star, from_eggs = float(np.median(curves.h_star)), bool(self.choice.eggs_per_spawner)
+            yield Stock(name, start, limit, h_star, scale, self.unit(index), from_eggs)

@@ -1,20 +1,31 @@
-"""Brings together each river's yearly eggs or fish, from tables and mark-recapture runs."""
+"""Brings together each river's yearly eggs or fish, from tables and runs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 from salmon_cli.analysis.limits.grades import Eggs
 from salmon_cli.analysis.limits.lookup import Grounds
-from salmon_cli.analysis.limits.source import check_choice
+from salmon_cli.analysis.limits.source import LimitOptions, check_choice
 from salmon_cli.arrays import stream
 from salmon_cli.config import Layout
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.opening import Source
-from salmon_cli.inputs.tables.eggs import COLUMNS, LARGEST_CV, SCALES, Counted, read_eggs
+from salmon_cli.inputs.tables.eggs import (
+    COLUMNS,
+    LARGEST_CV,
+    SCALES,
+    Counted,
+    Spread,
+    counted_in,
+    read_eggs,
+)
+from salmon_cli.inputs.tables.rivers import positions
+from salmon_cli.inputs.tables.sites import known_sites
 from salmon_cli.models.mark_recapture.fitted import YearlyRuns
+from salmon_cli.models.stock_recruit.ages.fitted import Cohorts, FittedCohorts
 from salmon_cli.runs.run import StoredRun
 from salmon_cli.text import name_key
 
@@ -35,6 +46,10 @@ class EggOptions:
         if self.cv and not 0 < self.cv <= LARGEST_CV:
             raise InputError(f"--cv is a fraction from 0 to {LARGEST_CV}: write 20% as 0.2.")
 
+    @property
+    def spread(self) -> Spread:
+        return Spread(self.cv, of_eggs_per_spawner=bool(self.eggs_per_spawner))
+
 
 @dataclass(frozen=True)
 class Estimates:
@@ -51,19 +66,50 @@ class _Part:
     rows: list[tuple[str, int, Eggs]]
 
 
+def opened(sources: Sequence[Source | StoredRun]) -> list[Source | StoredRun]:
+    """A path that is a folder is a run."""
+    return [StoredRun.open(s) if isinstance(s, Path) and s.is_dir() else s for s in sources]
+
+
+def with_own_run(
+    options: LimitOptions, sources: Sequence[Source | StoredRun], names: Sequence[str]
+) -> LimitOptions:
+    """An age-structured run among the sources has limits too, which serve unless others do."""
+    if options.run or options.fixes(names):
+        return options
+    runs = [source for source in sources if isinstance(source, StoredRun)]
+    return replace(options, run=next((r for r in runs if r.can(FittedCohorts) is not None), None))
+
+
+def cohorts_of(run: StoredRun, name: str | None = None) -> list[tuple[str, Cohorts, float]]:
+    """Each river of an age-structured run, with what turns its sizes into the whole river's."""
+    if name:
+        raise InputError(f"{run.path} names its rivers, so --river has no use. Remove it.")
+    rivers, fitted = run.rivers, run.need(FittedCohorts)
+    sites = known_sites(rivers.context, rivers.monitored)
+    areas = sites.areas[positions(rivers.monitored, sites.names)]
+    per_area = rivers.units.basis == "density"
+    if counted_in(rivers.units.counted) != "fish" or (per_area and np.isnan(areas).any()):
+        raise InputError(
+            f"The returns of {run.title} are in {rivers.units.size}, and this needs single "
+            "fish in the whole river. Fit those, with `stock_unit: fish` under `data`."
+        )
+    return [
+        (river, fitted.of(index), areas[index] if per_area else 1)
+        for index, river in enumerate(rivers.monitored)
+    ]
+
+
 def gather(
     sources: Sequence[Source | StoredRun], options: EggOptions, grounds: Grounds
 ) -> Estimates:
-    """A path that is a folder is a mark-recapture run."""
     if not sources:
         raise InputError("There is nothing to grade. Give a table, or a mark-recapture run.")
     if options.names and len(options.names) != len(sources):
         raise InputError(f"Give --river once for each of the {len(sources)} files, in their order.")
     parts = []
-    for index, source in enumerate(sources):
+    for index, source in enumerate(opened(sources)):
         name = options.names[index] if options.names else None
-        if isinstance(source, Path) and source.is_dir():
-            source = StoredRun.open(source)
         if isinstance(source, StoredRun):
             parts.append(_from_run(source, name, options, grounds))
         else:
@@ -108,7 +154,7 @@ def _common_unit(parts: list[_Part], options: EggOptions) -> Counted:
 
 def _from_table(source: Source, name: str | None, options: EggOptions, grounds: Grounds) -> _Part:
     scale = SCALES.get(options.multiple or "")
-    table = read_eggs(source, options.layout, name, scale, options.cv, options.counted)
+    table = read_eggs(source, options.layout, name, scale, options.spread, options.counted)
     for notice in table.notices:
         grounds.observer.notice(notice)
     grounds.warnings += table.warnings
@@ -121,7 +167,7 @@ def _from_table(source: Source, name: str | None, options: EggOptions, grounds: 
 
 
 def _from_run(run: StoredRun, name: str | None, options: EggOptions, grounds: Grounds) -> _Part:
-    if (runs := run.can(YearlyRuns)) is None:
+    if (runs := run.can(YearlyRuns)) is None and not run.can(FittedCohorts):
         raise InputError(
             f"{run.path} has no yearly spawners. To take limits from it, give it as --run."
         )
@@ -130,6 +176,13 @@ def _from_run(run: StoredRun, name: str | None, options: EggOptions, grounds: Gr
             f"{run.path} counts fish. Give --eggs-per-spawner, averaged over both sexes."
         )
     grounds.use(run)
+    if runs is None:  # in the draws' order, which pairs them with the same run's limits
+        rows = [
+            (river, year, Eggs(draws * area, options.cv or 0))
+            for river, cohorts, area in cohorts_of(run, name)
+            for year, draws in zip(cohorts.layout.years.tolist(), cohorts.spawners.T, strict=True)
+        ]
+        return _Part(run.title, "fish", rows)
     river, spawners = name or run.path.resolve().name, runs.spawners
     # Shuffled, so that two runs with one seed are not paired draw by draw.
     order = stream(run.manifest.seed, "spawners", name_key(river)).permutation(len(spawners.flat))

@@ -13,7 +13,11 @@ from salmon_cli.errors import InputError
 from salmon_cli.inputs.tables.eggs import Counted
 from salmon_cli.text import name_key, rounded
 
-_UNIT_MISMATCH = 300  # no river lays this many times its limit, or this small a part, every year
+_UNIT_MISMATCH = 300  # no river usually lays this many times its limit, or always this small a part
+# A limit typed in fish, and then divided by the eggs per spawner, comes to a handful of fish. The
+# run of a depleted river is not 300 times that, but it is ten times.
+_HANDFUL = 10
+IN_EGGS = "With --eggs-per-spawner, give the file in single fish, --limit in single eggs"
 _REMEDIES = {
     "eggs": "If the file is in millions, give --eggs-unit millions. Give --limit in single eggs",
     "fish": "If the limit is in eggs, give --eggs-per-spawner. Give --limit in single fish",
@@ -101,8 +105,11 @@ class Assessment:
     window: range
 
 
-def assess(rivers: list[River], grading: Grading, n_draws: int, counted: Counted) -> Assessment:
-    """Draw i of every river's limit comes from draw i of the fit, so sums are joint."""
+def assess(
+    rivers: list[River], grading: Grading, n_draws: int, counted: Counted, fish: float | None = None
+) -> Assessment:
+    """Draw i of every river's limit comes from draw i of the fit, so sums are joint.
+    `fish` is the eggs per spawner, if they were given."""
     last = int(grading.last_year or max(year for river in rivers for year in river.eggs))
     window = range(last - int(grading.window) + 1, last + 1)
     grades, years = [], []
@@ -120,7 +127,8 @@ def assess(rivers: list[River], grading: Grading, n_draws: int, counted: Counted
         if not grading.any_ratio:
             medians = np.array([np.median(year.values) for year in river.eggs.values()])
             middle = limit_columns["limit_q50"]
-            check_units(river.name, counted, medians, middle, counted, _REMEDIES[counted])
+            remedy = IN_EGGS if fish else _REMEDIES[counted]
+            check_units(river.name, counted, medians, middle, counted, remedy, fish)
         chances = {}
         for year, eggs in sorted(river.eggs.items()):
             meets = eggs.meets(limit)
@@ -159,18 +167,28 @@ def assess(rivers: list[River], grading: Grading, n_draws: int, counted: Counted
     return Assessment(pd.DataFrame(grades), by_year, region, window)
 
 
-def far_from(values: Array, limit: float) -> bool:
-    """So far, all of them, that they seem to be in another unit."""
+def far_from(values: Array, limit: float, fish: float | None = None) -> bool:
+    """So far that they seem to be in another unit. `fish` is the size of one fish, where the
+    eggs per spawner stand between the values and the limit."""
     values = values[values > 0]
+    above = _HANDFUL if fish and limit < _HANDFUL * fish else _UNIT_MISMATCH
     return bool(len(values)) and bool(
-        values.max() < limit / _UNIT_MISMATCH or values.min() > limit * _UNIT_MISMATCH
+        values.max() < limit / _UNIT_MISMATCH or np.median(values) > limit * above
     )
 
 
-def check_units(river: str, what: str, yearly: Array, limit: float, unit: str, remedy: str) -> None:
-    if far_from(yearly, limit):
+def check_units(
+    river: str,
+    what: str,
+    yearly: Array,
+    limit: float,
+    unit: str,
+    remedy: str,
+    fish: float | None = None,
+) -> None:
+    if far_from(yearly, limit, fish):
         raise InputError(
             f"{river}: the {what} (about {rounded(float(np.median(yearly)))} a year) and the "
             f"limit ({rounded(limit)} {unit}) cannot be in the same unit. {remedy}, "
-            "and areas in m². If the river has really collapsed this far, give --any-ratio."
+            "and areas in m². If the numbers are right, give --any-ratio."
         )

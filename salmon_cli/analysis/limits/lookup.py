@@ -36,10 +36,13 @@ class Grounds:
     failure: str = ""
 
     def use(self, run: StoredRun) -> None:
+        verdict = f"For {run.title}: {run.manifest.verdict[0]}"
+        if verdict in self.verdicts:  # it gives both the estimates and the limits
+            return
         run.vouch(self.force, self.observer)
         self.simulated |= run.manifest.simulated
         self.citations += run.about.citations
-        self.verdicts.append(f"For {run.title}: {run.manifest.verdict[0]}")
+        self.verdicts.append(verdict)
         if not run.manifest.converged:
             self.failure = f"{run.path} FAILED its checks. Do not use these numbers."
 
@@ -196,7 +199,8 @@ def _sites(
         part: np.concatenate([getattr(source, part) for source in sources])[index]
         for part in ("covariates", "areas", "monitored")
     }
-    return replace(sources[-1], names=[everyone[i] for i in index], alternatives=False, **columns)
+    names = [everyone[i] for i in index]
+    return replace(sources[-1], names=names, alternatives=False, borrowed=[], **columns)
 
 
 def _below_replacement(predictor: Predictor) -> str:

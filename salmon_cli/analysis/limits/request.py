@@ -63,6 +63,7 @@ def answer(
         if limits.layout != Layout():
             raise InputError("The options that describe a file need --rivers FILE.")
         asks_more = stated or limits.period is not None or limits.limit_at != "s_star"
+        asks_more = asks_more or (limits.curve is not None and not run.rivers.population)
         if asks_more and not request.describes_a_river:
             sites = known_sites(run.rivers.context, run.rivers.monitored)
         elif not run.rivers.population:

@@ -54,6 +54,11 @@ class LimitOptions:
             self.curve or self.limit_at != "s_star" or self.period is not None or self.series
         )
 
+    def fixes(self, names: Sequence[str]) -> bool:
+        """Whether --limit leaves none of these rivers to a run."""
+        fixed = set(map(name_key, self.fixed))
+        return "" in fixed or fixed.issuperset(map(name_key, names))
+
     def open_run(self, observer: Observer) -> StoredRun:
         if isinstance(self.run, StoredRun):
             return self.run

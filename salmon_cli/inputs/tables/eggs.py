@@ -1,6 +1,7 @@
 """Yearly estimates of each river's eggs, spawners or returns."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,18 +9,21 @@ import numpy as np
 import pandas as pd
 
 from salmon_cli.arrays import Array
-from salmon_cli.config import Layout
+from salmon_cli.config import Data, Layout
 from salmon_cli.errors import InputError, Problems
 from salmon_cli.inputs.files.opening import Source
 from salmon_cli.inputs.files.table import Table, by_flag
 from salmon_cli.inputs.sources import is_simulated
 from salmon_cli.inputs.tables.rivers import refuse_repeated_years, river_names
+from salmon_cli.inputs.tables.yearly.fish import COUNTS, QUANTITIES, read_fish
 from salmon_cli.text import column_key, name_key
 
 Counted = Literal["eggs", "fish"]
 COLUMNS: dict[Counted, str] = {"eggs": "eggs", "fish": "spawners"}
 LARGEST_CV = 3
 SCALES = {"eggs": 1.0, "thousands": 1e3, "millions": 1e6}
+_NO_CV = "the CV is missing."
+_FILL_CV = "Fill it in (0 for an exact count), or give --cv for such rows."
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,19 @@ class EggTable:
     notices: list[str]
     warnings: list[str]
     simulated: bool
+
+
+@dataclass(frozen=True)
+class Spread:
+    """--cv. It is the CV of the eggs per spawner where they apply, else of rows without one."""
+
+    cv: float | None = None
+    of_eggs_per_spawner: bool = False
+
+    def of(self, own: Array, counted: Counted = "fish") -> Array:
+        if self.of_eggs_per_spawner and counted == "fish" and self.cv:
+            return np.sqrt((1 + np.nan_to_num(own) ** 2) * (1 + self.cv**2) - 1)
+        return np.nan_to_num(own, nan=self.cv or 0)
 
 
 def counted_in(stock_unit: str | None) -> Counted | None:
@@ -44,7 +61,7 @@ def read_eggs(
     layout: Layout,
     river: str | None,
     scale: float | None,
-    cv: float | None,
+    spread: Spread,
     counted: Counted | None = None,
 ) -> EggTable:
     """`river` names the river of a file without that column; by default, the file's name does.
@@ -57,53 +74,70 @@ def read_eggs(
     table.check_mapping(layout.columns, ["river", "year", column, f"{column}_cv", cv_column])
     given = np.isfinite(values := table.numbers(column))
     names = _rivers(table, source, river, given, "eggs|spawners")
-    numbers = {"value": values, "cv": _cvs(table, cv_column, given, cv)}
+    numbers = {"value": values, "cv": spread.of(_cvs(table, cv_column, given, spread), counted)}
     return _checked(table, counted, names, {column: "value"}, numbers, scale)
 
 
 def read_returns_and_forecasts(
-    source: Source, layout: Layout, river: str | None, scale: float | None, cv: float | None
+    source: Source, layout: Layout, river: str | None, scale: float | None, spread: Spread
 ) -> EggTable:
     """As `read_eggs`. A row may have returns, a forecast of them, or both."""
-    try:
-        table = _open(source, layout, "returns")
-    except InputError as no_returns:
-        try:
-            table = _open(source, layout, "forecast")
-        except InputError:
-            raise no_returns from None
-    uses = ["river", "year", "returns", "returns_cv", "forecast", "forecast_cv"]
-    table.check_mapping(layout.columns, uses)
+    table = _with_returns(source, layout)
+    uses = ["river", "year", "forecast", "forecast_cv", *QUANTITIES]
+    table.check_mapping(layout.columns, uses + [f"{name}_cv" for name in COUNTS])
     returns, forecast = (
         table.numbers(name) if table.has(name) else np.full(len(table.rows), np.nan)
         for name in ("returns", "forecast")
     )
-    known, foreseen = np.isfinite(returns), np.isfinite(forecast)
-    names = _rivers(table, source, river, known | foreseen, "returns|forecasts?")
+    columns = {"returns": "value", "forecast": "forecast"}
+    present = {name: key for name, key in columns.items() if table.has(name)}
+    if not table.has("returns") and _imply_returns(table):
+        fish = read_fish(table, Data.model_construct())
+        returns, cvs = fish.values["returns"], fish.cvs["returns"]
+        present = {"returns": "value"} | present
+        if spread.cv is None and np.isfinite(cvs).any():
+            table.refuse(np.isfinite(returns) & np.isnan(cvs), None, f"{_NO_CV} {_FILL_CV}")
+    else:
+        cvs = _cvs(table, "returns_cv", np.isfinite(returns), spread)
+    foreseen = np.isfinite(forecast)
+    names = _rivers(table, source, river, np.isfinite(returns) | foreseen, "returns|forecasts?")
     if foreseen.any():
         table.require("forecast_cv")
     numbers = {
         "value": returns,
-        "cv": _cvs(table, "returns_cv", known, cv),
+        "cv": spread.of(cvs),
         "forecast": forecast,
-        "forecast_cv": _cvs(table, "forecast_cv", foreseen, None, "Fill it in."),
+        "forecast_cv": spread.of(_cvs(table, "forecast_cv", foreseen, Spread(), "Fill it in.")),
     }
-    columns = {"returns": "value", "forecast": "forecast"}
-    present = {name: key for name, key in columns.items() if table.has(name)}
     return _checked(table, "fish", names, present, numbers, scale)
 
 
-def _cvs(table: Table, column: str, given: Array, cv: float | None, remedy: str = "") -> Array:
-    spread = table.numbers(column) if table.has(column) else np.full(len(given), cv or 0.0)
-    table.refuse(
-        (spread < 0) | (spread > LARGEST_CV),
-        column,
-        f"a CV is a fraction from 0 to {LARGEST_CV}: write 20% as 0.2.",
-    )
-    if cv is None:
-        remedy = remedy or "Fill it in (0 for an exact count), or give --cv for such rows."
-        table.refuse(given & np.isnan(spread), column, f"the CV is missing. {remedy}")
-    return np.nan_to_num(spread, nan=cv or 0)
+def _imply_returns(table: Table) -> bool:
+    return sum(map(table.has, QUANTITIES)) >= 2
+
+
+def _with_returns(source: Source, layout: Layout) -> Table:
+    try:
+        return _open(source, layout, "returns")
+    except InputError as no_returns:
+        for column in ("forecast", "spawners", "harvest"):
+            with suppress(InputError):
+                table = _open(source, layout, column)
+                if column == "forecast" or _imply_returns(table):
+                    return table
+        raise InputError(f"{no_returns} Both `spawners` and `harvest` would serve too.") from None
+
+
+def _cvs(table: Table, column: str, given: Array, spread: Spread, remedy: str = _FILL_CV) -> Array:
+    """NaN where the table has none."""
+    if not table.has(column):
+        return np.full(len(given), np.nan)
+    cvs = table.numbers(column)
+    why = f"a CV is a fraction from 0 to {LARGEST_CV}: write 20% as 0.2."
+    table.refuse((cvs < 0) | (cvs > LARGEST_CV), column, why)
+    if spread.cv is None:
+        table.refuse(given & np.isnan(cvs), column, f"{_NO_CV} {remedy}")
+    return cvs
 
 
 def _checked(
@@ -127,7 +161,7 @@ def _checked(
         table.problems.add(f"{table.label} has no estimate of {main} in any row. Add some.")
     simulated = is_simulated(table)
     table.problems.raise_any()
-    header = table.headers_of(main)[0]
+    header = table.headers_of(next(filter(table.has, [main, *COUNTS])))[0]
     if scale is None and (large := re.search(r"(?i)million|thousand", header)):
         table.warnings.append(
             f"{table.label}: the column '{header}' is taken as single {counted}, and so is any "

@@ -1,5 +1,6 @@
 """Next year's catch in words: the answer, its warnings and its method."""
 
+import math
 from typing import Any
 
 from scipy.special import bdtr
@@ -9,6 +10,12 @@ from salmon_cli.analysis.harvest.forecasts import COHORTS, GIVEN, RECENT, Record
 from salmon_cli.analysis.harvest.hindcast import FEWEST_SHARED_YEARS
 from salmon_cli.reporting.harvest.numbers import size, stated, whole
 from salmon_cli.text import count, listing, percent
+
+_FORECASTS = {
+    RECENT: "the forecast from recent years",
+    GIVEN: "the given forecast",
+    COHORTS: "the forecast from the cohorts at sea",
+}
 
 
 def answer(advice: Advice, probability: float, unit: str) -> list[str]:
@@ -26,7 +33,7 @@ def answer(advice: Advice, probability: float, unit: str) -> list[str]:
         + "."
     )
     lacking = [f"There is no forecast, and so no advice, for {listing(unknown)}."]
-    mixed = _mixed(advice.mixed.iloc[0], aim) if len(known) > 1 else []
+    mixed = _mixed(advice.mixed.iloc[0], aim) if advice.mixed.rivers[0] > 1 else []
     return [first, *lacking * bool(len(unknown)), *mixed, *_record(advice, aim)]
 
 
@@ -42,13 +49,19 @@ def _one_river(row: Any, aim: str, unit: str) -> str:
         f"probability of meeting its limit is {chance}, and the aim is {aim}."
     )
     return (
-        f"{opening} The limit is about {size(row.limit_q50)} {unit}, and the forecast "
-        f"{size(row.forecast_q50)} (80% interval {size(row.forecast_q10)} to "
-        f"{size(row.forecast_q90)}){f', from {row.note}' * bool(row.note)}."
+        f"{opening} The limit is about {size(row.limit_q50)} {unit}, and "
+        f"{_FORECASTS[row.forecast_source]} {size(row.forecast_q50)} (80% interval "
+        f"{size(row.forecast_q10)} to {size(row.forecast_q90)})"
+        f"{f', from {row.note}' * bool(row.note)}."
     )
 
 
 def _mixed(row: Any, aim: str) -> list[str]:
+    if math.isnan(row.probability_every_river):
+        return [
+            f"A fishery on the {row.rivers:,} rivers together may take nothing. "
+            f"{row.binding_river} binds: it has no forecast, and has lately been below its limit."
+        ]
     rivers = f"the {row.rivers:,} rivers" + " with a forecast" * bool(row.note)
     together = (
         f"A fishery on {rivers} together may take {percent(row.harvest_rate)} of the returns, for "
@@ -58,7 +71,8 @@ def _mixed(row: Any, aim: str) -> list[str]:
         f"limits at once with a probability of {percent(row.probability_every_river)}."
     )
     allows = percent(row.harvest_rate_each) if row.harvest_rate_each > 0 else "no fishing"
-    return [f"{together} {row.binding_river} binds: by itself it allows {allows}."]
+    rest = " The others may allow less." * bool(row.note and row.harvest_rate > 0)
+    return [f"{together} {row.binding_river} binds: by itself it allows {allows}.{rest}"]
 
 
 def _record(advice: Advice, aim: str) -> list[str]:

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from benchmarks.hindcasts import forecast_skill, real_returns
-from salmon_cli import InputError, SalmonWarning, advise, assess
+from salmon_cli import InputError, SalmonWarning, advise, assess, predict
 from salmon_cli.analysis.harvest.advice import JOINT_DRAWS
 from salmon_cli.analysis.harvest.catch import Outlook
 from salmon_cli.analysis.harvest.forecasts import Forecast, student_cdf
@@ -132,8 +132,46 @@ def test_rivers_without_a_forecast_get_no_catch_and_a_note():
     assert result.advice.catch.isna().tolist() == [False, True, True, True, True, False]
     starts = ["", "only 2 of 5", "only 1 of 5", "no returns in 2022", "the same", "only 3 of 5"]
     assert all(map(str.startswith, result.advice.note, starts))
-    assert result.mixed.note[0] == "only 2 of 6 rivers" and "no advice, for short" in result.answer
+    assert "no advice, for short" in result.answer
+    sound = advise(table[table.river != "zero"], limit=300)
+    assert sound.mixed.note[0] == "only 2 of 5 rivers" and "others may allow less" in sound.answer
     assert advise(returns(FIVE[:2]), limit=300, out="none").mixed.empty
+
+
+@pytest.mark.parametrize("weak", [[40, 12, 1, 8, 5], [40, 12, 0, 8, 5], [8, 5]])
+def test_a_weak_river_closes_a_mixed_fishery_with_or_without_a_forecast(weak):
+    result = advise([returns(), returns(weak, "weak")], limit=300, out="mixed", plots=False)
+    assert result.mixed.harvest_rate[0] == 0 and result.mixed.binding_river[0] == "weak"
+    assert "2 rivers together may take nothing" in result.answer
+
+
+@pytest.mark.parametrize("spawners", [[400, 300, 55, 250, 200], [20, 12, 9, 30, 8]])
+def test_a_limit_typed_in_fish_beside_eggs_per_spawner_is_refused(spawners):
+    table = returns(spawners).assign(spawners=spawners)
+    for command in (assess, advise):
+        with pytest.raises(InputError, match="--limit in single eggs"):
+            command(table, limit=500, eggs_per_spawner=2500)
+        command(table, limit=500 * 2500, eggs_per_spawner=2500)
+    burn = assess(returns(spawners=[9, 20, 14, 11, 30]), limit=8 * 2500, eggs_per_spawner=2500)
+    assert burn.grades.grade[0] == "good"
+
+
+def test_the_cv_of_the_eggs_per_spawner_adds_to_the_estimates_own():
+    table = returns(returns_cv=0.2, spawners=600, spawners_cv=0.2)
+    keys, both = {"limit": 1_250_000, "eggs_per_spawner": 2500, "cv": 0.5}, np.sqrt(1.04 * 1.25 - 1)
+    graded = assess(table, **keys).grades.probability[0]
+    assert graded == pytest.approx(stats.norm.cdf(np.log(1.2) / np.sqrt(np.log1p(both**2))))
+    catch = advise(table, **keys).advice.catch[0]
+    assert catch == pytest.approx(np.exp(predictive(FIVE, both).ppf(0.25)) - 500)
+
+
+def test_spawners_and_harvest_give_the_returns():
+    whole = returns(spawners=0.6 * np.array(FIVE), harvest=0.4 * np.array(FIVE))
+    parts = whole.drop(columns="returns")
+    expected = np.exp(predictive(FIVE).ppf(0.25)) - 600
+    assert advise(parts, limit=600).advice.catch[0] == pytest.approx(expected)
+    vague = advise(parts.assign(spawners_cv=0.5, harvest_cv=1), limit=600).advice.catch[0]
+    assert vague == pytest.approx(np.exp(predictive(FIVE, 0.5).ppf(0.25)) - 600)
 
 
 def test_independent_rivers_in_one_fishery():
@@ -203,6 +241,22 @@ def test_an_age_structured_run_forecasts_from_its_cohorts(aged):
     with pytest.warns(SalmonWarning, match="recent years' returns are used instead"):
         later = advise(table.assign(year=table.year + 1), run=aged, force=True)
     assert later.advice.forecast_source[0] == "recent years"
+    with pytest.raises(InputError, match="no forecast for weir"):
+        advise(table.assign(river="weir"), run=aged, limit=5000, force=True)
+
+
+def test_an_age_structured_run_is_graded_draw_by_draw(aged):
+    river = aged._stored.need(FittedCohorts).of(0)
+    met = river.spawners[:, -5:] >= river.curves.s_star[:, None]
+    sunk = np.mean(river.curves.productivity <= 0)  # those draws have another limit
+    graded = assess(aged, force=True).grades.probability[0]
+    assert graded == pytest.approx(met.mean(), abs=sunk + 1e-9)
+    fixed = assess(aged, limit=5000, force=True).grades.probability[0]
+    # The draws are repeated to fill 40,000, the last time only in part.
+    error = 4 * np.sqrt(0.25 * len(met)) / 40_000
+    assert fixed == pytest.approx(np.mean(20_000 * river.spawners[:, -5:] >= 5000), abs=error)
+    mean = predict(aged, curve="mean", force=True).query("quantity == 's_star'")
+    assert mean.q50.iloc[0] > np.median(river.curves.s_star)
 
 
 def test_a_mark_recapture_run_gives_its_returns(oir):

@@ -140,11 +140,15 @@ def test_stocks_still_without_recruits_count_and_undated_rivers_say_so():
     assert unfished(result).index[0] == 2012 and unfished(result, "River 2").index[0] == 1
 
 
-def test_a_joint_fit_projects_only_the_users_rivers():
+def test_a_joint_fit_projects_only_the_users_rivers_and_grades_any():
     real("SRSalmon.rda")
     data = {"dataset": "index-rivers", "units": "density", "stock_unit": "eggs"}
     run = fit(series(1), data=data, model="ricker-prevost")
     assert project(run, age=4, years=2, force=True).start.river.tolist() == ["River 1"]
+    bush = pd.DataFrame({"river": ["Bush"], "year": 2020, "eggs": 2e6})
+    graded = salmon_cli.assess(bush, run=run, force=True).grades
+    area = pd.read_csv(DATA / "index_rivers.csv").set_index("river").wetted_area_m2["Bush"]
+    assert graded.limit_q50[0] == pytest.approx(area * np.median(run.draws("s_star", "Bush")))
 
 
 def test_a_run_of_format_1_is_projected():
@@ -211,6 +215,7 @@ def test_an_age_structured_run_starts_from_its_fish_at_sea(aged):
         (["--age", 4, "--river", "Rivr 1"], "Did you mean 'River 1'"),
         (["--age", 4, "--limit", "Nile=5"], "--limit names 'Nile'"),
         (["--age", 4, "--limit", 5], "different units"),
+        (["--age", 4, "--limit", 2000, "--eggs-per-spawner", 2500], "different units"),
         (["--age", 4, "--years", 0], "--years is from 1"),
         (["--age", 4, "--error-cv", 20], "write 20% as 0.2"),
         (["--age", 4, "--sheet", 1], "need --spawners"),
