@@ -170,3 +170,42 @@ def test_init_knows_btspass_headers_and_asks_how_many_traps(table, recaptured):
     path.write_text(path.read_text().replace("\ntraps:\n", "\ntraps: 2\n"))
     (read,) = loaded(path).seasons
     assert (read.recaptured.tolist(), read.unmarked.tolist()) == (recaptured, [70, 80, 90])
+
+
+def weeks(start, n):
+    return [date.fromisoformat(start) + timedelta(7 * week) for week in range(n)]
+
+
+def catches(table, **keys):
+    return {each.year: each.unmarked.sum() for each in loaded(config(table, **keys)).seasons}
+
+
+def test_dated_seasons_without_a_year_are_not_added_up():
+    days = weeks("2022-03-07", 20) + weeks("2023-03-06", 20)
+    message = refusal("validate", config(table_of(days)))
+    assert "rows 2 and 41" in message and "over a year apart" in message and "`year`" in message
+    assert catches(table_of(days, year=[day.year for day in days])) == {"2022": 2000, "2023": 2000}
+
+
+def test_the_gap_that_is_allowed_does_not_grow_with_the_rows():
+    for periods in (weeks("2022-01-03", 18) + weeks("2022-08-01", 18), [*range(40), 55, 56]):
+        assert "periods are absent" in refusal("validate", config(table_of(periods)))
+    flood = [date(2022, 4, 1) + timedelta(n) for n in (0, 1, 2, 23, 24)]
+    assert season(table_of(flood)).effort.sum() == 5
+
+
+@pytest.mark.parametrize(
+    ("periods", "counted_on"),
+    [
+        (weeks("2022-10-24", 20), weeks("2022-10-24", 20)),
+        ([*range(43, 53), *range(1, 11)], range(43, 63)),
+        (range(43, 63), range(43, 63)),
+        ([*range(356, 366), *range(1, 11)], range(356, 376)),
+    ],
+)
+def test_a_calendar_year_does_not_cut_a_season_in_two(periods, counted_on):
+    table = table_of(periods, year=[2022] * 10 + [2023] * 10)
+    message = refusal("validate", config(table))
+    assert "rows 11 and 12, column 'year'" in message and "must name the season" in message
+    assert catches(table_of(counted_on, year=2022)) == {"2022": 2000}
+    assert catches(table, back_to_back=True) == {"2022": 1000, "2023": 1000}

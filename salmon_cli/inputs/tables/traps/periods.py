@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,7 +17,8 @@ from salmon_cli.inputs.tables.traps.season import WEEK, Season, period_name
 from salmon_cli.text import count, listing
 
 MOST_PERIODS = 400  # in one season
-_LONG_GAP = 10
+_LONG_GAP = 10  # periods
+_MONTH, _YEAR = 30, 365
 _SPREADSHEET_DAYS = 20_000  # a spreadsheet's number for a day in 1954
 _NUMBER = re.compile(r"(?:(?:week|wk|w|day|d|period)\.? ?)?(\d{1,6})(?:[.,]0{1,2})?", re.I | re.A)
 
@@ -115,6 +117,14 @@ def period_length(table: Table, periods: Periods, seasons: list[Array], stated: 
 def places(table: Table, periods: Periods, rows: Array, length: int) -> Array:
     """Where each of one season's rows stands among its periods, counted from 0."""
     at = periods.at[rows]
+    if periods.dated and np.ptp(at) > _YEAR:
+        ends = rows[[at.argmin(), at.argmax()]]
+        table.problems.add(
+            f"{table.where(ends, 'period')}: {listing(map(periods.name, ends))} are over a year "
+            "apart, and would be added into one run. Correct a mistyped date, or tell seasons "
+            "apart with a column `year`."
+        )
+        return at - at.min()
     usual = Counter((at % length).tolist()).most_common(1)[0][0]
     table.refuse(
         np.isin(np.arange(len(periods.at)), rows[at % length != usual]),
@@ -133,7 +143,7 @@ def places(table: Table, periods: Periods, rows: Array, length: int) -> Array:
             "here. If the season runs over New Year, count on (52, 53, 54), or give dates. If "
             "not, sort the rows."
         )
-    elif gaps.max() > max(_LONG_GAP, len(rows)):
+    elif gaps.max() > max(_LONG_GAP, periods.dated * _MONTH // length):
         table.problems.add(
             f"{table.where(either_side, 'period')}: {count(int(gaps.max()), 'period')} are absent "
             f"between {listing(map(periods.name, either_side))}. Correct a mistyped period, or "
@@ -145,6 +155,28 @@ def places(table: Table, periods: Periods, rows: Array, length: int) -> Array:
             "periods. Tell seasons apart with a column `year`."
         )
     return place
+
+
+def refuse_cut_seasons(
+    table: Table, periods: Periods, rows_of: Mapping[str, Array], length: int
+) -> None:
+    """A calendar year would make two runs of a season that goes on over New Year."""
+    for (year, before), (next_year, after) in pairwise(rows_of.items()):
+        ends = np.array([before[periods.at[before].argmax()], after[periods.at[after].argmin()]])
+        last, first = periods.at[ends]
+        follows = 0 < first - last <= max(3 * length, periods.dated * _MONTH)
+        if not (follows or periods.dated):  # weeks or days of the year start again at 1
+            n, near = (52, 4) if last <= 53 else (_YEAR, _MONTH)
+            follows = int(next_year) == int(year) + 1 and last <= n + 1 and first + n - last <= near
+        if follows:
+            table.problems.add(
+                f"{table.where(ends, 'year')}: the season {next_year} starts at "
+                f"{periods.name(ends[1])}, just after {year} ends at {periods.name(ends[0])}. "
+                "`year` must name the season, not the calendar year: give all rows of one run the "
+                "same year, with whole dates or periods that count on (52, 53, 54). If the trap "
+                "fishes all year, or these are separate runs, write `back_to_back: true` in the "
+                "config."
+            )
 
 
 def with_jumps(

@@ -18,6 +18,7 @@ from salmon_cli.inputs.tables.traps.periods import (
     period_length,
     places,
     read_periods,
+    refuse_cut_seasons,
     with_jumps,
 )
 from salmon_cli.inputs.tables.traps.season import Season, arrivals
@@ -37,6 +38,7 @@ class Calendar:
     length: int | None = None
     in_weeks: bool = False
     jumps_after: Sequence[str] | Mapping[str, Sequence[str]] = ()
+    back_to_back: bool = False
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,9 @@ def read_seasons(file: ConfigFile, calendar: Calendar) -> tuple[list[Season], Pr
     rows_of = {str(year): np.flatnonzero(labels == year) for year in np.unique(labels)}
     length = period_length(table, periods, list(rows_of.values()), calendar.length)
     place = {year: places(table, periods, rows, length) for year, rows in rows_of.items()}
+    # Simulated periods are numbered from 1 in each season, and are no weeks of the year.
+    if not calendar.back_to_back and (periods.dated or not sources.provenance.simulated):
+        refuse_cut_seasons(table, periods, rows_of, length)
     if calendar.in_weeks and length != 1:
         table.problems.add(f"{file.path}: `pool: weeks` needs daily rows. Remove it.")
     table.problems.raise_any()

@@ -33,8 +33,15 @@ class SeasonsConfig(Config):
     jumps_after: Annotated[list[str] | dict[str, list[str]], BeforeValidator(_as_texts)] = Field([])
     period_length: Whole | None = Field(default=None, ge=1, le=366)
     pool: Literal["weeks"] | None = None
+    back_to_back: bool = False
     simulate: SimulatedSeasons | None = None
 
     @property
     def calendar(self) -> Calendar:
-        return Calendar(self.data.dates, self.period_length, bool(self.pool), self.jumps_after)
+        return Calendar(
+            self.data.dates,
+            self.period_length,
+            bool(self.pool),
+            self.jumps_after,
+            self.back_to_back,
+        )
