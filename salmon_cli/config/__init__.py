@@ -18,9 +18,11 @@ from salmon_cli.config.data import (
     MAX_AGE,
     MAX_CV,
     RETURNS_KEYS,
+    SEA_AGES,
     Data,
     Layout,
     TableFile,
+    unit_named,
 )
 from salmon_cli.config.sections import (
     MAX_SEED,
@@ -41,6 +43,7 @@ __all__ = [
     "MAX_CV",
     "MAX_SEED",
     "RETURNS_KEYS",
+    "SEA_AGES",
     "Config",
     "ConfigFile",
     "Covariate",
@@ -56,6 +59,7 @@ __all__ = [
     "Simulate",
     "TableFile",
     "Whole",
+    "unit_named",
 ]
 
 Curve = Literal["median", "mean"]

@@ -16,7 +16,23 @@ from salmon_cli.config.values import Names, Section, Whole, as_list, listed_once
 MAX_CV = 2  # a larger one is a percentage or a standard error
 MAX_AGE = 15
 CELL_RANGE = re.compile(r"([A-Z]{1,3})([1-9]\d{0,6})?:([A-Z]{1,3})([1-9]\d{0,6})?")
-_NOT_FISH = re.compile(r"(?i)egg|thousand|million|000|\bkg\b|\btonn?e?s?\b")
+SEA_AGES = "A total age is smolt age + sea age + 1, so the 1SW fish of two-year smolts are 4"
+_NOT_FISH = {
+    "hundreds": r"hundred|\b100s|[x×] ?100\b",
+    "thousands": r"thousand|(?<![\d,])(?:[x×]?1,?)?000(?![\d,])|\(k\)",
+    "millions": r"million|000,?000",
+    "eggs": r"egg",
+    "kg": r"\bkgs?\b|\bkilo",
+    "pounds": r"\blbs?\b|\bpounds\b",
+    "tonnes": r"\btonn?e?s?\b|\(m?t\)",
+    "percent": r"%|percent",
+}
+
+
+def unit_named(text: str) -> str:
+    """What a header or `stock_unit` says that it counts; nothing if that may be single fish."""
+    plain = text.casefold().replace("_", " ")
+    return " of ".join(unit for unit, signs in _NOT_FISH.items() if re.search(signs, plain))
 
 
 class Layout(Section):
@@ -106,6 +122,13 @@ class Data(Layout):
     unaccounted: Literal["removed", "released_unmarked"] | None = None
     simulated: bool = False
 
+    @field_validator("age")
+    @classmethod
+    def _total_age(cls, age: int | None) -> int | None:
+        if age == 1:
+            raise ValueError(f"no salmon returns at a total age of 1. {SEA_AGES}")
+        return age
+
     @property
     def joint(self) -> bool:
         """Whether the data set is fitted beside tables of the user's own."""
@@ -138,7 +161,7 @@ class Data(Layout):
             raise ValueError(f"`age` gives all fish one age: remove it, or {others[0]}")
         if isinstance(self.eggs_per_spawner, dict) and not self.returns:
             raise ValueError("`eggs_per_spawner` by age needs the ages in a table of `returns`")
-        if self.eggs_per_spawner and _NOT_FISH.search(self.stock_unit or ""):
+        if self.eggs_per_spawner and unit_named(self.stock_unit or ""):
             raise ValueError(
                 f"`stock_unit` says that the tables hold {self.stock_unit}, and `eggs_per_spawner` "
                 "needs single fish: correct the tables, or remove the key that is wrong"

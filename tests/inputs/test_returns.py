@@ -84,7 +84,7 @@ def test_shares_and_european_ages(whole):
 
 
 @settings(max_examples=25)
-@given(st.integers(0, 10**6), st.integers(1, 5), st.integers(1, 4), st.integers(1, 3))
+@given(st.integers(0, 10**6), st.integers(2, 5), st.integers(1, 4), st.integers(1, 3))
 def test_no_fish_is_made_or_lost(seed, youngest, n_ages, n_rivers):
     """Known cohorts are spread over the calendar, and must come back whole."""
     rng, tables, truth = np.random.default_rng(seed), [], []
@@ -191,6 +191,7 @@ SHARES = WORKED.assign(age_2=0.4, age_3=0.6)
         (changed(0, harvest=-1), {}, "negative"),
         (changed(0, year=2001), {"river": "Tay"}, "more than once"),
         (changed(0, year=99), {}, "four digits"),
+        (WORKED.iloc[:, :3], {"age": 1}, "smolt age + sea age + 1"),
         (WORKED, {"age": 2}, "`data.age` has no use"),
         (WORKED, {"observations": "other.csv"}, "remove observations"),
         (WORKED, {"eggs_per_spawner": "4.500"}, "thousands separator"),
@@ -199,6 +200,33 @@ SHARES = WORKED.assign(age_2=0.4, age_3=0.6)
 )
 def test_refusals(table, data, words):
     assert words in complaint(table, **data)
+
+
+def test_sea_ages_are_not_taken_as_total_ages():
+    table = WORKED.rename(columns={"age_2": "Age 1", "age_3": "Age 2"})
+    message = complaint(table)
+    assert "column 'Age 1'" in message and "{age_2.1: Age 1, age_2.2: Age 2}" in message
+    mended = built(table, columns={"age_0.1": "Age 1", "age_0.2": "Age 2"})
+    assert mended.recruits == pytest.approx(RECRUITS)
+    assert built(WORKED.assign(age_1=0)).recruits == pytest.approx(RECRUITS)
+
+
+def headed(spawners, harvest):
+    table = WORKED.rename(columns={"spawners": spawners, "harvest": harvest})
+    return {"table": table, "columns": {"spawners": spawners, "harvest": harvest}}
+
+
+@pytest.mark.parametrize("header", ["Catch (kg)", "catch_lbs", "Catch ('000)", "Catch (%)"])
+def test_counts_in_different_units_are_not_added_up(header):
+    assert "in one unit" in complaint(**headed("Escapement", header), stock_unit="kg")
+
+
+def test_counts_that_are_not_single_fish_need_their_unit_stated():
+    thousands = headed("Escapement (thousands)", "Catch (x1,000)")
+    for keys in ({}, {"stock_unit": "fish"}, {"eggs_per_spawner": 3000}):
+        assert "`stock_unit: thousands of fish`" in complaint(**thousands, **keys)
+    assert built(**thousands, stock_unit="1000s of fish").rivers.units.size == "1000s of fish"
+    assert built(**headed("Escapement (2000 method)", "Catch (n)")).rivers.units.size == "fish"
 
 
 def test_a_remark_below_the_table_is_no_year():
@@ -223,7 +251,8 @@ def test_a_model_of_the_ages_gets_every_year_and_what_was_measured():
 def test_the_number_aged_is_asked_for_only_where_it_is_open_and_needed():
     hundred = WORKED.assign(age_2=40, age_3=60)
     expanded = WORKED.assign(age_2=WORKED.spawners, age_3=WORKED.harvest)
-    for table in (hundred, SHARES, expanded):
+    parts = [WORKED.eval(f"age_2 = 0.2 * {n}\nage_3 = 0.8 * {n}") for n in ("spawners", "harvest")]
+    for table in (hundred, SHARES, expanded, *(part.round() for part in parts)):
         assert len(built(table).stock) == 3
         with pytest.raises(InputError, match="how many fish"):
             read_returns(config(table), needs_aged=True)

@@ -1,12 +1,13 @@
 """Columns of ages, as counts or as shares, summed by total age."""
 
 import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from salmon_cli.arrays import Array
-from salmon_cli.config import MAX_AGE, Data
+from salmon_cli.config import MAX_AGE, SEA_AGES, Data
 from salmon_cli.inputs.files.table import Table
 from salmon_cli.text import column_key, listing, rounded
 
@@ -35,6 +36,15 @@ class Age:
         return str(self.total) if self.sea is None else f"{self.total - self.sea - 1}.{self.sea}"
 
 
+def as_sea_ages(headers: Mapping[Age, str]) -> str:
+    """How to mend columns of sea ages that read as total ages."""
+    mapped = ", ".join(f"age_2.{age.total}: {header}" for age, header in headers.items())
+    return (
+        f"{SEA_AGES}. If these are sea ages, map each to smolt age.sea age in the config, in "
+        f"place of any other ages. For two-year smolts, write `columns: {{{mapped}}}` under `data`."
+    )
+
+
 class AgeColumns:
     def __init__(self, table: Table, data: Data) -> None:
         self.table, self.data = table, data
@@ -56,6 +66,14 @@ class AgeColumns:
         self.ages = list(found) or [Age(data.age or 0)]
         columns = [self._numbers(name) for name in found.values()] or [np.ones(len(table.rows))]
         self.values = np.array(columns).T
+        for (age, name), values in zip(found.items(), columns, strict=False):
+            if age.total == 1:
+                headers = {age: table.headers_of(name)[0] for age, name in found.items()}
+                table.refuse(
+                    values > 0,
+                    name,
+                    f"no salmon returns at a total age of 1. {as_sea_ages(headers)}",
+                )
         for age, name in found.items():  # so that several tables can be saved as one
             table.as_read[f"age_{age}"] = table.as_read.pop(name)
         self.aged = np.full(len(table.rows), data.aged or np.nan)
@@ -68,8 +86,11 @@ class AgeColumns:
         self.table.refuse(values < 0, name, "this cannot be negative. Correct it.")
         return np.where(values < 0, np.nan, values)
 
-    def of_river(self, name: str, rows: Array, returns: Array) -> tuple[list[Age], Array, Array]:
-        """The ages that the river has, their shares in these rows, and the numbers aged."""
+    def of_river(
+        self, name: str, rows: Array, counts: Iterable[Array]
+    ) -> tuple[list[Age], Array, Array]:
+        """The ages that the river has, their shares in these rows, and the numbers aged.
+        `counts` are these rows' spawners, harvest and returns."""
         table, used = self.table, (self.values[rows] > 0).any(axis=0)
         ages = [self.ages[j] for j in np.flatnonzero(used)]
         values = self.values[rows][:, used]
@@ -84,18 +105,22 @@ class AgeColumns:
         shares = np.nan_to_num(values) / np.where(sums > 0, sums, np.nan)[:, None]
         if self.data.age or not ages:
             return ages, shares, np.zeros(len(rows))
-        counted = self._are_counts(rows, values, sums, returns)
+        counted = self._are_counts(rows, values, sums, counts)
         aged = np.where(np.isnan(self.aged[rows]) & counted, sums, self.aged[rows])
         return ages, shares, np.where(sums > 0, aged, 0)
 
-    def _are_counts(self, rows: Array, values: Array, sums: Array, returns: Array) -> bool:
+    def _are_counts(self, rows: Array, values: Array, sums: Array, counts: Iterable[Array]) -> bool:
         """Whether a row's sum is surely the number of fish aged. Shares must add up."""
         table, said, some = self.table, self.data.ages, sums > 0
         whole = bool((np.nan_to_num(values) % 1 == 0).all())
         target = 1 if np.median(sums[some]) < 10 else 100
         off = some & (abs(sums / target - 1) > _ROUNDING + 1e-9)
-        known = some & (returns > 0)
-        whole_run = known.any() and np.median(abs(sums[known] / returns[known] - 1)) < _ROUNDING
+        # Ages that add up to one of the counts were expanded to it from a sample of unknown size.
+        whole_run = any(
+            np.median(abs(sums[known] / fish[known] - 1)) < _ROUNDING
+            for fish in counts
+            if (known := some & (fish > 0)).any()
+        )
         # Fractions that never pass 100 are shares that lack an age, unless they are the run itself.
         short = not (whole or whole_run) and sums.max() <= 100 * (1 + _ROUNDING)
         like_shares = short or off.sum() <= some.sum() / 2

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from salmon_cli.arrays import Array
-from salmon_cli.config import MAX_CV, Data
+from salmon_cli.config import MAX_CV, Data, unit_named
 from salmon_cli.inputs.files.table import Table
 from salmon_cli.text import listing
 
@@ -31,6 +31,7 @@ def read_fish(table: Table, data: Data) -> Fish:
             f"returns need two of {listing(QUANTITIES)}. Without a fishery, the harvest is 0."
         )
         table.problems.raise_any()
+    _check_units(table, data)
     given = {name: _column(table, name) for name in QUANTITIES}
     values = _complete(table, given)
     stated = {name: read_cv(table, f"{name}_cv", getattr(data, f"{name}_cv")) for name in COUNTS}
@@ -56,6 +57,26 @@ def read_cv(table: Table, name: str, default: float | None) -> Array:
         f"a CV is the standard error over the estimate, from 0 to {MAX_CV}. Write 15% as 0.15.",
     )
     return np.where(np.isnan(cv), np.nan if default is None else default, cv)
+
+
+def _check_units(table: Table, data: Data) -> None:
+    """The counts are added to each other, and are single fish unless `stock_unit` says not."""
+    units = {header: unit_named(header) for name in COUNTS for header in table.headers_of(name)}
+    header, unit = next(iter(units.items()))
+    if len(set(units.values())) > 1 or "percent" in unit:
+        said = listing(f"'{header}' in {unit or 'single fish'}" for header, unit in units.items())
+        table.problems.add(
+            f"{table.label} has {said}, going by the headers. Spawners, harvest and returns must "
+            "be counted in one unit. Convert them to numbers of fish, and correct the headers."
+        )
+        table.problems.raise_any()
+    if unit and unit != unit_named(data.stock_unit or ""):
+        answer = unit + " of fish" * (unit in ("hundreds", "thousands", "millions"))
+        table.problems.add(
+            f"{table.label}, column '{header}': the header says {unit}, not single fish. Convert "
+            f"the counts to fish and correct their headers, or write "
+            f"{table.setting('stock_unit', answer)} to get results in that unit."
+        )
 
 
 def _column(table: Table, name: str) -> Array:

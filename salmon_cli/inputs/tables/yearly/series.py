@@ -87,7 +87,8 @@ def _rivers_in(table: Table, sources: Sources) -> list[RiverReturns]:
                 f"limit of {limits.YEARS:,}. Write each with four digits."
             )
             continue
-        classes, shares, aged = columns.of_river(rivers[k], rows, fish.values["returns"][rows])
+        counts = [fish.values[name][rows] for name in COUNTS]
+        classes, shares, aged = columns.of_river(rivers[k], rows, counts)
         calendar, at = np.arange(first, last + 1), year[rows].astype(int) - first
         place = (at, len(calendar))
         numbers = fish.values | {f"{name}_cv": cv for name, cv in fish.cvs.items()}
