@@ -44,6 +44,7 @@ __all__ = [
     "MAX_SEED",
     "RETURNS_KEYS",
     "SEA_AGES",
+    "SETTLED",
     "Config",
     "ConfigFile",
     "Covariate",
@@ -67,6 +68,9 @@ Curve = Literal["median", "mean"]
 _OPEN_QUESTION = re.compile(
     r"^ *# QUESTION: (.*\n(?: *#.*\n)*) *(\w+):[ \t]*(?:#.*)?$", re.MULTILINE
 )
+# A comment on a guess that could change the results. Nothing is read until it is deleted.
+_DOUBT = re.compile(r"^ *# SETTLE: (.*(?:\n *#(?! SETTLE: ).*)*)", re.MULTILINE)
+SETTLED = "When the config is right, delete this comment."
 
 
 class Config(Section):
@@ -110,6 +114,18 @@ class ConfigFile(BaseModel):
             for question, key in _OPEN_QUESTION.findall("\n".join(self.text.splitlines()))
             if not getattr(self.config.data, key, None)
         ]
+
+    @property
+    def doubts(self) -> list[str]:
+        """The guesses of `salmon init` that the user has not yet confirmed or corrected."""
+        text, found = "\n".join(self.text.splitlines()), []
+        for doubt in _DOUBT.finditer(text):
+            line = text.count("\n", 0, doubt.start()) + 1
+            said = tidy(re.sub(r"\n *#", " ", doubt[1])).replace(SETTLED, "").strip()
+            found.append(
+                f"{said} When {self.path} is right, delete the comment `SETTLE` on its line {line}."
+            )
+        return found
 
     @property
     def fingerprint(self) -> dict[str, str]:

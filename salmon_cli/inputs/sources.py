@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,14 +11,16 @@ import pandas as pd
 
 from salmon_cli.config import ConfigFile, Layout, TableFile
 from salmon_cli.errors import InputError, Problems
+from salmon_cli.inputs.files.grid import is_number
 from salmon_cli.inputs.files.opening import Source
 from salmon_cli.inputs.files.table import Table
 from salmon_cli.inputs.tables.rivers import name_single_river, refuse_shared_rivers
-from salmon_cli.text import column_key, suggestion
+from salmon_cli.text import column_key, listing, suggestion
 
 # `salmon simulate` adds this column, so that its tables say what they are wherever they go.
 SIMULATED_COLUMN = "simulated"
 _OBSERVATIONS_ONLY = {"keep", "range", "column_per_river"}
+_LIKE_A_HARVEST = re.compile(r"(?i)^(?!.*(cv|rate|per\b|per_|[%/])).*(catch|harvest)")
 
 
 @dataclass
@@ -38,10 +41,37 @@ def is_simulated(table: Table) -> bool:
     )
 
 
+def unread(table: Table) -> list[str]:
+    """The headers of the columns with numbers that have not been used so far."""
+    names = [*table.as_read, *table.layout.columns]
+    used = {column_key(header) for name in names for header in table.headers_of(name)}
+    return [
+        header
+        for header, texts in table.texts_by_header().items()
+        if column_key(header) not in used and any(map(is_number, texts))
+    ]
+
+
+def _refuse_second_harvest(table: Table) -> None:
+    """Unless `columns` says which is meant, or the other two counts bear the harvest out."""
+    named = "harvest" in map(column_key, table.layout.columns)
+    if named or not table.has("harvest") or (table.has("spawners") and table.has("returns")):
+        return
+    if others := list(filter(_LIKE_A_HARVEST.search, unread(table))):
+        table.problems.add(
+            f"{table.label}, column 'harvest': is this all of the harvest, beside "
+            f"{listing(map(repr, others))}? If so, write "
+            f"{table.setting('columns', 'harvest=harvest')}. "
+            f"If they are parts of it, write `harvest: {['harvest', *others]}` there."
+        )
+
+
 class Sources:
     def __init__(self, file: ConfigFile) -> None:
         self.file, self.data = file, file.config.data
         self.problems = Problems()
+        for doubt in file.doubts:
+            self.problems.add(doubt)
         self.tables: dict[str, list[Table]] = {}
         self.provenance = Provenance(simulated=self.data.simulated, warnings=file.questions)
 
@@ -150,6 +180,8 @@ class Sources:
                 self.problems.add(f"{self.file.path}: `columns` has no use for '{name}'.{hint}")
 
     def close(self) -> Provenance:
+        for table in self.tables.get("returns", []):
+            _refuse_second_harvest(table)
         self.problems.raise_any()
         record = self.provenance
         for role, tables in self.tables.items():

@@ -211,6 +211,15 @@ def test_sea_ages_are_not_taken_as_total_ages():
     assert built(WORKED.assign(age_1=0)).recruits == pytest.approx(RECRUITS)
 
 
+def test_a_second_harvest_is_not_dropped():
+    table = WORKED.assign(harvest=WORKED.harvest / 4, net_catch=0.75 * WORKED.harvest)
+    assert "`harvest: ['harvest', 'net_catch']`" in complaint(table)
+    both = built(table, columns={"harvest": ["harvest", "net_catch"]})
+    assert both.recruits == pytest.approx(RECRUITS)
+    one = built(WORKED.assign(net_catch=1), columns={"harvest": "harvest"})
+    assert one.recruits == pytest.approx(RECRUITS)
+
+
 def headed(spawners, harvest):
     table = WORKED.rename(columns={"spawners": spawners, "harvest": harvest})
     return {"table": table, "columns": {"spawners": spawners, "harvest": harvest}}

@@ -209,3 +209,11 @@ def test_a_calendar_year_does_not_cut_a_season_in_two(periods, counted_on):
     assert "rows 11 and 12, column 'year'" in message and "must name the season" in message
     assert catches(table_of(counted_on, year=2022)) == {"2022": 2000}
     assert catches(table, back_to_back=True) == {"2022": 1000, "2023": 1000}
+
+
+def test_time_fished_that_is_not_read_as_effort_is_pointed_out():
+    table = table_of(THREE, days_fished=[7, 2, 7])
+    assert "no use is made of 'days_fished'" in salmon("validate", config(table)).err
+    assert (
+        "days_fished" not in salmon("validate", config(table.eval("effort = days_fished / 7"))).err
+    )

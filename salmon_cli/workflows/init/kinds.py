@@ -17,6 +17,8 @@ class Column:
     headers: str
     numeric: bool | None = True  # None: numbers or text
     summed_prefix: str = ""  # failing those, every header that starts so is added up
+    like: str = ""  # of a count: a pattern in other headers that may hold it, or a part of it
+    summed: bool = False  # whether the config may list several headers for it
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Kind:
     role: str = "observations"
     model: str | None = None
     questions: Mapping[str, str] = field(default_factory=dict)  # by the key of `data` that answers
-    needs_ages: bool = False
+    like_broods: bool = False  # its needed columns could as well be a brood table's
     model_questions: Mapping[str, str] = field(default_factory=dict)  # by the model's own key
 
 
@@ -40,8 +42,15 @@ BROOD_YEAR = Column("brood year, by, brood yr, brd yr, byear, cohort, cohort yea
 YEAR = Column("year, yr, season, année, år")
 SPAWNERS = Column(
     "spawners, total spawners, spawner, spawn, spn, s, escapement, total escapement, esc, "
-    "stock, ssb"
+    "stock, ssb",
+    like=r"spawn|escap|\besc\b",
 )
+_SPAWNERS_CV = Column(
+    "spawners cv, cv spawners, spawner cv, escapement cv, cv escapement, esc cv, cv esc, "
+    "stock cv, cv stock, s cv, cv e, cv s, cv w"
+)
+_RETURNS_CV = "returns cv, cv returns, return cv, cv return"
+_RECRUITS_CV = "recruits cv, cv recruits, recruit cv, recruitment cv, rec cv, cv rec, r cv, cv r"
 PLACE = {
     "latitude": Column("latitude, lat"),
     AREA: Column("wetted area m2, area m2"),
@@ -55,9 +64,17 @@ BROODS = Kind(
     "a brood table",
     needed={
         "stock": SPAWNERS,
-        "recruits": Column("recruits, total recruits, recruit, recruitment, rec, recs, r"),
+        "recruits": Column(
+            "recruits, total recruits, recruit, recruitment, rec, recs, r", like="recruit"
+        ),
     },
-    optional={"river": RIVER, "year": Column(f"{BROOD_YEAR.headers}, {YEAR.headers}"), **PLACE},
+    optional={
+        "river": RIVER,
+        "year": Column(f"{BROOD_YEAR.headers}, {YEAR.headers}"),
+        "stock_cv": _SPAWNERS_CV,
+        "recruits_cv": Column(_RECRUITS_CV),
+        **PLACE,
+    },
     model="stock-recruit",
     questions=UNITS,
 )
@@ -67,27 +84,39 @@ BROOD_RETURNS = replace(
     needed={
         "year": BROOD_YEAR,
         "stock": SPAWNERS,
-        "recruits": Column("total return, total returns, return, returns"),
+        "recruits": Column("total return, total returns, return, returns", like="return|recruit"),
     },
-    optional={"river": RIVER, **PLACE},
+    optional={
+        "river": RIVER,
+        "stock_cv": _SPAWNERS_CV,
+        "recruits_cv": Column(f"{_RECRUITS_CV}, {_RETURNS_CV}"),
+        **PLACE,
+    },
 )
 _FISH = {
-    "spawners": Column(f"{SPAWNERS.headers}, weir count, weir, w"),
-    "harvest": Column("harvest, total harvest, catch, total catch, h, h.b, h.a"),
-    "returns": Column("returns, total returns, return, total return, run, total run, run size"),
+    "spawners": replace(SPAWNERS, headers=f"{SPAWNERS.headers}, weir count, weir, w", summed=True),
+    "harvest": Column(
+        "harvest, total harvest, catch, total catch, h, h.b, h.a", like="catch|harvest", summed=True
+    ),
+    "returns": Column(
+        "returns, total returns, return, total return, run, total run, run size",
+        like=r"return|\brun\b",
+        summed=True,
+    ),
     "harvest_rate": Column("harvest rate, exploitation rate, er"),
 }
 _WITH_FISH = {
-    "spawners_cv": Column("spawners cv, cv spawners, escapement cv, esc cv, cv e, cv s, cv w"),
+    "spawners_cv": _SPAWNERS_CV,
     "harvest_cv": Column("harvest cv, cv harvest, catch cv, cv h, cv hb"),
-    "returns_cv": Column("returns cv, cv returns, run cv, cv run, cv n"),
+    "returns_cv": Column(f"{_RETURNS_CV}, run cv, cv run, cv n"),
     "aged": Column("aged, fish aged, number aged, n aged, efn, effective sample size"),
-    **{f"age_{age}": Column(f"age {age}, a{age}, x{age}, {age}") for age in range(2, 10)},
+    **{f"age_{age}": Column(f"age {age}, a{age}, x{age}, {age}") for age in range(1, 10)},
 }
+RETURN_YEAR = Column("return year, run year, calendar year")
 RETURNS = [
     Kind(
         "returns by calendar year",
-        needed={"year": Column(f"{YEAR.headers}, return year, run year")}
+        needed={"year": Column(f"{YEAR.headers}, {RETURN_YEAR.headers}")}
         | {name: _FISH[name] for name in pair},
         optional={"river": RIVER}
         | {name: column for name, column in _FISH.items() if name not in pair}
@@ -95,22 +124,25 @@ RETURNS = [
         | PLACE,
         role="returns",
         model="stock-recruit",
-        # Without ages, spawners and returns could as well be a brood table.
-        needs_ages=pair == ("spawners", "returns"),
+        like_broods=pair == ("spawners", "returns"),
     )
     for pair in combinations(_FISH, 2)
 ]
+_MARKED, _UNMARKED = r"^(?!.*recap).*\b(marked|tagged)", "unmarked|untagged"
+_RECAPTURES = f"^(?!.*({_UNMARKED})).*recap"
 TRAP_COUNTS = Kind(
     "yearly mark-recapture counts",
     needed={
         "year": YEAR,
-        "trapped": Column("trapped, captured, caught"),
-        "marked": Column("marked, tagged"),
-        "recaptured_marked": Column("recaptured marked, marked recaptures, recaptures"),
-        "recaptured_unmarked": Column("recaptured unmarked, unmarked recaptures"),
+        "trapped": Column("trapped, captured, caught", like=r"\b(trapped|captured|caught)"),
+        "marked": Column("marked, tagged", like=_MARKED),
+        "recaptured_marked": Column(
+            "recaptured marked, marked recaptures, recaptures", like=_RECAPTURES
+        ),
+        "recaptured_unmarked": Column("recaptured unmarked, unmarked recaptures", like=_UNMARKED),
     },
     optional={
-        "removed": Column("removed", summed_prefix="removed_"),
+        "removed": Column("removed", summed_prefix="removed_", like="removed", summed=True),
         "released_unmarked": Column("released unmarked"),
     },
     model="cmr-hierarchical",
@@ -124,14 +156,14 @@ TRAP_SEASONS = Kind(
             "stratum",
             numeric=None,
         ),
-        "marked": Column("marked, n1, tagged, marked released, released, releases"),
+        "marked": Column("marked, n1, tagged, marked released, released, releases", like=_MARKED),
         "recaptured_unmarked": Column(
-            "recaptured unmarked, u2, unmarked, unmarked catch, untagged"
+            "recaptured unmarked, u2, unmarked, unmarked catch, untagged", like=_UNMARKED
         ),
     },
     optional={
         "year": YEAR,
-        "recaptured_marked": Column(", ".join(_RECAPTURED)),
+        "recaptured_marked": Column(", ".join(_RECAPTURED), like=_RECAPTURES),
         **{
             f"recaptured_marked_{delay}": Column(
                 ", ".join(f"{header} {delay}" for header in (*_RECAPTURED, "x", ""))

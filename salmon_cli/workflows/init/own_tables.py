@@ -8,13 +8,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from salmon_cli.config import Layout
+from salmon_cli.config import SEA_AGES, SETTLED, Layout
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.config_file import dump_config
 from salmon_cli.inputs.tables.yearly.ages import Age
 from salmon_cli.models import model_class
 from salmon_cli.models.stock_recruit.ages import AgeStructured
 from salmon_cli.text import column_key, count, listing
+from salmon_cli.workflows.init.doubts import doubts
 from salmon_cli.workflows.init.recognising import Recognised, recognise
 from salmon_cli.workflows.init.writing import SETTINGS, write_project
 
@@ -111,11 +112,14 @@ def _data(folder: Path, tables: list[Recognised], layout: Layout) -> str:
     if first.kind.role == "returns" and not first.ages:
         questions["age"] = (
             "The table has no ages. At which total age do all fish return? It is the year of "
-            "return less the year in which the parents spawned."
+            "return less the year in which the parents spawned. "
+            f"{SEA_AGES}."
         )
     if flag := next((h for h in first.texts if _FLAG.fullmatch(column_key(h))), None):
         text = text[: text.rindex("# keep")]
         questions["keep"] = f"Does '{flag}' say which rows to use? If so, write {{{flag}: VALUE}}."
+    for doubt in (doubt for table in tables for doubt in doubts(table)):
+        text += "\n" + _comment(f"SETTLE: {doubt}") + _comment(SETTLED)
     for key, question in questions.items():
         text += "\n" + _comment(f"QUESTION: {question}") + f"{key}:\n"
     return text
@@ -133,4 +137,4 @@ def _entry(folder: Path, table: Recognised) -> dict[str, Any]:
 
 
 def _comment(text: str) -> str:
-    return "".join(f"# {line}\n" for line in textwrap.wrap(text, 94))
+    return "".join(f"# {line}\n" for line in textwrap.wrap(text, 94, break_on_hyphens=False))

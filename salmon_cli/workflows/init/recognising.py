@@ -13,7 +13,14 @@ from salmon_cli.inputs.files.table import Table, by_flag
 from salmon_cli.inputs.tables.rivers import distinct
 from salmon_cli.inputs.tables.yearly.ages import Age
 from salmon_cli.text import column_key, listing
-from salmon_cli.workflows.init.kinds import KINDS, Column, Kind
+from salmon_cli.workflows.init.kinds import (
+    BROOD_RETURNS,
+    BROOD_YEAR,
+    KINDS,
+    RETURN_YEAR,
+    Column,
+    Kind,
+)
 
 
 @dataclass(frozen=True)
@@ -24,6 +31,13 @@ class Recognised:
     columns: dict[str, list[str]]
     rivals: dict[str, list[str]]  # other headers that could have been each column
     texts: dict[str, list[str]]  # the cells under each header
+    chosen: set[str]  # the columns that the user named
+
+    @property
+    def known(self) -> dict[str, Column]:
+        """The kind's columns that the table has."""
+        columns = {**self.kind.needed, **self.kind.optional}
+        return {name: column for name, column in columns.items() if name in self.columns}
 
     @property
     def rivers(self) -> list[str]:
@@ -56,12 +70,34 @@ def recognise(path: Path, layout: Layout) -> Recognised:
             continue
         tables.append(Table(grid, Layout(), Problems(), by_flag))
         found = _match(path, tables[-1], kind, layout)
-        if kind.needs_ages and not found.ages:
+        if kind.like_broods and not found.ages:
+            continue
+        if kind is BROOD_RETURNS and not _year_is(found, BROOD_YEAR):
             continue
         # A list of rivers has each once; else it is observations under unknown headers.
         if kind.needed.keys() <= found.columns.keys() and (kind.model or _is_list(found)):
+            if kind.like_broods:
+                _check_calendar_years(found)
             return found
     raise failures[0] if failures else _unknown(tables[0])
+
+
+def _year_is(found: Recognised, year: Column) -> bool:
+    return any(_spellings(header) & _keys(year, []) for header in found.columns.get("year", []))
+
+
+def _check_calendar_years(found: Recognised) -> None:
+    """A brood table by age has the same headers, but says nothing of a year's harvest."""
+    fishery = any(name.startswith("harvest") for name in found.columns)
+    if fishery or "returns" in found.chosen or _year_is(found, RETURN_YEAR):
+        return
+    year, returns = found.columns["year"][0], found.columns["returns"][0]
+    raise InputError(
+        f"{found.label}, column '{year}': is this the year of return, or the brood year? If "
+        f"'{returns}' holds the fish that came back in that year, add `--column "
+        f'"returns={returns}"`. If it holds the offspring of that year\'s spawners, which came '
+        f'back later, add `--column "recruits={returns}"`.'
+    )
 
 
 def _is_list(found: Recognised) -> bool:
@@ -102,6 +138,7 @@ def _match(path: Path, table: Table, kind: Kind, layout: Layout) -> Recognised:
             columns[f"age_{age}" if age else column_key(name)] = [
                 spelt[column_key(header)] for header in headers
             ]
+    chosen = set(columns)
     for name, column in known.items():
         if name in columns:
             continue
@@ -117,7 +154,7 @@ def _match(path: Path, table: Table, kind: Kind, layout: Layout) -> Recognised:
             columns[name] = parts
     taken = {header for headers in columns.values() for header in headers}
     rivals = {name: [h for h in headers if h not in taken] for name, headers in rivals.items()}
-    return Recognised(path, table.label, kind, columns, rivals, texts)
+    return Recognised(path, table.label, kind, columns, rivals, texts, chosen)
 
 
 def _suits(column: Column, texts: list[str]) -> bool:

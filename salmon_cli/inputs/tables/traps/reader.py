@@ -11,7 +11,7 @@ from salmon_cli.arrays import Array
 from salmon_cli.config import ConfigFile, Covariate
 from salmon_cli.inputs.files.dates import Order
 from salmon_cli.inputs.files.table import Table
-from salmon_cli.inputs.sources import Provenance, Sources
+from salmon_cli.inputs.sources import Provenance, Sources, unread
 from salmon_cli.inputs.tables.counts import read_fish
 from salmon_cli.inputs.tables.traps.periods import (
     Periods,
@@ -27,6 +27,7 @@ from salmon_cli.text import column_key, listing
 REQUIRED = ["period", "marked", "recaptured_unmarked"]
 RECAPTURED = "recaptured_marked"
 MOST_DELAYS = 60
+LIKE_EFFORT = re.compile(r"(?i)fished|fishing|hours|\bhrs\b|effort")
 _FEWEST_CATCHES = 3
 
 
@@ -66,6 +67,12 @@ def read_seasons(file: ConfigFile, calendar: Calendar) -> tuple[list[Season], Pr
         table.refuse(np.isnan(years), "year", "the year is missing. Fill it in, or delete the row.")
     periods = read_periods(table, years, calendar.dates)
     counts = _read_rows(table, delays, covariates)
+    if not table.has("effort") and (times := list(filter(LIKE_EFFORT.search, unread(table)))):
+        table.warnings.append(
+            f"{table.label}: no use is made of {listing(map(repr, times))}, so the trap is taken "
+            "to have fished throughout each period with a catch. Give the share of the period "
+            "fished, from 0 to 1, in a column `effort`."
+        )
     labels = np.array([f"{year:.0f}" if np.isfinite(year) else "" for year in years])
     if periods.dated and not table.has("year"):
         spanned = {str(date.fromordinal(day).year) for day in periods.at}
