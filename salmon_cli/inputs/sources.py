@@ -73,6 +73,7 @@ class Sources:
         for doubt in file.doubts:
             self.problems.add(doubt)
         self.tables: dict[str, list[Table]] = {}
+        self._uses: Sequence[str] | None = None  # the names that `columns` may map
         self.provenance = Provenance(simulated=self.data.simulated, warnings=file.questions)
 
     def open(self, role: str, required: Sequence[str]) -> Table:
@@ -169,7 +170,7 @@ class Sources:
 
     def check_mapping(self, names: Sequence[str]) -> None:
         """A slip in `columns` must not fall back on another column unnoticed."""
-        tables = [t for role, group in self.tables.items() if role != "dataset" for t in group]
+        tables, self._uses = self._own_tables(), names
         for name, headers in self.data.columns.items():
             stacked = any(name not in table.layout.columns for table in tables)
             if not (stacked or any(all(map(table.has_header, headers)) for table in tables)):
@@ -179,10 +180,29 @@ class Sources:
             if unused and (hint := suggestion(name, names, cutoff=0.8)):
                 self.problems.add(f"{self.file.path}: `columns` has no use for '{name}'.{hint}")
 
+    def _own_tables(self) -> list[Table]:
+        return [t for role, group in self.tables.items() if role != "dataset" for t in group]
+
+    def _warn_of_idle_mappings(self, uses: Sequence[str]) -> None:
+        """A model may read further columns, so this waits until all is read."""
+        tables = self._own_tables()
+        built = ("stock", "recruits", "stock_cv", "recruits_cv") if self.data.returns else ()
+        uses = [name for name in uses if name not in built]
+        read = [name for table in tables for name in [*table.as_read, *table.layout.keep]]
+        used = set(map(column_key, [*uses, *read, SIMULATED_COLUMN]))
+        for name in dict.fromkeys(name for table in tables for name in table.layout.columns):
+            if column_key(name) not in used:
+                self.provenance.warnings.append(
+                    f"{self.file.path}: `columns` maps '{name}', which is not used. Remove it, or "
+                    f"correct the name.{suggestion(name, uses)}"
+                )
+
     def close(self) -> Provenance:
         for table in self.tables.get("returns", []):
             _refuse_second_harvest(table)
         self.problems.raise_any()
+        if self._uses:
+            self._warn_of_idle_mappings(self._uses)
         record = self.provenance
         for role, tables in self.tables.items():
             parts = [pd.DataFrame(table.as_read) for table in tables]
