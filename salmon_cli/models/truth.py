@@ -20,8 +20,19 @@ class Truth:
                 f"`salmon init DIR --model {file.config.model}` writes a config that has one."
             )
         self.settings, self._where = file.config.simulate, f"{file.path}: `simulate.truth"
+        self._file = file
         self._asked: list[str] = []
         self._rows: list[tuple[str, str, float]] = []
+
+    def use_only(self, *keys: str) -> None:
+        """The section's other keys are for other models, and must not be ignored in silence."""
+        used = ["truth", "years", "first_year", *keys]
+        if stray := sorted(self.settings.model_fields_set - set(used)):
+            raise InputError(
+                f"{self._file.path}: this simulation of {self._file.config.model} has no use for "
+                f"{listing(f'`simulate.{key}`' for key in stray)}. Remove that. Its keys are "
+                f"{listing(used)}."
+            )
 
     def number(self, name: str, lower: float = -math.inf, upper: float = math.inf) -> float:
         return float(self.each(name, [""], lower, upper)[0])

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from scipy import stats
 
 import salmon_cli
@@ -129,3 +130,47 @@ def test_init_leaves_existing_files_alone():
     Path("rivers.csv").write_text("mine")
     assert "already has rivers.csv" in refusal("init", ".")
     assert [path.name for path in Path().iterdir()] == ["rivers.csv"]
+
+
+def example(model, **sections):
+    """The config that `init` writes, with further keys in some of its sections."""
+    salmon("init", "mine", "--model", model)
+    path = Path("mine/config.yaml")
+    content = yaml.safe_load(path.read_bytes())
+    for name, keys in sections.items():
+        content[name] = content[name] | keys if name in content else keys
+    path.write_text(yaml.safe_dump(content))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("model", "section", "keys"),
+    [
+        ("stock-recruit", "simulate", {"h_curve": {"latitude": {"at": [40, 70], "add": [0, 2]}}}),
+        ("stock-recruit", "simulate", {"removed_share": 0.5}),
+        ("age-structured", "simulate", {"stock_level": 0.2}),
+        ("age-structured", "data", {"returns_cv": 0.2}),
+        ("age-structured", "covariates", ["covariates"]),
+        ("cmr-stratified", "simulate", {"rivers": 3, "removed_share": 0.5}),
+    ],
+)
+def test_a_simulation_refuses_keys_that_would_do_nothing(model, section, keys):
+    message = refusal("simulate", example(model, **{section: keys}), "--out=drawn")
+    assert all(f"{key}`" in message for key in keys)
+
+
+def test_simulated_returns_have_the_errors_that_data_states():
+    data = {"spawners_cv": 0.5, "harvest_cv": 0.4, "aged": 30}
+    config = example("age-structured", data=data, simulate={"harvest_cv": 0.2, "years": 200})
+    salmon("simulate", config, "--out=drawn")
+    table, truth = pd.read_csv("drawn/returns.csv"), pd.read_csv("drawn/truth.csv")
+    assert table[list(data)].drop_duplicates().to_numpy().tolist() == [[0.5, 0.2, 30]]
+    errors = np.log(table.spawners / truth.query("quantity == 'spawners'").value.to_numpy())
+    assert errors.std() == pytest.approx(np.sqrt(np.log1p(0.5**2)), rel=0.2)
+
+
+def test_simulated_seasons_of_52_periods_are_not_taken_as_one():
+    salmon(
+        "simulate", example("cmr-stratified", simulate={"years": 2, "periods": 52}), "--out=drawn"
+    )
+    assert len(loaded("drawn/config.yaml").seasons) == 2

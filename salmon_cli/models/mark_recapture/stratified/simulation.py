@@ -24,6 +24,7 @@ def simulate_seasons(file: ConfigFile, rng: np.random.Generator) -> dict[str, pd
             f"{file.path}: a simulated season has one peak, and periods numbered from 1. Simulate "
             "from a copy of the config without `jumps_after`, `pool` and `period_length`."
         )
+    truth.use_only("periods", "marked", "longest_delay")
     settings = config.simulate
     years = [str(settings.first_year + t) for t in range(settings.years)]
     n, n_logits = settings.periods, settings.longest_delay

@@ -28,6 +28,8 @@ _NO_POPULATION = (
     "the same `data.returns`, and can."
 )
 
+_UNUSED = {"covariates", "derived"}, {"stock_cv", "recruits_cv", "catches"}  # top level, and `data`
+
 
 class AgeStructured(RiverModel):
     about = About(
@@ -78,12 +80,13 @@ class AgeStructured(RiverModel):
 
     @classmethod
     def load(cls, file: ConfigFile) -> Self:
-        refuse_keys(file, {"covariates", "derived"}, {"stock_cv", "recruits_cv", "catches"})
+        refuse_keys(file, *_UNUSED)
         return cls(file, read_returns(file, needs_aged=True))
 
     @classmethod
     def simulate(cls, file: ConfigFile, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
         assert isinstance(file.config, AgesConfig)
+        refuse_keys(file, *_UNUSED)
         return simulate_returns(file, file.config, rng)
 
     @classmethod

@@ -30,8 +30,9 @@ _RANGES = {
 def simulate_returns(
     file: ConfigFile, config: AgesConfig, rng: np.random.Generator
 ) -> dict[str, pd.DataFrame]:
-    truth, settings = Truth(file), config.simulate
-    assert settings is not None
+    truth = Truth(file)
+    truth.use_only("rivers", "spawners_cv", "harvest_cv", *["aged"] * (not config.data.age))
+    settings = _monitoring(file, config)
     read = read_returns(file)
     names = read.names[: settings.rivers]
     if len(names) < (settings.rivers or 0) or len(names) * settings.years > limits.ROWS:
@@ -75,20 +76,43 @@ def simulate_returns(
     return tables | {"returns": table, "truth": truth.table()}
 
 
+def _monitoring(file: ConfigFile, config: AgesConfig) -> SimulateAges:
+    """What `data` says of the counts holds for the simulated ones, unless `simulate` differs."""
+    data, settings = config.data, config.simulate
+    assert settings is not None
+    if data.returns_cv is not None:
+        raise InputError(
+            f"{file.path}: a simulated river has its spawners and harvest counted, not its "
+            "returns. Simulate from a copy of the config without `data.returns_cv`."
+        )
+    stated = {
+        "spawners_cv": data.spawners_cv,
+        "harvest_cv": data.harvest_cv,
+        "aged": data.aged and math.ceil(data.aged),
+    }
+    given = settings.model_fields_set
+    return settings.model_copy(
+        update={
+            key: value for key, value in stated.items() if value is not None and key not in given
+        }
+    )
+
+
 def _maturity(file: ConfigFile, truth: Truth) -> tuple[list[int], Array]:
     if age := file.config.data.age:
         return [age], np.ones(1)
     given = truth.settings.truth.get("maturity")
     named = {key: Age.named(key) for key in given} if isinstance(given, dict) else {}
-    by_age = {age.total: key for key, age in named.items() if age and 1 <= age.total <= MAX_AGE}
+    by_age = {age.total: key for key, age in named.items() if age and 1 < age.total <= MAX_AGE}
     ages = sorted(by_age)
     if 1 < len(ages) == len(named):
         shares = truth.each("maturity", [by_age[age] for age in ages], 0, 1)
         if abs(shares.sum() - 1) < 1e-6:
             return ages, shares
     raise InputError(
-        f"{file.path}: `simulate.truth.maturity` must give each total age's share, adding up to 1, "
-        "such as {age_4: 0.4, age_5: 0.6}. For a single age, write `age: 4` under `data`."
+        f"{file.path}: `simulate.truth.maturity` must give the share of each total age (2 or "
+        "more), adding up to 1, such as {age_4: 0.4, age_5: 0.6}. For a single age, write `age: 4` "
+        "under `data`."
     )
 
 

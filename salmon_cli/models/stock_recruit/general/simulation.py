@@ -24,6 +24,7 @@ def simulate(file: ConfigFile, rng: np.random.Generator) -> dict[str, pd.DataFra
     config, study = file.config, RiverSimulation(file)
     assert isinstance(config, StockRecruitConfig)
     truth, names, n = study.truth, study.rivers.names, study.n_monitored
+    truth.use_only("rivers", "size_curve", "stock_level", "stock_sdlog")
     a, size = (
         rng.normal(study.predictor(prefix), truth.spread(f"{prefix}_sd"))
         for prefix in ("productivity", "size")
