@@ -191,7 +191,7 @@ def test_a_second_harvest_stops_every_command_until_it_is_settled(headers):
         (broods().assign(CV=0.2), "`stock_cv: HEADER`"),
         (FISHED.assign(**{"Weir CV": 0.2}), "`spawners_cv: HEADER`"),
         (WEEKS.assign(**{"Days fished": [7, 2, 7]}), "add a column `effort`"),
-        (WEEKS.assign(**{"Late recaptures": 1}), "without 'Late recaptures'"),
+        (WEEKS.assign(**{"Late recaptures": 1}), "later periods as `recaptured_marked_0`"),
     ],
 )
 def test_a_guess_that_could_change_the_results_is_refused(table, words):

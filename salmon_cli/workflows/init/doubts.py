@@ -7,7 +7,7 @@ import numpy as np
 from salmon_cli.arrays import Array
 from salmon_cli.config import unit_named
 from salmon_cli.inputs.files.numbers import MISSING, readings
-from salmon_cli.inputs.tables.traps.reader import LIKE_EFFORT
+from salmon_cli.inputs.tables.traps.reader import LIKE_EFFORT, RECAPTURED
 from salmon_cli.inputs.tables.yearly.ages import Age, as_sea_ages
 from salmon_cli.text import column_key, listing
 from salmon_cli.workflows.init.recognising import Recognised
@@ -55,6 +55,8 @@ def _rivals(table: Recognised) -> dict[str, str]:
                 f"`{name}` is read from {_quoted(used)} alone, without {_quoted(rivals)}. Put the "
                 f"right header in `columns`. If they are parts of one count, {together}."
             )
+            if name == RECAPTURED and "period" in table.columns:
+                found[name] += f" Map those of later periods as `{name}_0`, `{name}_1` and so on."
     return found
 
 
