@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from salmon_cli.arrays import Array
-from salmon_cli.config import Data, Layout
+from salmon_cli.config import Data, Layout, unit_named
 from salmon_cli.errors import InputError, Problems
 from salmon_cli.inputs.files.opening import Source
 from salmon_cli.inputs.files.table import Table, by_flag
@@ -92,7 +92,10 @@ def read_returns_and_forecasts(
     columns = {"returns": "value", "forecast": "forecast"}
     present = {name: key for name, key in columns.items() if table.has(name)}
     if not table.has("returns") and _imply_returns(table):
-        fish = read_fish(table, Data.model_construct())
+        # Here --eggs-unit says if the counts are in thousands or millions, and no `stock_unit`.
+        multiple = unit_named(_header(table, "returns"))
+        unit = multiple if multiple in ("thousands", "millions") else None
+        fish = read_fish(table, Data.model_construct(stock_unit=unit))
         returns, cvs = fish.values["returns"], fish.cvs["returns"]
         present = {"returns": "value"} | present
         if spread.cv is None and np.isfinite(cvs).any():
@@ -161,7 +164,7 @@ def _checked(
         table.problems.add(f"{table.label} has no estimate of {main} in any row. Add some.")
     simulated = is_simulated(table)
     table.problems.raise_any()
-    header = table.headers_of(next(filter(table.has, [main, *COUNTS])))[0]
+    header = _header(table, main)
     if scale is None and (large := re.search(r"(?i)million|thousand", header)):
         table.warnings.append(
             f"{table.label}: the column '{header}' is taken as single {counted}, and so is any "
@@ -171,6 +174,11 @@ def _checked(
     frame = pd.DataFrame({"river": names, "year": years} | numbers)[given].astype({"year": int})
     warnings = table.warnings + table.left_out_warnings()
     return EggTable(table.label, counted, frame, table.notices, warnings, simulated)
+
+
+def _header(table: Table, column: str) -> str:
+    """Or that of a count from which the column is worked out."""
+    return table.headers_of(next(filter(table.has, [column, *COUNTS])))[0]
 
 
 def _open(source: Source, layout: Layout, column: str, alias: str | None = None) -> Table:

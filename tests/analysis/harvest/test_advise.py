@@ -170,6 +170,10 @@ def test_spawners_and_harvest_give_the_returns():
     parts = whole.drop(columns="returns")
     expected = np.exp(predictive(FIVE).ppf(0.25)) - 600
     assert advise(parts, limit=600).advice.catch[0] == pytest.approx(expected)
+    headers = {name: f"{name} (thousands)" for name in ("spawners", "harvest")}
+    keys = {"columns": headers, "eggs_unit": "thousands", "limit": 600_000}
+    large = advise(parts.rename(columns=headers), **keys).advice.catch[0]
+    assert large == pytest.approx(1000 * expected)
     vague = advise(parts.assign(spawners_cv=0.5, harvest_cv=1), limit=600).advice.catch[0]
     assert vague == pytest.approx(np.exp(predictive(FIVE, 0.5).ppf(0.25)) - 600)
 
