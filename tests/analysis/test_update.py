@@ -11,7 +11,7 @@ from salmon_cli.analysis.limits.source import LimitOptions
 from salmon_cli.analysis.monitoring.update import update
 from salmon_cli.inputs.tables.own_series import SeriesOptions
 from salmon_cli.observer import Observer
-from tests.helpers import DATA, project, refusal, salmon, series
+from tests.helpers import DATA, QUICK, project, refusal, salmon, series
 
 OWN, ENDS = DATA / "simulated_own_river.csv", ["q10", "q50", "q90"]
 ONE = ["predict", "--lat", 55, "--area", 400_000, "--format", "csv", "--observations"]
@@ -221,3 +221,23 @@ def test_the_plot_shows_the_update_and_then_the_rivers():
     salmon("predict", "--rivers", rivers, "--observations", OWN, "--units=total", "--plot", "p.svg")
     assert "before and after" in Path("p.svg").read_text(encoding="utf-8")
     assert "updated" in Path("p-2.svg").read_text(encoding="utf-8")
+
+
+def test_the_runs_cvs_and_exemptions_hold_for_the_series():
+    data = series(6, 8).drop(columns=["latitude", "wetted_area_m2"])
+    rivers, new = data[["river"]].drop_duplicates(), data[data.river >= "River 5"]
+    keys = {"observations": data.drop(new.index), "rivers": rivers, "stock_cv": 0.3}
+    keys |= {"units": "total", "stock_unit": "thousands of fish"}
+    config = {"model": "stock-recruit", "data": keys, "stock_level": {"except": ["River 6"]}}
+    run = salmon_cli.fit(config | {"sampler": QUICK}, "run", plots=False)
+
+    def updated(table, **more):
+        return salmon_cli.predict(run, observations=table, force=True, **more)
+
+    with pytest.warns(salmon_cli.SalmonWarning, match="the 2 rivers of .*, not all the run's"):
+        plain = updated(new)
+    assert plain.equals(updated(new.assign(stock_cv=0.3), depleted="River 6"))
+    assert not plain.equals(updated(new.assign(stock_cv=0)))
+    assert not plain.equals(updated(new, depleted="River 5"))
+    with pytest.raises(salmon_cli.InputError, match=r"single fish, and .* thousands of fish"):
+        updated(new, stock_unit="fish")

@@ -8,7 +8,7 @@ import salmon_cli
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.config_file import config_from_dict
 from salmon_cli.inputs.tables.broods import read_stock_recruit
-from tests.helpers import project, real, salmon
+from tests.helpers import QUICK, project, real, salmon
 
 MINE = pd.DataFrame(
     {
@@ -120,3 +120,46 @@ def test_the_run_refits_without_the_data_set(monkeypatch, tmp_path):
     assert first.reference_points.group[0] == "Dee"
     limits = first.reference_points.query("quantity == 'conservation_limit'").set_index("group").q50
     assert limits["region"] == pytest.approx(limits["Dee"])
+
+
+def test_index_rivers_listed_for_a_covariate_are_no_part_of_the_region(index):
+    rivers = pd.DataFrame({"river": ["Mine", *index.names], "slope": range(14)})
+    keys = {"observations": MINE, **FISH}
+    assert read(rivers=rivers, covariates="slope", **keys).rivers.borrowed == index.names
+    others = [name for name in index.names if name != "Bush"]
+    claimed = rivers.assign(same_river=np.where(rivers.river == "Bush", "yes", ""))
+    for table in (claimed, rivers[~rivers.river.isin(others)]):
+        joint = read(rivers=table, **keys)
+        assert joint.rivers.borrowed == others
+        assert "as you list them: Bush" in " ".join(joint.provenance.warnings)
+
+
+@pytest.mark.parametrize(
+    ("scale", "data", "words"),
+    [
+        (1 / 2000, {"units": "total"}, "looks like fish"),
+        (1, FISH, "far from any index river.*stock_unit: fish"),
+        (1e-8, FISH | {"stock_unit": "fish"}, "far from any index river"),
+    ],
+)
+def test_each_river_must_be_in_a_likely_unit(scale, data, words):
+    def times(factor, river):
+        sizes = {name: MINE[name] * factor for name in ("stock", "recruits")}
+        return MINE.assign(river=river, **sizes)
+
+    sound = [times(2000 / data.get("eggs_per_spawner", 1), name) for name in "AB"]
+    with pytest.raises(InputError, match=f"'Odd' are about .*{words}"):
+        read(observations=pd.concat([*sound, times(2000 * scale, "Odd")]), **data)
+
+
+def test_compare_totals_the_users_rivers_alone():
+    table = pd.concat([MINE, MINE.assign(river="Yours", stock=MINE.stock * 1.1)])
+    data = {"dataset": "index-rivers", "observations": table} | FISH
+    configs = [
+        {"model": model, "data": data, "covariates": ["latitude"], "sampler": QUICK}
+        for model in ("ricker-prevost", "ricker-scotland")
+    ]
+    limits = salmon_cli.compare(configs, last_years=3, years_only=True).limits
+    assert set(limits.river) == {"Mine", "Yours", "all monitored rivers"}
+    for _, rows in limits.groupby("config"):
+        assert rows["q2.5"].iloc[:2].sum() < rows.q50.iloc[2] < rows["q97.5"].iloc[:2].sum()

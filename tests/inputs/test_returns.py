@@ -310,3 +310,10 @@ def test_commands_and_models_without_a_use_for_returns_say_so():
     path = on_disk()
     path.write_text(path.read_text() + "simulate: {truth: {sigma: 0.3, s_star: 9, h_star: 0.5}}")
     assert "cannot with `data.returns`" in refusal("simulate", path, "--out=simulated")
+
+
+def test_a_brood_tables_cvs_in_yearly_returns_are_refused():
+    table = pd.DataFrame({"year": range(2000, 2008), "spawners": 9, "harvest": 3, "stock_cv": 0.3})
+    config = {"model": "stock-recruit", "data": {"returns": table, "age": 2}}
+    with pytest.raises(InputError, match=r"has stock_cv, as a brood table does.*spawners_cv"):
+        salmon_cli.brood(config)

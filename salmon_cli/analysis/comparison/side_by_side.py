@@ -22,9 +22,15 @@ TOTAL = "all monitored rivers"
 _COLUMNS = quantile_names(QUANTILES)
 
 
+def _shown(data: StockRecruit) -> list[int]:
+    """Among the monitored rivers. A joint fit is for the user's own, if any is monitored."""
+    own = [i for i, name in enumerate(data.names) if name not in data.rivers.borrowed]
+    return own or list(range(len(data.names)))
+
+
 def _scaling(data: StockRecruit) -> tuple[Array, str, bool]:
     """What each river's limit is multiplied by, its unit then, and whether there is a total."""
-    units, areas = data.rivers.units, data.rivers.areas[data.monitored]
+    units, areas = data.rivers.units, data.rivers.areas[data.monitored[_shown(data)]]
     if units.basis == "density" and np.isfinite(areas).all():
         return areas, units.total, len(areas) > 1
     return np.ones(len(areas)), units.size, len(areas) > 1 and units.basis == "total"
@@ -46,7 +52,7 @@ class WholeFit(Fold):
 
         factors, _, has_total = _scaling(self.candidate.data)
         limits, total = [], np.zeros(1)
-        for index, factor in enumerate(factors):
+        for index, factor in zip(_shown(self.candidate.data), factors, strict=True):
             curves = on_curve(rivers.curves(index), self.candidate.config.curve)
             limit = factor * limit_of(reference_points(curves), "s_star")
             below = {BELOW: float(np.mean(curves.productivity <= 0))} if rivers.may_sink else {}
@@ -60,7 +66,8 @@ def limits_table(folds: Sequence[WholeFit], results: Sequence[FoldResult]) -> pd
     for fold, result in zip(folds, results, strict=True):
         own = fold.candidate
         _, unit, has_total = _scaling(own.data)
-        groups = [("monitored", name) for name in own.data.names] + [("total", TOTAL)] * has_total
+        groups = [("monitored", own.data.names[i]) for i in _shown(own.data)]
+        groups += [("total", TOTAL)] * has_total
         for i, (source, river) in enumerate(groups):
             numbers = result.limits[i] if result.limits else {}
             rows.append(

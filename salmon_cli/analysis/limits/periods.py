@@ -111,11 +111,17 @@ class Conditions:
         model, during = self._cohorts()
         series = model.timeline.series
         pairs = zip(names, monitored, strict=True)
-        absent = [name for name, own in pairs if own < 0 or not during[series[own]].any()]
+        known = {name: int(during[series[own]].sum()) if own >= 0 else 0 for name, own in pairs}
+        absent = [name for name, n in known.items() if not n]
+        few = [f"{name} ({n})" for name, n in known.items() if 0 < n < len(self.years) / 2]
         follows = (
             "follow only what the rivers have in common"
             if model.timeline.shared or model.timeline.terms
             else "are the long-term ones, as the fit has no `shared_years`"
         )
         message = f"No cohort of {self.label} is known for {listing(absent)}. Their results for "
-        return [f"{message}that period {follows}."] if absent else []
+        thin = (
+            f"Under half of the {len(self.years)} cohorts of {self.label} are known for "
+            f"{listing(few)}. Their results for that period rest on those alone."
+        )
+        return [f"{message}that period {follows}."] * bool(absent) + [thin] * bool(few)

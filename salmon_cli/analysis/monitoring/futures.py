@@ -108,11 +108,13 @@ class Futures:
         """With the true log limit and the usual stock in each future."""
         rng, relative = self._rng(index, "years"), self.counting.relative_stocks
         fixed, parts = math.log(self.usual_stock(index)), []
+        name = name_key(self.predictor.sites.names[index])
+        levelled = self.levelled and name not in self.run.need(StockLevel).exempt
         for curves, years, shared in zip(
             self._curves(index), self._years, self._shared, strict=True
         ):
             size = curves.productivity + log_peak(curves.shape) - np.log(curves.beta)
-            level = self._level(index, size, rng) if self.levelled else np.full(len(size), fixed)
+            level = self._level(index, size, rng) if levelled else np.full(len(size), fixed)
             common = years.get("shared_sd")
             sigma = curves.scatter if common is None else np.sqrt(curves.scatter**2 - common**2)
             own = years.process(sigma).draw(np.arange(len(relative)), rng)
@@ -122,7 +124,7 @@ class Futures:
         rows = _joined(parts)
         truths, level, survival = rows[:4], rows[4], rows[5:]
         summaries = self._summaries(survival, float(np.exp(np.median(truths[3]))))
-        estimates = predicted(polynomials(np.array(summaries + [level] * self.levelled)), truths)
+        estimates = predicted(polynomials(np.array(summaries + [level] * levelled)), truths)
         variance = float(np.mean((estimates[0] - truths[0]) ** 2))
         return Lesson(estimates.astype(np.float32), variance), truths[0], np.exp(level)
 

@@ -17,7 +17,7 @@ from salmon_cli.inputs.tables.sites.listed import sites_of_series
 from salmon_cli.models.stock_recruit.curve import Curves
 from salmon_cli.models.stock_recruit.general.history import OverTime
 from salmon_cli.models.stock_recruit.general.model import StockLevel, StockRecruitModel
-from salmon_cli.models.stock_recruit.general.options import StockRecruitConfig
+from salmon_cli.models.stock_recruit.general.options import CVS, StockRecruitConfig
 from salmon_cli.models.stock_recruit.study import RiverModel
 from salmon_cli.runs.run import StoredRun
 from salmon_cli.text import count, listing, rounded, suggestion
@@ -51,7 +51,9 @@ def read_series(run: StoredRun, options: SeriesOptions, sites: Sites | None) -> 
     if not (sites and sites.table):
         sites = sites_of_series(context, run.rivers.monitored, table, sites)
     terms = [{"name": term.name, "log": term.log} for term in (varying.terms if varying else [])]
-    keys = {"model": run.manifest.model, "data": {}, "yearly_covariates": terms}
+    details = run.manifest.details
+    cvs = {name: cv for name, cv in details.get("cvs", {}).items() if cv is not None}
+    keys = {"model": run.manifest.model, "data": cvs, "yearly_covariates": terms}
     general = run.about is StockRecruitModel.about
     extras = StockRecruitConfig.model_validate(keys).read_extras if general else None
     sites = with_series(sites, table, options, context, extras, [str(t["name"]) for t in terms])
@@ -60,6 +62,20 @@ def read_series(run: StoredRun, options: SeriesOptions, sites: Sites | None) -> 
     _refuse_other_sizes(run, data, options)
     _refuse_copies(run, data)
     sites.warnings.extend(_cautions(run, data, options))
+    if cvs:
+        given = listing(f"{name} {cv:g}" for name, cv in cvs.items())
+        sites.notices.append(f"{table.label}: rows without their own have the run's {given}.")
+    elif details.get("counting_errors") and not any(map(table.has, CVS)):
+        sites.warnings.append(
+            f"{table.label} has no stock_cv or recruits_cv, so its counts are taken as exact, "
+            "though the run's own had errors. Add those columns, with 0 for an exact count."
+        )
+    ours = (positions(sites.names, context.names) >= 0).any()
+    if ours and not sites.table and 1 < len(sites.names) < len(context.names):
+        sites.warnings.append(
+            f"A region here is the {len(sites.names)} rivers of {table.label}, not all the run's. "
+            "Give --rivers FILE for the others too."
+        )
     return sites
 
 

@@ -92,10 +92,10 @@ class Update:
 def update(run: StoredRun, data: StockRecruit, depleted: frozenset[str] = frozenset()) -> Update:
     """`depleted` has the name_key of each river that is exempt from the stock level."""
     seed, columns = run.manifest.seed, list(range(data.rivers.covariates.shape[1]))
-    found, log_weights = [], np.zeros(run.n_draws)
+    found, log_weights, level = [], np.zeros(run.n_draws), run.can(StockLevel)
     for index, name, rows in zip(data.monitored, data.names, data.series(), strict=True):
         values, series = data.rivers.covariates[index], data.select(rows, columns)
-        levelled = bool(run.can(StockLevel)) and name_key(name) not in depleted
+        levelled = level is not None and name_key(name) not in depleted | level.exempt
         unseen = _unseen(run, values, series, levelled)
         evidence = unseen.evidence()
         log_weights += evidence.series

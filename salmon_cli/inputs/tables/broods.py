@@ -10,7 +10,7 @@ from salmon_cli.config import ConfigFile
 from salmon_cli.inputs import datasets
 from salmon_cli.inputs.files.table import Table
 from salmon_cli.inputs.sources import Provenance, Sources
-from salmon_cli.inputs.tables.index_rivers import join_index_rivers, refuse_fish_as_eggs
+from salmon_cli.inputs.tables.index_rivers import join_index_rivers, refuse_other_units
 from salmon_cli.inputs.tables.region import (
     RiverContext,
     Rivers,
@@ -112,11 +112,12 @@ def read_stock_recruit(file: ConfigFile, extras: Extras | None = None) -> StockR
         sources.problems.raise_any()
     if extras is None:
         _say_that_cvs_are_unused(sources, cohorts)
-    n_own, n_own_rivers = len(cohorts.river), len(columns.rivers)
+    n_own = len(cohorts.river)
+    borrowed: list[str] = []
     if data.joint:
-        columns, cohorts = join_index_rivers(sources, columns, cohorts)
+        columns, cohorts, borrowed = join_index_rivers(sources, columns, cohorts)
     rivers = describe(sources, columns, np.isin(np.arange(len(columns.rivers)), cohorts.river))
-    rivers = replace(rivers, borrowed=rivers.names[n_own_rivers:])
+    rivers = replace(rivers, borrowed=borrowed)
     provenance = sources.close()
     divided = rivers.units.basis == "density" and data.basis == "total"
     areas = rivers.areas if divided else np.ones(len(rivers.names))
@@ -134,8 +135,9 @@ def read_stock_recruit(file: ConfigFile, extras: Extras | None = None) -> StockR
             for name, river in spawning.items()
         },
     )
-    if data.joint and n_own and not (data.stock_unit or data.eggs_per_spawner):
-        refuse_fish_as_eggs(sources, read.stock[:n_own])
+    own = read.river[:n_own]
+    for index in np.unique(own) if data.joint else []:
+        refuse_other_units(sources, rivers.names[index], read.stock[:n_own][own == index])
     return read
 
 

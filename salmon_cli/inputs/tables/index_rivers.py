@@ -10,10 +10,11 @@ from salmon_cli.inputs.sources import Sources
 from salmon_cli.inputs.tables.namesakes import SAME_RIVER, Measure, identify, settled
 from salmon_cli.inputs.tables.rivers import AREA, RiverColumns, positions
 from salmon_cli.inputs.tables.yearly.cohorts import Cohorts
-from salmon_cli.text import name_key, rounded
+from salmon_cli.text import listing, name_key, rounded
 
 PUBLISHED = 2003  # the index series has no years, but holds no cohort as late as this
 FEWEST_EGGS = 0.05  # per m² in a usual year. Spawners are thousands of times fewer than eggs.
+_MOST_EGGS = 500
 _TO_EGGS = (
     "Give `eggs_per_spawner` under `data`: a number, or a column. It is the eggs per female times "
     "the share of females."
@@ -48,8 +49,9 @@ class JointColumns(RiverColumns):
 
 def join_index_rivers(
     sources: Sources, own: RiverColumns, cohorts: Cohorts
-) -> tuple[RiverColumns, Cohorts]:
-    """The user's rivers and cohorts come first."""
+) -> tuple[RiverColumns, Cohorts, list[str]]:
+    """The user's rivers and cohorts come first. The list names the rivers that are only borrowed,
+    and so no part of the user's region."""
     if len(cohorts.river):
         _require_eggs(sources)
     index = datasets.open_index_rivers(sources)
@@ -85,7 +87,29 @@ def join_index_rivers(
             + f" If it is another river, write `no` in a column '{SAME_RIVER}'."
         )
     theirs = Cohorts(river, np.full(len(river), np.nan), stock, recruits, {}).take(used)
-    return JointColumns(names, own, index, np.array(place)), Cohorts.join([cohorts, theirs])
+    listed = np.setdiff1d(np.flatnonzero(same >= 0), cohorts.river)
+    borrowed = _only_listed(sources, own, listed, river.max() < len(own.rivers))
+    columns = JointColumns(names, own, index, np.array(place))
+    return columns, Cohorts.join([cohorts, theirs]), borrowed + names[len(own.rivers) :]
+
+
+def _only_listed(sources: Sources, own: RiverColumns, listed: Array, every: bool) -> list[str]:
+    """Of the index rivers that the user lists without a series. A table that has `every` one
+    lists them for a covariate; one that has some has them in its region."""
+    said = own.text(SAME_RIVER) if own.has(SAME_RIVER) else [""] * len(own.rivers)
+    borrowed = [own.rivers[k] for k in listed if every and not said[k]]
+    if len(borrowed) == len(own.rivers):
+        return []
+    if counted := [own.rivers[k] for k in listed if own.rivers[k] not in borrowed]:
+        sources.provenance.warnings.append(
+            f"Your region's total has these index rivers, as you list them: {listing(counted)}."
+        )
+    if borrowed:
+        sources.provenance.notices.append(
+            f"The index rivers in your table are left out of your region's total. To count one, "
+            f"write `yes` for it in a column '{SAME_RIVER}'."
+        )
+    return borrowed
 
 
 def _same_rivers(own: RiverColumns, index: Table) -> Array:
@@ -130,11 +154,23 @@ def _require_eggs(sources: Sources) -> None:
         )
 
 
-def refuse_fish_as_eggs(sources: Sources, density: Array) -> None:
-    """Where the config does not say what is counted, and eggs are only assumed."""
-    if (usual := float(np.median(density))) < FEWEST_EGGS:
+def refuse_other_units(sources: Sources, name: str, density: Array) -> None:
+    """One of the user's rivers, whose stocks should by now be eggs per m². A stated `stock_unit`
+    vouches for all but the absurd."""
+    data, usual = sources.data, float(np.median(density))
+    slack = 100 if data.stock_unit else 1
+    if FEWEST_EGGS / slack <= usual <= _MOST_EGGS * slack:
+        return
+    start = f"{sources.file.path}: the stocks of '{name}' are about {rounded(usual)} per m²"
+    if usual < FEWEST_EGGS and not (data.stock_unit or data.eggs_per_spawner):
         raise InputError(
-            f"{sources.file.path}: your stocks are about {rounded(usual)} per m², which looks like "
-            f"fish, and the index rivers count eggs. {_TO_EGGS} If they are eggs, write "
-            "`stock_unit: eggs`."
+            f"{start}, which looks like fish, and the index rivers count eggs. {_TO_EGGS} If they "
+            "are eggs, check `units`, and write `stock_unit: eggs`."
         )
+    counted = "fish" if data.eggs_per_spawner else "eggs"
+    raise InputError(
+        f"{start} as eggs, which is far from any index river. Check `units` and "
+        "`eggs_per_spawner`, and that the area is in m²."
+        + f" If they are right, write `stock_unit: {counted}`."
+        * (not data.stock_unit)
+    )

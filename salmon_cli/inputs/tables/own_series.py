@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from salmon_cli.arrays import Array
-from salmon_cli.config import Config, ConfigFile, Data, Layout
+from salmon_cli.config import Config, ConfigFile, Data, Layout, unit_named
 from salmon_cli.errors import InputError, Problems
 from salmon_cli.inputs.files.numbers import positive_argument
 from salmon_cli.inputs.files.opening import Source
@@ -180,6 +180,11 @@ def _check_units(options: SeriesOptions, units: Units) -> None:
             )
     elif options.stock_unit == "fish" and "egg" in name_key(units.counted or ""):
         raise InputError(f"The series counts fish, and {theirs}. {_TO_EGGS}")
+    elif options.stock_unit == "fish" and unit_named(units.counted or ""):
+        raise InputError(
+            f"--stock-unit says that the series counts single fish, and {theirs}. Give it in the "
+            "unit of the run's own, and leave out --stock-unit."
+        )
 
 
 def _refuse_other_unit(name: str, density: float, converted: bool) -> None:

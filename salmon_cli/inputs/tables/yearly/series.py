@@ -12,7 +12,9 @@ from salmon_cli.inputs.files.table import Table
 from salmon_cli.inputs.sources import Sources
 from salmon_cli.inputs.tables.rivers import distinct, positions, refuse_repeated_years, river_names
 from salmon_cli.inputs.tables.yearly.ages import Age, AgeColumns
+from salmon_cli.inputs.tables.yearly.cohorts import CVS
 from salmon_cli.inputs.tables.yearly.fish import COUNTS, QUANTITIES, read_fish
+from salmon_cli.text import listing
 
 RETURNS_COLUMNS = [
     *QUANTITIES,
@@ -75,6 +77,11 @@ def _rivers_in(table: Table, sources: Sources) -> list[RiverReturns]:
     empty = np.isnan(table.as_read["year"])
     table.refuse(empty, "year", "the year is missing. Fill it in, or delete the row.")
     refuse_repeated_years(table, names, year, dated)
+    if of_broods := list(filter(table.has, CVS)):
+        table.problems.add(
+            f"{table.label} has {listing(of_broods)}, as a brood table does. Yearly returns have "
+            "`spawners_cv`, `harvest_cv` and `returns_cv`. Rename or remove those columns."
+        )
     fish, columns = read_fish(table, sources.data), AgeColumns(table, sources.data)
     rivers = distinct(names)
     index, found = np.where(dated, positions(names, rivers), -1), []

@@ -14,12 +14,12 @@ from salmon_cli.models.base import About, Context, Model, refuse_keys
 from salmon_cli.models.stock_recruit.curve import Curves
 from salmon_cli.models.stock_recruit.fitted import FittedRivers
 from salmon_cli.models.stock_recruit.general.history import History, OverTime
-from salmon_cli.models.stock_recruit.general.options import StockRecruitConfig
+from salmon_cli.models.stock_recruit.general.options import CVS, StockRecruitConfig
 from salmon_cli.models.stock_recruit.general.population import GeneralPopulation
 from salmon_cli.models.stock_recruit.general.program import SHAPES, StockRecruitProgram
 from salmon_cli.models.stock_recruit.general.simulation import simulate
 from salmon_cli.models.stock_recruit.general.timeline import YearlyTerm
-from salmon_cli.text import count, listing
+from salmon_cli.text import count, listing, name_key
 
 FEWEST_RIVERS = 3  # to predict another
 WITHOUT_LEVEL = "without the stock level"
@@ -30,6 +30,7 @@ class StockLevel:
     """The ability of a run in which rivers' usual stocks informed their sizes."""
 
     rivers: list[str]
+    exempt: frozenset[str]  # the name_key of each that the config exempts, monitored or not
 
 
 class StockRecruitModel(StockRecruitProgram):
@@ -89,14 +90,19 @@ class StockRecruitModel(StockRecruitProgram):
         )
         varies = terms or {"phi", "drift_sd", "shared_sd"} & posterior.keys()
         level = details["stock_level"]
-        return [rivers, *[OverTime(terms)] * bool(varies), *[StockLevel(level)] * bool(level)]
+        levels = [StockLevel(level, frozenset(map(name_key, details.get("exempt", []))))]
+        return [rivers, *[OverTime(terms)] * bool(varies), *levels * bool(level)]
 
     def context(self) -> dict[str, Any]:
+        exemptions = self.config.stock_level
         details = {
             "shape": self.config.shape,
             "years": self.timeline.form,
             "yearly_covariates": [term.model_dump() for term in self.timeline.terms],
             "stock_level": [self.data.names[index] for index in self.levelled],
+            "exempt": [] if isinstance(exemptions, bool) else exemptions.rivers,
+            "cvs": {name: getattr(self.config.data, name) for name in CVS},
+            "counting_errors": bool(self.stock_var.any() or self.recruit_var.any()),
         }
         return super().context() | {"details": details}
 

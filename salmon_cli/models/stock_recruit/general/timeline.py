@@ -46,13 +46,13 @@ class Timeline:
         self.dated = np.isfinite(data.year)
         self.form: Years = config.years or ("ar1" if self.dated.all() else "independent")
         if self.form != "independent" or self.shared:
-            self._check_years(where, stated=config.years is not None)
+            self._check_years(where, config.years is not None, config.data.joint)
         known = data.year[self.dated].astype(int)
         self.years = np.arange(known.min(), known.max() + 1) if self.shared else np.arange(0)
         self.terms = [self._term(c.name, c.log, where) for c in config.yearly_covariates]
         self.yearly = standardised(self.terms, data)
 
-    def _check_years(self, where: object, stated: bool) -> None:
+    def _check_years(self, where: object, stated: bool, joint: bool) -> None:
         data, dated = self.data, self.dated
         option = "`shared_years`" if self.shared else f"`years: {self.form}`"
         if not dated.any():
@@ -65,6 +65,8 @@ class Timeline:
             raise InputError(
                 f"{where}: {option} needs a year in every row of a river, and some are missing "
                 f"in {listing(mixed)}. Fill them in, or remove that line."
+                + " An index river's published cohorts have no years. To keep that line, fit your "
+                "years as a river of their own, with `no` in a column 'same_river'." * joint
             )
         if stated and self.form != "independent" and max(dated[r].sum() for r in self.series) < 3:
             raise InputError(
