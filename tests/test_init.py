@@ -228,3 +228,7 @@ def test_a_brood_tables_cvs_are_used():
 def test_units_are_compared_with_those_of_a_chosen_column():
     name = written(broods().rename(columns={"stock": "S (thousands)", "recruits": "Back"}))
     assert "same single fish" in refusal("init", "mine", "--from", name, "--column=recruits=Back")
+
+
+def test_each_project_is_sent_to_a_run_of_its_own():
+    assert f'--out "{Path("runs", "tay")}"' in salmon("init", "tay").out

@@ -62,7 +62,7 @@ def salmon(
       salmon predict --lat 52 --area 500000
     Your own rivers, from your own tables (or leave out --from, for an example):
       salmon init mine --from returns.xlsx
-      salmon fit mine/config.yaml
+      salmon fit mine/config.yaml --out runs/mine
 
     `salmon COMMAND --help` explains each command.
     """

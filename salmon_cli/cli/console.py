@@ -100,3 +100,9 @@ class Console(Observer):
                 self.notice(f"{title}: {done / total:.0%}")
 
         return advance
+
+
+def next_fit(config: Path) -> str:
+    """Every project's config is called config.yaml, so by default all would share one run."""
+    out = Path("runs", config.resolve().parent.name.lstrip(".") or "mine")
+    return f'Next: salmon fit "{config}" --out "{out}"'

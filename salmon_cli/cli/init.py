@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from salmon_cli.cli import options
-from salmon_cli.cli.console import Console
+from salmon_cli.cli.console import Console, next_fit
 from salmon_cli.errors import InputError
 
 
@@ -70,4 +70,4 @@ def init(
             f"Wrote {config}, {', '.join(table.name for table in tables)}."
             + " The observations are simulated." * simulated
         )
-    console.say(f'Next: salmon fit "{config}"')
+    console.say(next_fit(config))

@@ -45,6 +45,10 @@ Seed = Annotated[
     int | None,
     typer.Option(min=0, max=2**31 - 1, metavar="N", help="The random seed, if not the config's."),
 ]
+RunSeed = Annotated[
+    int | None,
+    typer.Option(min=0, max=2**31 - 1, metavar="N", help="The random seed, if not the run's."),
+]
 EngineOption = Annotated[
     EngineName | None, typer.Option(help="What runs Stan, if not the config's choice.")
 ]

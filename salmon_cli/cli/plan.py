@@ -29,10 +29,7 @@ def plan(
         str, typer.Option(metavar="X", help="How much stocks vary: the sd of their logarithms.")
     ] = "0.6",
     limits: ListedLimits,
-    seed: Annotated[
-        int | None,
-        typer.Option(min=0, max=2**31 - 1, metavar="N", help="The random seed, if not the run's."),
-    ] = None,
+    seed: options.RunSeed = None,
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Where to write. By default runs/<rivers' file>-plan."),

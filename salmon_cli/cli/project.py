@@ -51,7 +51,8 @@ def project(
         _option("AGE[=SHARE]", "Of a cohort's returns, where the run has no ages. Repeatable."),
     ] = None,
     river: Annotated[
-        list[str] | None, _option("NAME", "A river to project; by default all. Repeatable.")
+        list[str] | None,
+        _option("NAME", "By default all your monitored ones. Repeatable."),
     ] = None,
     spawners: Annotated[
         Path | None,
@@ -69,7 +70,7 @@ def project(
     force: options.Force = False,
     any_ratio: yearly.AnyRatio = False,
     layout: YearlyLayout,
-    seed: options.Seed = None,
+    seed: options.RunSeed = None,
     by: Annotated[
         By, typer.Option(help="Print a row per river and rule, or per year too.")
     ] = By.river,

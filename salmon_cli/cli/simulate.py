@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from salmon_cli.cli.console import Console
+from salmon_cli.cli.console import Console, next_fit
 from salmon_cli.cli.options import ConfigArgument, Seed
 
 
@@ -23,6 +23,4 @@ def simulate(
     file = load_config(config)
     _, names = simulate_config(file, out, file.config.sampler.seed if seed is None else seed)
     written = out / "config.yaml"
-    Console().say(
-        f"Wrote simulated data to {out}: {', '.join(names)}.", f'Next: salmon fit "{written}"'
-    )
+    Console().say(f"Wrote simulated data to {out}: {', '.join(names)}.", next_fit(written))

@@ -62,6 +62,15 @@ def test_a_period_stands_beside_the_long_term(drifting):
     assert same.q50.tolist() == pytest.approx(table.q50.tolist())
 
 
+def test_a_period_that_a_river_hardly_has_is_warned_of():
+    table = series(2, 10).query("river == 'River 1' or year >= 2005")
+    data = {"observations": table[["river", "year", "stock", "recruits"]], "stock_unit": "fish"}
+    config = {"model": "stock-recruit", "data": data, "stock_level": False, "sampler": QUICK}
+    run = salmon_cli.fit(config, "run", plots=False)
+    with pytest.warns(salmon_cli.SalmonWarning, match=r"half of the 6 cohorts .* River 2 \(1\)"):
+        salmon_cli.predict(run, period="2000-2005", force=True)
+
+
 def test_grades_use_the_long_term_limit_unless_asked(drifting):
     Path("eggs.csv").write_text("river,year,eggs\nRiver 2,2020,500000\n")
     usual, recent = (

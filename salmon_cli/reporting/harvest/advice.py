@@ -11,6 +11,10 @@ from salmon_cli.analysis.harvest.hindcast import FEWEST_SHARED_YEARS
 from salmon_cli.reporting.harvest.numbers import size, stated, whole
 from salmon_cli.text import count, listing, percent
 
+_AFTER_GOOD_YEARS = (
+    "A forecast from recent years is too hopeful after good years: on real rivers, an aim of 75% "
+    "was met in about 67% of the years with a fishery."
+)
 _FORECASTS = {
     RECENT: "the forecast from recent years",
     GIVEN: "the given forecast",
@@ -76,6 +80,11 @@ def _mixed(row: Any, aim: str) -> list[str]:
 
 
 def _record(advice: Advice, aim: str) -> list[str]:
+    fished = advice.advice[advice.advice.catch > 0]
+    return _own_record(advice, aim) + [_AFTER_GOOD_YEARS] * (RECENT in {*fished.forecast_source})
+
+
+def _own_record(advice: Advice, aim: str) -> list[str]:
     if advice.skill.empty:
         known = advice.advice.catch.notna().any()
         return ["There is no hindcast, so this forecast is untested here."] * int(known)
@@ -85,7 +94,7 @@ def _record(advice: Advice, aim: str) -> list[str]:
     return [
         f"The returns reached the forecast's lower bound in {held:,} of {years} "
         f"({percent(held / n)}), against the {aim} intended."
-        + f" In those in which a catch would have been advised, it was {kept:,} of {opened:,}."
+        + f" In those in which it was above the median limit, it was {kept:,} of {opened:,}."
         * bool(0 < opened < n)
     ]
 

@@ -61,14 +61,15 @@ def _one_river(rows: pd.DataFrame, plan: Plan, at: str) -> str:
 
 
 def _several(rows: pd.DataFrame, plan: Plan, at: str) -> str:
-    safe = (rows.probability >= plan.probability).groupby(rows.rule, sort=False).sum()
-    parts = [
-        f"{n:,} with {rule}" if rule == NO_FISHING else f"{n:,} under '{rule}'"
-        for rule, n in safe.items()
-    ]
+    n, aim, parts = rows.river.nunique(), stated(plan.probability), []
+    for rule, own in rows.groupby("rule", sort=False):
+        short = own.river[own.probability < plan.probability]
+        named = f" (not {listing(short, 4)})" * (0 < len(short) < n)
+        how = f"with {rule}" if rule == NO_FISHING else f"under '{rule}'"
+        parts.append(f"{n - len(short):,} {how}{named}")
     return (
-        f"{_span(rows, plan)}{at}, the number of the {count(rows.river.nunique(), 'river')} that "
-        f"meet the limit in at least {stated(plan.probability)} of years is {listing(parts)}."
+        f"{_span(rows, plan)}{at}, this many of the {count(n, 'river')} meet the limit in at "
+        f"least {aim} of years: {'; '.join(parts)}."
     )
 
 

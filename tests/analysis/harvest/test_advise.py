@@ -295,6 +295,7 @@ def test_the_command_its_folder_and_its_plots():
     result = salmon("advise", "r.csv", "--limit", 600, "--eggs-unit", "thousands")
     catch = np.exp(predictive(FIVE).ppf(0.25)) - 600
     assert result.out.startswith(f"In 2025, up to {int(catch)} fish may be taken from {name} for")
+    assert "too hopeful after good years" in result.out
     folder = Path("runs/r-advise")
     assert pd.read_csv(folder / "advice.csv").catch[0] == pytest.approx(catch)
     assert pd.read_csv(folder / "risk.csv").probability.is_monotonic_decreasing

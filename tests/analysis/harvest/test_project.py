@@ -104,6 +104,10 @@ def test_seeds_units_and_other_rivers(fitted):
     eggs = project(fitted, catch=50_000, river="River 2", **keys)
     together = project(fitted, catch=[50_000, "10%"], **keys).rules
     assert together.merge(eggs.rules).equals(eggs.rules)
+    both = project(
+        fitted, harvest_rate=0.01, limit={"River 2": 3e7}, river=["River 1", "River 2"], **keys
+    )
+    assert "1 under 'harvest rate 0.01' (not River 2)" in both.answer
     other = project(fitted, catch=50_000, river="River 2", seed=9, **keys)
     assert not other.rules.equals(eggs.rules)
     fish = project(fitted, catch=100, eggs_per_spawner=500, river="River 2", **keys).rules

@@ -117,7 +117,8 @@ class StockRecruitModel(StockRecruitProgram):
         time, data = self.timeline, self.data
         parts = [f"Shape: {self.config.shape}.", f"Years: {time.form}{', shared' * time.shared}."]
         if time.terms:
-            parts.append(f"Yearly covariates: {listing(term.name for term in time.terms)}.")
+            terms = listing("log " * term.log + term.name for term in time.terms)
+            parts.append(f"Yearly covariates: {terms}, with slopes per standard deviation.")
         errors = {"stock": self.stock_var.any(), "recruits": self.recruit_var.any()}
         parts.append(f"Errors in the counts: {listing(n for n in errors if errors[n]) or 'none'}.")
         parts.append(f"Stock level: {count(len(self.levelled), 'river')}.")

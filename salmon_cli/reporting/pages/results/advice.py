@@ -50,7 +50,7 @@ def sections(folder: ResultFolder, plots: bool) -> Sections:
     )
     skill = (
         f"Counts of past years. The returns should reach the lower bound in {aim} of them. A year "
-        "is open if that bound was above the median limit, so that a catch would have been advised."
+        "is open if that bound was above the median limit."
     )
     record: list[Block] = []
     if len(past):

@@ -11,6 +11,7 @@ from salmon_cli.errors import InputError
 from salmon_cli.inputs.tables.broods import Units
 from salmon_cli.inputs.tables.sites import known_sites
 from salmon_cli.models.stock_recruit.fitted import FittedRivers
+from salmon_cli.models.stock_recruit.general.history import OverTime
 from salmon_cli.models.stock_recruit.study import RiverModel
 from salmon_cli.observer import Observer
 from salmon_cli.reporting.pages.page import Block, Items, Table, figures
@@ -21,7 +22,7 @@ from salmon_cli.reporting.plots.rivers import covariates, monitored
 from salmon_cli.reporting.tables import amount, compact
 from salmon_cli.reporting.words import in_words
 from salmon_cli.runs.run import StoredRun
-from salmon_cli.text import count, name_key
+from salmon_cli.text import count, listing, name_key
 
 _CURVE = ["alpha", "beta"]
 _RATIOS = ("h_star", "alpha")  # which have no unit
@@ -111,7 +112,7 @@ class RiversView(MainView):
                 else "the river"
             )
             lines.append(f"The conservation limit of {whole} is {amount(row, units.total)}.")
-        return [*lines, *filter(None, [self.caveat])]
+        return [*lines, *_sinking(points), *filter(None, [self.caveat])]
 
     def _curve_table(self) -> Table:
         points = self.points
@@ -127,6 +128,7 @@ class RiversView(MainView):
     def sections(self, plots: bool) -> Sections:
         run, data, points, checks = self.run, self.model.data, self.points, self.checks
         units, alone = run.rivers.units, {"": run}
+        over_time = run.can(OverTime) is not None or "phi" in run.posterior
         entered = [
             f"{term.name} ({'logged, ' * term.log}{'P-spline' if term.spline else 'linear'})"
             for term in run.rivers.design.terms
@@ -153,7 +155,7 @@ class RiversView(MainView):
             checks=[
                 Items(checks.findings + checks.flags),
                 Table(checks.table, f"Residual checks by river. {P_VALUES}"),
-                *figures(plots, predictive.of_rivers, checks, units.size),
+                *figures(plots, predictive.of_rivers, checks, units.size, over_time),
             ],
             set_up=[
                 f"Covariates: {', '.join(entered) or 'none'}. Form of sigma: "
@@ -175,3 +177,16 @@ class RiversView(MainView):
             *figures(True, monitored.curves, runs, self.model.data, "against_"),
             *figures(True, monitored.by_river, runs, "against_"),
         ]
+
+
+def _sinking(points: pd.DataFrame) -> list[str]:
+    """Where it is likely enough to set the limit visibly apart from s_star."""
+    if BELOW not in points:
+        return []
+    chances = points[points.source == "monitored"].groupby("group")[BELOW].first()
+    likely = chances[chances >= 0.05].sort_values(ascending=False)
+    return [
+        f"The chance that a river does not replace itself even unfished is "
+        f"{listing((f'{p:.0%} for {name}' for name, p in likely.items()), 4)}. In that case it has "
+        "no Smsy, and its limit is the stock that gives half of its most recruits."
+    ] * bool(len(likely))

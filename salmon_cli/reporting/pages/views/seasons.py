@@ -8,7 +8,9 @@ import pandas as pd
 
 from salmon_cli.analysis.seasons import tables
 from salmon_cli.analysis.seasons.trials import LEVEL, check_trials, trial_flags
+from salmon_cli.arrays import quantiles
 from salmon_cli.errors import InputError
+from salmon_cli.inputs.tables.traps.season import period_name
 from salmon_cli.models.mark_recapture.stratified.fitted import AS_SPAWNERS, TrapSeasons
 from salmon_cli.models.mark_recapture.stratified.model import CmrStratified
 from salmon_cli.models.mark_recapture.stratified.program import PASSED, SeasonProgram
@@ -104,10 +106,13 @@ class SeasonsView(MainView):
     def headline(self) -> list[str]:
         last, season = self.seasons.iloc[-1], self.parts[-1].season
         when = "on" if season.dated else "in period"
+        times = self.parts[-1].draws(self.run.posterior, "passed_50") + season.day_zero
+        early, late = (period_name(t, season.dated) for t in quantiles(times, [0.1, 0.9]))
+        doubt = f" (80% interval {self._time(early)} to {self._time(late)})" * (early != late)
         lines = [
             f"The run{f' in {last.year}' if last.year else ''} was "
             f"{amount(self.totals.iloc[-1], 'fish')}.",
-            f"Half had passed {when} {self._time(last.passed_50)}.",
+            f"Half had passed {when} {self._time(last.passed_50)}{doubt}.",
         ]
         if last.share_filled_in or last.share_without_trial:
             lines.append(

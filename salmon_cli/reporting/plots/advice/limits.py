@@ -24,7 +24,7 @@ def region(run: StoredRun, points: pd.DataFrame, caveat: str) -> list[Figure]:
     """The caveat on the total is part of the image, which may travel without its page."""
     stocks = points[points.quantity == "s_star"].sort_values("q50")
     total, rivers = stocks[stocks.source == "total"], stocks[stocks.source != "total"]
-    if total.empty:
+    if total.empty or len(rivers) < 2:
         return []
     whole = "mean density" if run.rivers.units.basis == "density" else "total"
     frame = rivers.assign(river=style.in_order(rivers.group.tolist()))

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from salmon_cli.arrays import spread_evenly
+from salmon_cli.arrays import Quantity, spread_evenly
 from salmon_cli.diagnostics.verdict import label
 from salmon_cli.reporting.figure import Figure, p9
 from salmon_cli.reporting.plots import style
@@ -20,8 +20,10 @@ def priors_and_posteriors(run: StoredRun) -> Figure:
         if target.dim == "river" and not prior.proper:  # a mere cut-off, with no density
             continue
         title = name.replace("_efficiency_", " ")
-        if prior.relative and (target.dim or name.replace("_intercept", "_slope") in run.posterior):
-            title += " / mean stock" if target.dim else " (centred)"
+        if name == "s_star" and prior.relative:
+            title += " / mean stock"
+        elif prior.relative and not _as_reported(target, run.posterior.get(name)):
+            title += " (scaled)" if "_slope" in name else " (centred)"
         title += f", all {target.dim}s" if target.dim in ("river", "year") else ""
         curve, edges = style.density(
             target.flat[spread_evenly(len(target.flat), 10_000_000 // target.flat[0].size)]
@@ -45,9 +47,15 @@ def priors_and_posteriors(run: StoredRun) -> Figure:
     )
     caption = (
         "Posterior densities, with the priors over the same range. Where the two look alike, the "
-        "data have added little. A flat, unbounded prior has no density to draw."
+        "data have added little. A panel pools all the rivers, seasons or stretches between jumps "
+        "that have the parameter, and a centred or scaled one is as its prior sees it. A flat, "
+        "unbounded prior has no density to draw."
     )
     return Figure("hyperparameters", caption, plot, style.grid_size(frame.panel.nunique(), row=1.6))
+
+
+def _as_reported(target: Quantity, reported: Quantity | None) -> bool:
+    return reported is not None and np.array_equal(target.values.ravel(), reported.values.ravel())
 
 
 def traces(run: StoredRun, summary: pd.DataFrame) -> Figure:

@@ -10,7 +10,7 @@ from salmon_cli.reporting.plots import style
 _MOST_POINTS = 5000
 
 
-def of_rivers(checks: Checks, unit: str) -> list[Figure]:
+def of_rivers(checks: Checks, unit: str, over_time: bool) -> list[Figure]:
     points = checks.points.iloc[spread_evenly(len(checks.points), _MOST_POINTS)]
     some = (
         ""
@@ -34,7 +34,7 @@ def of_rivers(checks: Checks, unit: str) -> list[Figure]:
     residuals = (
         style.canvas(
             frame,
-            "Residuals from the median curve",
+            "Residuals from the median curve" + " and the fitted good and bad years" * over_time,
             "",
             "log(observed / fitted recruits)",
             x="x",
