@@ -70,6 +70,7 @@ transformed parameters {
 }
 model {
   target += log_jacobian;
+  target += beyond_precision(shape + trap_concentration + recapture_concentration);
 
   // Priors
   trap_mean ~ prior(trap_mean_prior);

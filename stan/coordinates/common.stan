@@ -39,3 +39,11 @@ vector partly_pooled(vector z, vector pool_mean, vector pool_precision, vector e
   return append_row((pool_mean .* pool_precision + estimate .* precision) ./ total
                     + z ./ sqrt(total), -0.5 * sum(log(total)));
 }
+
+/**
+ * Keeps a chain from concentrations so great that the rounding errors of lgamma make false peaks,
+ * where it would stick. Below a million it takes under 1e-8 from the log density.
+ */
+real beyond_precision(real concentration) {
+  return -square(concentration / 1e10);
+}
