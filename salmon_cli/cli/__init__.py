@@ -1,5 +1,7 @@
 """The `salmon` command. Each command imports its heavy libraries only when it runs."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -79,6 +81,9 @@ def main() -> None:
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
     os.environ.setdefault("MPLBACKEND", "Agg")
+    # Libraries make many objects and no garbage. Searching those slows loading, and the exit.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # on Windows, a pipe is not UTF-8 by default
             stream.reconfigure(encoding="utf-8", errors="replace")
