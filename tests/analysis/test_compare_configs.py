@@ -13,7 +13,7 @@ from salmon_cli.analysis.comparison.new_rivers import RiverFold
 from salmon_cli.analysis.comparison.ranking import plan
 from salmon_cli.analysis.comparison.scores import standard_error
 from salmon_cli.engines import Embedded
-from tests.helpers import CONFIGS, QUICK, loaded, project, refusal, salmon, series
+from tests.helpers import CONFIGS, QUICK, loaded, project, real, refusal, salmon, series
 
 SAMPLER = QUICK | {"chains": 2, "draws": 1000}
 
@@ -135,6 +135,23 @@ def test_which_rows_are_forecast():
     assert origins.from_end[origins.scored].tolist() == [3, 2, 1, 2, 1, 3, 2, 1]
     undated, absent, early = origins.warnings()
     assert "River 2" in undated and "River 1" in absent and "1 cohort of River 3" in early
+
+
+def test_a_joint_fit_is_ranked_by_the_users_own_years():
+    real("SRSalmon.rda")
+    data = {"dataset": "index-rivers", "stock_unit": "eggs"}
+    bush = series(["Bush"], 6).assign(year=range(2015, 2009, -1), same_river="yes")
+    model = loaded(config("a", bush, data=data))
+    origins = Origins(model.data, 3)
+    assert model.data.year[origins.scored].tolist() == [2015, 2014, 2013]
+    first = origins.folds(Candidate.of("a", model, Embedded()))[0]
+    assert len(first.kept) == 139 + 3 and first.left_out == "2013 and later"
+    assert not origins.warnings() and run_fold(first).score is not None
+
+    phi = {"phi": {"distribution": "normal", "mean": 0, "sd": 0.3}}
+    path = config("b", series(1), data=data, years="ar1", covariates=["latitude"], priors=phi)
+    own, other = (fold.model() for fold in plan(loaded(path), 1, Embedded())[:2])
+    assert (own.timeline.form, other.timeline.form) == ("independent", "ar1")
 
 
 def test_every_option_and_column_is_in_a_folds_key():

@@ -123,7 +123,7 @@ class Fold(ABC):
             # What `data` and `derived` do is in the numbers, and what `sampler` does in `settings`.
             "config": own.config.model_dump(exclude={"data", "derived", "sampler", "simulate"}),
             "settings": asdict(self.settings(self.model())),
-            "rivers": [data.names, *rivers, data.rivers.units.basis],
+            "rivers": [data.names, *rivers, data.rivers.units.basis, data.rivers.borrowed],
             "rows": [data.river, data.year, data.stock, data.recruits, data.extras],
             "split": [self.kept, self.scored],
         }

@@ -12,6 +12,7 @@ from salmon_cli.analysis.comparison.scores import inside, log_score
 from salmon_cli.arrays import Array
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.tables.broods import StockRecruit
+from salmon_cli.inputs.tables.index_rivers import OF_THE_INDEX
 from salmon_cli.models.stock_recruit.fitted import FittedRivers
 from salmon_cli.models.stock_recruit.held_out import forecast
 from salmon_cli.models.stock_recruit.study import RiverModel
@@ -42,16 +43,20 @@ class YearFold(Fold):
 
 class Origins:
     """Which rows each of the last years holds. A river that lacks a year in any row is taken in
-    the order of its rows, with its last one beside the others' last year."""
+    the order of its rows, with its last one beside the others' last year. In a joint fit only the
+    user's cohorts are forecast, and the index rivers' own stay in every refit."""
 
     def __init__(self, data: StockRecruit, last_years: int) -> None:
         self.data = data
-        self.dated = dated = ~np.isin(data.river, data.river[np.isnan(data.year)])
+        own = data.extras.get(OF_THE_INDEX, np.zeros(len(data.year))) != 1
+        self.own = own = own | ~own.any()
+        self.undated = own & np.isin(data.river, data.river[own & np.isnan(data.year)])
+        dated = own & ~self.undated
         self.years = np.unique(data.year[dated])[::-1].astype(int)
-        self.from_end, earlier = np.zeros((2, len(dated)), int)
+        self.from_end, earlier = np.full(len(own), len(own) + last_years), np.zeros(len(own), int)
         self.from_end[dated] = 1 + np.searchsorted(-self.years, -data.year[dated])
         for rows in data.series():
-            if not dated[rows[0]]:
+            if self.undated[rows].any():
                 self.from_end[rows] = np.arange(len(rows), 0, -1)
             earlier[rows] = np.argsort(np.argsort(-self.from_end[rows]))
         self.held_out = self.from_end <= last_years
@@ -75,9 +80,9 @@ class Origins:
                 candidate,
                 np.flatnonzero(self.from_end > step),
                 np.flatnonzero(self.scored & (self.from_end == step)),
-                f"{self.years[step - 1]} and later"
-                if self.dated.all()
-                else f"the last {count(step, 'cohort')}",
+                f"the last {count(step, 'cohort')}"
+                if self.undated.any()
+                else f"{self.years[step - 1]} and later",
                 step,
             )
             for step in reversed(self.steps)
@@ -88,12 +93,13 @@ class Origins:
 
     def warnings(self) -> list[str]:
         messages = []
-        if undated := self._names(~self.dated):
+        if undated := self._names(self.undated):
             messages.append(
                 f"Years are missing for {listing(undated, 4)}, so the last rows of each are taken "
                 "as its last years. If the rows are in another order, add a column `year`."
             )
-        if absent := self._names(~np.isin(self.data.river, self.data.river[self.held_out])):
+        reached = np.isin(self.data.river, self.data.river[self.held_out])
+        if absent := self._names(self.own & ~reached):
             messages.append(
                 f"The forecasts say nothing of {listing(absent, 6)}, whose series end before "
                 f"{self.years[self.steps[-1] - 1]}. A higher --last-years reaches further back."

@@ -13,6 +13,7 @@ from salmon_cli.inputs.tables.yearly.cohorts import Cohorts
 from salmon_cli.text import listing, name_key, rounded
 
 PUBLISHED = 2003  # the index series has no years, but holds no cohort as late as this
+OF_THE_INDEX = "published"  # among a joint fit's extras: 1 for a cohort that is not the user's
 FEWEST_EGGS = 0.05  # per m² in a usual year. Spawners are thousands of times fewer than eggs.
 _MOST_EGGS = 500
 _TO_EGGS = (
@@ -86,7 +87,8 @@ def join_index_rivers(
             )
             + f" If it is another river, write `no` in a column '{SAME_RIVER}'."
         )
-    theirs = Cohorts(river, np.full(len(river), np.nan), stock, recruits, {}).take(used)
+    marks = {OF_THE_INDEX: np.ones(len(river))}
+    theirs = Cohorts(river, np.full(len(river), np.nan), stock, recruits, marks).take(used)
     listed = np.setdiff1d(np.flatnonzero(same >= 0), cohorts.river)
     borrowed = _only_listed(sources, own, listed, river.max() < len(own.rivers))
     columns = JointColumns(names, own, index, np.array(place))

@@ -38,9 +38,11 @@ def for_part(file: ConfigFile, whole: StockRecruit, part: StockRecruit) -> Confi
         unused += ("level_",) * ({*map(name_key, part.names)} <= {*map(name_key, level.rivers)})
     if not error_variances(part)[0].any():
         unused += ("stock_sd",)
-    priors = {key: prior for key, prior in config.priors if not key.startswith(unused)}
     # The default would turn into ar1 where the rows without a year are the ones left out.
     years = config.years or (None if np.isfinite(whole.year).all() else "independent")
+    if np.isnan(part.year).all() and np.isfinite(whole.year).any():
+        years, unused = "independent", (*unused, "phi", "drift_sd")
+    priors = {key: prior for key, prior in config.priors if not key.startswith(unused)}
     return file.with_(years=years, priors=Priors(**priors))
 
 
