@@ -20,6 +20,8 @@ from salmon_cli.text import column_key, listing, suggestion
 # `salmon simulate` adds this column, so that its tables say what they are wherever they go.
 SIMULATED_COLUMN = "simulated"
 _OBSERVATIONS_ONLY = {"keep", "range", "column_per_river"}
+_FIRST_CV = {"observations": "stock_cv", "returns": "spawners_cv"}
+_CV = re.compile(r"^cv(_of_|_|$)|_cv$")
 _LIKE_A_HARVEST = re.compile(r"(?i)^(?!.*(cv|rate|per\b|per_|[%/])).*(catch|harvest)")
 
 
@@ -50,6 +52,24 @@ def unread(table: Table) -> list[str]:
         for header, texts in table.texts_by_header().items()
         if column_key(header) not in used and any(map(is_number, texts))
     ]
+
+
+def unread_cvs(table: Table) -> list[str]:
+    """The unused columns that are called just CV, or the CV of a column that was used."""
+    used = {column_key(h) for name in table.as_read for h in [name, *table.headers_of(name)]}
+    return [
+        header
+        for header in unread(table)
+        if (rest := _CV.subn("", column_key(header)))[1] and rest[0] in {"", *used}
+    ]
+
+
+def _warn_of_unread_cvs(table: Table, example: str) -> None:
+    if idle := unread_cvs(table):
+        table.warnings.append(
+            f"{table.label}: no use is made of {listing(map(repr, idle))}. To use a CV, say whose "
+            f"it is, as in {table.setting('columns', f'{example}=HEADER')}."
+        )
 
 
 def _refuse_second_harvest(table: Table) -> None:
@@ -197,7 +217,7 @@ class Sources:
                     f"correct the name.{suggestion(name, uses)}"
                 )
 
-    def close(self) -> Provenance:
+    def close(self, uses_cvs: bool = False) -> Provenance:
         for table in self.tables.get("returns", []):
             _refuse_second_harvest(table)
         self.problems.raise_any()
@@ -206,8 +226,14 @@ class Sources:
         record = self.provenance
         for role, tables in self.tables.items():
             parts = [pd.DataFrame(table.as_read) for table in tables]
+            for name in ("stock_cv", "recruits_cv") * (role == "observations"):
+                if any(name in part for part in parts):  # an empty cell would be refused
+                    usual = getattr(self.data, name) or 0
+                    parts = [part.assign(**{name: part.get(name, usual)}) for part in parts]
             record.tables[role] = pd.concat(parts, ignore_index=True)
             for table in tables:
+                if uses_cvs and role in _FIRST_CV:
+                    _warn_of_unread_cvs(table, _FIRST_CV[role])
                 record.notices += table.notices
                 record.warnings += table.warnings + table.left_out_warnings()
                 record.left_out += [(table.label, row, why) for row, why in sorted(table.left_out)]

@@ -154,6 +154,10 @@ def test_the_rivers_file_must_describe_each_series():
         (RIVERS.assign(latitude=[None, 55, 55]), "needs a value of latitude"),
     ):
         assert words in refusal(*start, written(rivers, "rivers.csv"))
+    for name, value in (("latitude", 60), ("wetted_area_m2", 1e5)):
+        rivers = written(RIVERS, "rivers.csv")
+        said = refusal(*start[:2], written(own(**{name: value})), *start[3:], rivers)
+        assert f"--rivers gives another '{name}'" in said
     assert "need --observations" in refusal("predict", "--lat", 55, "--units", "total")
     assert "needs --observations" in refusal("predict", "--lat", 55, "--eggs-per-spawner", 9)
 
@@ -241,3 +245,22 @@ def test_the_runs_cvs_and_exemptions_hold_for_the_series():
     assert not plain.equals(updated(new, depleted="River 5"))
     with pytest.raises(salmon_cli.InputError, match=r"single fish, and .* thousands of fish"):
         updated(new, stock_unit="fish")
+
+
+def test_a_series_beyond_the_runs_years_or_covariates_is_warned_of():
+    data = series(5, 8).iloc[:, :4].assign(survival=np.tile(np.linspace(0.03, 0.07, 8), 5))
+    new = data[data.river == "River 5"]
+    tables = [data[:16].assign(recruits_cv=0.1), data[16:32]]
+    config = {"model": "stock-recruit", "years": "drift", "shared_years": True, "sampler": QUICK}
+    config |= {"data": {"observations": tables}, "yearly_covariates": ["survival"]}
+    salmon_cli.fit(config, "run", plots=False)
+    saved = pd.read_csv("run/inputs/observations.csv")
+    assert saved.recruits_cv.tolist() == [0.1] * 16 + [0] * 16
+
+    def said(table):
+        return salmon("predict", "--run=run", "--force", "--observations", written(table)).err
+
+    plain = said(new.assign(survival=1.1 * new.survival))
+    assert "far outside" not in plain and "stay those" not in plain
+    assert "survival of 0.300, far outside" in said(new.assign(survival=10 * new.survival))
+    assert "stay those of 2000 to 2007" in said(new.assign(year=new.year + 1))

@@ -137,6 +137,31 @@ def test_cvs_match_simulated_errors():
     assert "CVs are not used" in said(data) and not built().extras["recruits_cv"].any()
 
 
+@pytest.mark.parametrize("other", [{}, {"spawners_cv": 0.1}])
+def test_a_blank_cv_is_pointed_out_beside_a_third_count(other):
+    table = WORKED.eval("returns = spawners + harvest").assign(returns_cv=0.3, **other)
+    assert "exact, unless" not in said(built(table))
+    blank = changed(3, table, returns_cv=np.nan)
+    assert "`data.returns_cv` gives one: river (2003)" in said(built(blank))
+
+
+def test_scaling_up_adds_its_error_to_the_cv():
+    table = WORKED.assign(age_2=[90.0, 80, 95, 85, 70, 90]).eval("age_3 = 100 - age_2")
+    data = built(table, returns_cv=0.1, scale_up=0.25)
+    run = (table.spawners + table.harvest).to_numpy()
+    young = run[2:5] * table.age_2[2:5].to_numpy() / 100
+    misses = young / 0.85 / data.recruits[:3] - 1
+    assert data.extras["recruits_cv"][3] == pytest.approx(np.sqrt(0.01 + np.mean(misses**2)))
+    assert not built(table, scale_up=0.25).extras["recruits_cv"].any()
+
+
+def test_an_unused_column_of_cvs_is_pointed_out():
+    table = WORKED.assign(**{"CV harvest": 0.2, "flow_cv": 0.1})
+    assert "no use is made of 'CV harvest'. To" in said(read_returns(config(table)))
+    mapped = read_returns(config(table, columns={"harvest_cv": "CV harvest"}))
+    assert "no use" not in said(mapped)
+
+
 def test_a_model_gets_the_columns_of_the_spawning_year():
     file = config(WORKED.assign(flow=[1, 2, 3, 4, 5, 6]).iloc[::-1], spawners_cv=0.1)
     data = read_stock_recruit(file, lambda table, used: {"flow": table.numbers("flow") * used})

@@ -150,3 +150,16 @@ def test_a_forecast_is_the_normal_distribution_given_the_past(form, shared):
     assert spread + (sd**2).mean() == pytest.approx(
         variance + own_variance, abs=4 * spread * np.sqrt(2 / n) + 1e-9
     )
+
+
+def test_the_spread_of_counted_stocks_informs_stock_sd():
+    model = model_of(data={"stock_cv": 0.3})
+    x, n = np.log(model.data.stock), len(YEARS)
+
+    def exact(sd):
+        counted = np.eye(n) * (sd**2 + np.log(1.09)) + 2.5**2
+        return stats.multivariate_normal.logpdf(x, np.full(n, x.mean()), counted)
+
+    narrow, wide = (unseen(model, {"stock_sd": sd}).evidence() for sd in (0.2, 0.9))
+    gain = (wide.whole - wide.series) - (narrow.whole - narrow.series)
+    assert gain == pytest.approx(exact(0.9) - exact(0.2))

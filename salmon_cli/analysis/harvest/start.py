@@ -14,7 +14,6 @@ from salmon_cli.config import MAX_AGE
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.numbers import argument
 from salmon_cli.inputs.tables.broods import StockRecruit
-from salmon_cli.inputs.tables.rivers import positions
 from salmon_cli.models.stock_recruit.ages.cohorts import draw_shares
 from salmon_cli.models.stock_recruit.ages.fitted import Cohorts
 from salmon_cli.models.stock_recruit.curve import Curves
@@ -22,7 +21,6 @@ from salmon_cli.models.stock_recruit.fitted import FittedRivers
 from salmon_cli.models.stock_recruit.general.history import History, OverTime
 from salmon_cli.models.stock_recruit.general.persistence import Process
 from salmon_cli.models.stock_recruit.study import RiverModel
-from salmon_cli.runs.csv_files import read_csv
 from salmon_cli.runs.run import StoredRun
 from salmon_cli.text import name_key
 
@@ -90,21 +88,13 @@ def fitted_data(run: StoredRun) -> StockRecruit:
 def known_stocks(run: StoredRun) -> list[dict[int, float]]:
     """Each monitored river's stocks by year, also those of cohorts that are still to return."""
     data, found = fitted_data(run), []
-    saved = "inputs/observations.csv"
-    table = read_csv(run.path / saved, ("river",)) if saved in run.manifest.files else None
-    owner = positions([] if table is None else table.river.tolist(), data.names)
-    for index, (name, rows) in enumerate(zip(data.names, data.series(), strict=True)):
-        stocks = _by_year(data.year[rows], data.stock[rows])
+    for index, name, rows in zip(data.monitored, data.names, data.series(), strict=True):
         if spawning := data.spawning.get(name):
-            stocks = _by_year(spawning.year, spawning.stock)
-        elif stocks and table is not None and {"year", "stock"} <= {*table}:
-            own = table[owner == index]
-            typed = _by_year(own.year.to_numpy(float), own.stock.to_numpy(float))
-            # The table is in the user's unit, which the area and the eggs per spawner change.
-            factors = [stocks[year] / typed[year] for year in stocks if typed.get(year)]
-            if factors and np.allclose(factors, factors[0], rtol=1e-6, atol=0):
-                stocks = {year: s * factors[0] for year, s in typed.items() if s >= 0} | stocks
-        found.append(stocks)
+            found.append(_by_year(spawning.year, spawning.stock))
+        else:
+            others = data.unfitted.take(data.unfitted.river == index)
+            fitted = _by_year(data.year[rows], data.stock[rows])
+            found.append(_by_year(others.year, others.stock) | fitted if fitted else {})
     return found
 
 

@@ -115,6 +115,8 @@ class Stocks:
         try:  # a file of the only river need not name it
             only = [self.names[self.chosen[0]]] * (len(self.chosen) == 1)
             counts = gather([source], replace(options, names=only), self.grounds)
+            for name in only:
+                self.grounds.observer.notice(f"--spawners names no river: it is taken as '{name}'.")
         except InputError:
             counts = gather([source], options, self.grounds)
         if self.counted not in (None, counts.counted) and not eggs:

@@ -61,7 +61,7 @@ def read_series(run: StoredRun, options: SeriesOptions, sites: Sites | None) -> 
     assert data is not None
     _refuse_other_sizes(run, data, options)
     _refuse_copies(run, data)
-    sites.warnings.extend(_cautions(run, data, options))
+    sites.warnings.extend(_cautions(run, data, options) + _time_cautions(run, data))
     if cvs:
         given = listing(f"{name} {cv:g}" for name, cv in cvs.items())
         sites.notices.append(f"{table.label}: rows without their own have the run's {given}.")
@@ -130,6 +130,20 @@ def _cautions(run: StoredRun, data: StockRecruit, options: SeriesOptions) -> lis
         messages.append(
             f"stock_cv is not used, as this run was fitted to exact stocks. {JOINT_FIT}"
         )
+    return messages
+
+
+def _time_cautions(run: StoredRun, data: StockRecruit) -> list[str]:
+    messages, varying = [], run.can(OverTime)
+    for term in varying.terms if varying else []:
+        values = data.extras[f"yearly {term.name}"]
+        low, high = term.standard(np.array([term.low, term.high]))
+        if (far := (term.standard(values) < low - 1) | (term.standard(values) > high + 1)).any():
+            messages.append(
+                f"The series has a {term.name} of {rounded(values[far][0])}, far outside the "
+                f"fitted range of {rounded(term.low)} to {rounded(term.high)}. Check its unit: an "
+                "extrapolation can move the limit a long way."
+            )
     if {"phi", "drift_sd", "shared_sd"} & run.posterior.keys():
         pairs = zip(data.names, data.series(), strict=True)
         if undated := [name for name, rows in pairs if np.isnan(data.year[rows]).any()]:
@@ -143,6 +157,13 @@ def _cautions(run: StoredRun, data: StockRecruit, options: SeriesOptions) -> lis
             raise InputError(
                 f"--observations: the year {data.year[far][0]:.0f} is far from the run's, which "
                 f"start in {shared.groups[0]}. Correct it."
+            )
+        first, last = int(shared.groups[0]), int(shared.groups[-1])
+        if "shared_drift_sd" in run.posterior and ((data.year < first) | (data.year > last)).any():
+            messages.append(
+                f"The long-term limits stay those of {first} to {last}, the run's years. The "
+                "series has others too, so a joint fit would average the shared drift over more "
+                "years, and could give every river another limit."
             )
     return messages
 

@@ -86,7 +86,7 @@ class Update:
         others = _resample(self.log_weights - river.log_evidence, _ROUGH_DRAWS, rng)
         rough = _with_draws(self.before, others, chains=1)
         unseen = _unseen(rough, river.values, river.series, levelled=False)
-        return unseen.curves(_resample(unseen.evidence().series, _ROUGH_DRAWS, rng), rng)
+        return unseen.curves(_resample(unseen.evidence().whole, _ROUGH_DRAWS, rng), rng)
 
 
 def update(run: StoredRun, data: StockRecruit, depleted: frozenset[str] = frozenset()) -> Update:
@@ -98,8 +98,8 @@ def update(run: StoredRun, data: StockRecruit, depleted: frozenset[str] = frozen
         levelled = level is not None and name_key(name) not in depleted | level.exempt
         unseen = _unseen(run, values, series, levelled)
         evidence = unseen.evidence()
-        log_weights += evidence.series
-        facts = (name, values, series, levelled, evidence.series, evidence.grid_error)
+        log_weights += evidence.whole
+        facts = (name, values, series, levelled, evidence.whole, evidence.grid_error)
         found.append((facts, unseen))
     draws, rivers = _resample(log_weights, run.n_draws, stream(seed, "update")), {}
     for facts, unseen in found:

@@ -55,6 +55,7 @@ class StockRecruit:
     provenance: Provenance
     extras: dict[str, Array] = field(default_factory=dict)  # further columns, such as stock_cv
     spawning: dict[str, Spawning] = field(default_factory=dict)  # by river, from yearly returns
+    unfitted: Cohorts = field(default_factory=lambda: Cohorts.join([]))  # as with no recruits yet
 
     @property
     def monitored(self) -> Array:
@@ -100,6 +101,7 @@ def read_stock_recruit(file: ConfigFile, extras: Extras | None = None) -> StockR
     sources = Sources(file)
     data, listed = sources.data, open_rivers(sources)
     spawning: dict[str, Spawning] = {}
+    unfitted = Cohorts.join([])
     if data.returns:
         found = open_returns(sources)
         columns = river_columns(sources, listed, [table for table, _ in found])
@@ -107,7 +109,8 @@ def read_stock_recruit(file: ConfigFile, extras: Extras | None = None) -> StockR
     else:
         tables = _open_observations(sources, listed)
         columns = river_columns(sources, listed, tables)
-        cohorts = Cohorts.join([observed_rows(sources, table, columns, extras) for table in tables])
+        parts = [observed_rows(sources, table, columns, extras) for table in tables]
+        cohorts, unfitted = (Cohorts.join([part[i] for part in parts]) for i in (0, 1))
     if not columns.rivers:
         sources.problems.raise_any()
     if extras is None:
@@ -118,7 +121,7 @@ def read_stock_recruit(file: ConfigFile, extras: Extras | None = None) -> StockR
         columns, cohorts, borrowed = join_index_rivers(sources, columns, cohorts)
     rivers = describe(sources, columns, np.isin(np.arange(len(columns.rivers)), cohorts.river))
     rivers = replace(rivers, borrowed=borrowed)
-    provenance = sources.close()
+    provenance = sources.close(uses_cvs=extras is not None)
     divided = rivers.units.basis == "density" and data.basis == "total"
     areas = rivers.areas if divided else np.ones(len(rivers.names))
     area = np.where(np.arange(len(cohorts.river)) < n_own, areas[cohorts.river], 1)
@@ -134,6 +137,7 @@ def read_stock_recruit(file: ConfigFile, extras: Extras | None = None) -> StockR
             name: replace(river, stock=river.stock / areas[rivers.names.index(name)])
             for name, river in spawning.items()
         },
+        replace(unfitted, stock=unfitted.stock / areas[unfitted.river]),
     )
     own = read.river[:n_own]
     for index in np.unique(own) if data.joint else []:
@@ -149,7 +153,8 @@ def _open_observations(sources: Sources, listed: Table | None) -> list[Table]:
 
 def observed_rows(
     sources: Sources, table: Table, columns: RiverColumns, extras: Extras | None
-) -> Cohorts:
+) -> tuple[Cohorts, Cohorts]:
+    """Those that can be fitted, and the others that have a stock."""
     year = table.years() if table.has("year") else np.full(len(table.rows), np.nan)
     stock, recruits = table.numbers("stock"), table.numbers("recruits")
     used = _usable_rows(table, stock, recruits, sources.data.nonpositive == "drop")
@@ -159,7 +164,8 @@ def observed_rows(
     refuse_unknown(table, names, used & (river < 0), columns.rivers)
     eggs = eggs_by_row(sources, table, columns, used)
     further = extras(table, used) if extras else {}
-    return Cohorts(river, year, stock * eggs, recruits * eggs, further).take(used)
+    rows = Cohorts(river, year, stock * eggs, recruits * eggs, further)
+    return rows.take(used), rows.take(~used & (river >= 0) & (stock >= 0))
 
 
 def _say_that_cvs_are_unused(sources: Sources, cohorts: Cohorts) -> None:

@@ -113,7 +113,9 @@ def with_series(
     columns = RiverColumns(
         sites.names, [(each, positions(each.text("river"), sites.names)) for each in tables]
     )
-    cohorts = observed_rows(sources, table, columns, extras)
+    cohorts, _ = observed_rows(sources, table, columns, extras)
+    if sites.table:
+        _refuse_other_values(sites, RiverColumns(sites.names, columns.tables[:1]), context)
     sources.tables.pop("rivers", None)  # its warnings are among those of the sites
     table.problems.raise_any()
     _check_rivers(sites, np.unique(cohorts.river), table, options, context)
@@ -149,6 +151,16 @@ def with_series(
             notice + f", once {listing(how)}" * bool(how) + ".",
         ],
     )
+
+
+def _refuse_other_values(sites: Sites, own: RiverColumns, context: RiverContext) -> None:
+    """Where both the series and the file of rivers describe a river."""
+    described = dict(zip(context.design.names, sites.covariates.T, strict=True))
+    for name, values in (described | {AREA: sites.areas}).items():
+        if own.has(name) and np.isfinite(values).any():
+            differs = np.abs(own.numbers(name) - values) > 1e-9 * np.abs(values)
+            why = f"--rivers gives another '{name}'. Make it the same in both, or remove it here."
+            own.refuse(differs, name, why)
 
 
 def _in_eggs(units: Units) -> bool:

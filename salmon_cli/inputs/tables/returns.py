@@ -43,7 +43,7 @@ def read_returns(file: ConfigFile, needs_aged: bool = False) -> Returns:
     series = [river for _, rivers_in_it in found for river in rivers_in_it]
     index = positions([river.name for river in series], everyone)
     rivers = describe(sources, columns, np.isin(np.arange(len(everyone)), index))
-    provenance = sources.close()
+    provenance = sources.close(uses_cvs=True)
     divided = rivers.units.basis == "density" and sources.data.basis == "total"
     ordered = []
     for i in np.argsort(index):

@@ -22,6 +22,12 @@ class Evidence:
     series: Array  # the density of the log recruits, times that of the stock level
     stock_level: Array | float  # the latter alone; 0 for a model that takes stocks as given
     grid_error: float
+    stocks: Array | float = 0.0  # how probable their spread is, where they were counted with error
+
+    @property
+    def whole(self) -> Array:
+        """All that the river would add to a joint fit."""
+        return self.series + self.stocks
 
 
 class UnseenRiver(Protocol):

@@ -144,6 +144,14 @@ def test_stocks_still_without_recruits_count_and_undated_rivers_say_so():
     assert unfished(result).index[0] == 2012 and unfished(result, "River 2").index[0] == 1
 
 
+def test_the_last_stocks_lay_the_eggs_of_their_own_years():
+    table = series(1).drop(columns="latitude").assign(fecundity=[4000] * 9 + [2000] * 3)
+    table.loc[9:, "recruits"] = np.nan
+    run = fit(table, data={"units": "total", "eggs_per_spawner": "fecundity"})
+    start = project(run, age=3, years=2, force=True).start
+    assert start.last_stock[0] == pytest.approx(2000 * table.stock[11])
+
+
 def test_a_joint_fit_projects_only_the_users_rivers_and_grades_any():
     real("SRSalmon.rda")
     data = {"dataset": "index-rivers", "units": "density", "stock_unit": "eggs"}

@@ -71,9 +71,22 @@ def follow_cohorts(river: RiverReturns, by_year: Array, by_class: Array) -> _Bro
     errors = returned * np.append(river.returns_cv, beyond)[when]
     recruits = np.nansum(returned, axis=1)
     cv = np.sqrt(np.nansum(errors**2, axis=1)) / np.where(recruits > 0, recruits, 1)
+    lacking = np.isnan(returned) @ weight
+    cv = np.where(cv > 0, np.hypot(cv, _scaling_error(returned, lacking)), 0)
     last = np.flatnonzero(np.isfinite(river.returns)).max(initial=-1)
     spawning = Spawning(river.ages, weight, river.year, stock)
-    return _Broods(spawning, recruits, cv, np.isnan(returned) @ weight, (when > last) @ weight)
+    return _Broods(spawning, recruits, cv, lacking, (when > last) @ weight)
+
+
+def _scaling_error(returned: Array, lacking: Array) -> Array:
+    """For each cohort: how far off the whole cohorts would be, as a root mean square share, if
+    they lacked its ages and were scaled up. `returned` is by cohort and age."""
+    whole = returned[(lacking == 0) & (np.nansum(returned, axis=1) > 0)]
+    if not len(whole):
+        return np.zeros(len(returned))
+    shares = np.nan_to_num(whole) / np.nansum(whole, axis=1, keepdims=True)
+    scaled = shares @ np.isfinite(returned).T / np.where(lacking < 1, 1 - lacking, 1)
+    return np.where(lacking > 0, np.sqrt(np.mean((scaled - 1) ** 2, axis=0)), 0)
 
 
 def build_cohorts(
@@ -164,11 +177,8 @@ class _Builder:
         self._list(_NO_ROW, name, river.year[river.row < 0])
         counted = np.isfinite(river.returns) | np.isfinite(river.spawners)
         self._list(_NO_AGES, name, river.year[counted & np.isnan(river.class_shares[:, 0])])
-        for quantity in COUNTS:
-            cv, measured = getattr(river, f"{quantity}_cv"), river.measured[quantity]
-            if np.isfinite(cv[measured]).any():
-                blank = measured & np.isnan(cv) & (getattr(river, quantity) > 0)
-                self._list(_NO_CV.format(quantity), name, river.year[blank])
+        for quantity, blank in _blank_cvs(river).items():
+            self._list(_NO_CV.format(quantity), name, river.year[blank])
         self.nearly_whole += broods.lacking[short & np.isfinite(stock)].tolist()
         self.spawning[name] = broods.spawning
         self.lacking.append(broods.lacking[used])
@@ -191,6 +201,17 @@ class _Builder:
                 f"making up for at most {_SMALL:.0%} of the usual ages."
             )
         return found
+
+
+def _blank_cvs(river: RiverReturns) -> dict[str, Array]:
+    """The years that lack a CV which others have, and have no other CV in its place."""
+    stated = {q: river.measured[q] & np.isfinite(getattr(river, f"{q}_cv")) for q in COUNTS}
+    fewer = (n := np.sum(list(stated.values()), axis=0)) < n.max()
+    return {
+        quantity: ~given & (river.measured[quantity] | fewer) & (getattr(river, quantity) > 0)
+        for quantity, given in stated.items()
+        if given.any()
+    }
 
 
 def _years(years: Array) -> str:

@@ -78,6 +78,16 @@ class Years:
         slopes = self.get("yearly_slope")
         return self.shared(years) + (0 if slopes is None else yearly @ slopes.T)
 
+    def stocks_density(self, stock: Array, variance: Array) -> Array | float:
+        """Of one river's log counts, up to a constant, with its true stocks integrated out."""
+        if (spread := self.get("stock_sd")) is None:
+            return 0.0
+        x = np.log(stock)[:, None] - np.log(stock).mean()
+        weights = 1 / (variance[:, None] + spread**2)
+        precision = weights.sum(axis=0) + 2.5**-2
+        squares = (weights * x**2).sum(axis=0) - (weights * x).sum(axis=0) ** 2 / precision
+        return 0.5 * (np.log(weights).sum(axis=0) - np.log(precision) - squares)
+
     def true_stocks(self, stock: Array, variance: Array, rng: np.random.Generator) -> Array:
         """Of one river's counts, given nothing but those counts and their variances."""
         spread, log_stock = self.get("stock_sd"), np.log(stock)[:, None]

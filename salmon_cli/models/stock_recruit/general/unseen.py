@@ -73,6 +73,7 @@ class UnseenGeneral:
         self.years, self.dated = series.year[order], bool(np.isfinite(series.year).all())
         stock_var, self.recruit_var = (variance[order] for variance in error_variances(series))
         self.stock = self.everything.true_stocks(series.stock[order], stock_var, rng)
+        self.stocks_density = self.everything.stocks_density(series.stock[order], stock_var)
         yearly = standardised(population.terms, series)[order]
         common = self.everything.common(np.where(self.dated, self.years, np.nan), yearly)
         self.left = np.log(series.recruits[order, None] / self.stock) - common
@@ -96,10 +97,11 @@ class UnseenGeneral:
             if (grid_error := abs(float(log_sum(fine) - log_sum(coarse)))) < GRID_TOLERANCE:
                 break
         if not self.levelled:
-            return Evidence(fine, 0.0, grid_error)
+            return Evidence(fine, 0.0, grid_error, self.stocks_density)
         z = _Z[:, None]
         level = self._log_level(self.size[0] + z * self.size[1], draws) + _log_normal(z, np.ones(1))
-        return Evidence(fine, log_sum(level, 0) + math.log(12 / 96), grid_error)
+        alone = log_sum(level, 0) + math.log(12 / 96)
+        return Evidence(fine, alone, grid_error, self.stocks_density)
 
     def curves(self, draws: Array, rng: np.random.Generator) -> Curves:
         nodes = within_cells(self.axis[0], pick(self._on_grid[:, draws], rng), rng)
