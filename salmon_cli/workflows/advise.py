@@ -8,7 +8,7 @@ import pandas as pd
 
 from salmon_cli.analysis.harvest.advice import Advice, Aim, Unit, advise
 from salmon_cli.analysis.harvest.forecasts import Record
-from salmon_cli.analysis.harvest.records import cohort_records, gather_records
+from salmon_cli.analysis.harvest.records import cohort_forecasts, gather_records
 from salmon_cli.analysis.limits.gather import EggOptions, opened, with_own_run
 from salmon_cli.analysis.limits.lookup import Grounds, Limits, find_limits
 from salmon_cli.analysis.limits.source import LimitOptions
@@ -101,7 +101,7 @@ def advise_rivers(
     limits = find_limits(names, unit.of_limits, options, grounds)
     if run and foresees and unit.counted == "fish":
         aim = replace(aim, last_year=aim.year(records) - 1)  # the files say which year it is
-        _add_forecasts(records, run, given, grounds)
+        _add_forecasts(records, run, grounds)
         if not fitted:
             grounds.use(run)
     advice = advise(records, limits, unit, aim)
@@ -111,11 +111,9 @@ def advise_rivers(
     return Advised(advice, unit, limits, aim, grounds)
 
 
-def _add_forecasts(
-    records: list[Record], run: StoredRun, given: EggOptions, grounds: Grounds
-) -> None:
+def _add_forecasts(records: list[Record], run: StoredRun, grounds: Grounds) -> None:
     """The user's own come first."""
-    forecasts = {name_key(record.name): record.forecasts for record in cohort_records(run, given)}
+    forecasts = cohort_forecasts(run)
     if strangers := [r.name for r in records if name_key(r.name) not in forecasts]:
         rivers = f"The rivers of {run.title} are {listing(run.rivers.monitored)}"
         if len(strangers) == len(records):
@@ -140,7 +138,7 @@ def _unit(given: EggOptions, run: StoredRun | None, of_runs: bool, grounds: Grou
             raise InputError(
                 f"--counted says that the returns are eggs, and {why} fish. Remove it."
             )
-        return Unit("fish", given.eggs_per_spawner)
+        return Unit("fish", given.eggs_per_spawner, given.eggs_per_spawner_cv)
     if given.counted or not run or counted_in(run.rivers.units.counted) != "eggs":
         return Unit(given.counted or "fish")
     grounds.warnings.append(

@@ -96,6 +96,13 @@ def test_missing_years_are_filled_in_and_marked():
     assert returns["q2.5"]["2007"] >= 900
     assert returns.q10["new year"] < returns.q50["2006"] < returns.q90["new year"]
 
+    years = salmon_cli.assess("runs/config", limit=200).years.year.tolist()
+    assert years == [*range(2000, 2006), 2007, 2008]
+    advice = salmon_cli.advise("runs/config", limit=200, last_year=2006).advice.iloc[0]
+    assert advice.note == "only 4 of 5 years"
+    counted = returns.q50[["2002", "2003", "2004", "2005"]]
+    assert advice.forecast_q50 == pytest.approx(stats.gmean(counted))
+
 
 def test_spawners_are_the_returns_less_the_summed_removals(oir):
     assert (oir.draws("returns", 1984) - oir.draws("spawners", 1984) == 10 + 3).all()

@@ -108,6 +108,9 @@ def test_seasons_are_fitted_apart_reported_and_assessed_draw_by_draw():
     options = ["--eggs-per-spawner=1000", f"--limit={limit:.0f}", "--by=year", "--format=csv"]
     years = salmon("assess", "run", *options, "--no-plots").table
     assert years.probability.tolist() == pytest.approx([0, 0.7], abs=1.5 / 600**0.5 / 4)
+    advised = salmon("advise", "run", "--limit=5000", "--no-plots", "--format=csv")
+    assert advised.table.note[0].startswith("only 2 of 5 years")
+    assert "takes it as the returns" in advised.err
 
 
 def test_an_odd_trial_is_named_and_the_report_overlays_the_fit_without_it():

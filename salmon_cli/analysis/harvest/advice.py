@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from salmon_cli.analysis.harvest import hindcast
 from salmon_cli.analysis.harvest.catch import Outlook, largest_allowed, rates_allowed
 from salmon_cli.analysis.harvest.forecasts import FEWEST_YEARS, RECENT, Forecast, Record
-from salmon_cli.analysis.limits.grades import IN_EGGS, check_units
+from salmon_cli.analysis.limits.grades import IN_EGGS, Eggs, check_units
 from salmon_cli.analysis.limits.lookup import Limits
 from salmon_cli.arrays import Array, quantiles, stream
 from salmon_cli.errors import InputError
@@ -61,6 +62,15 @@ class Unit:
 
     counted: Counted
     eggs_per_spawner: float | None = None
+    cv: float = 0  # of the eggs per spawner
+
+    def limit(self, draws: Array, rng: np.random.Generator) -> Array:
+        """Doubt about the eggs per spawner is doubt about the fish that must be left."""
+        if self.cv:
+            n = len(draws) if len(draws) > 1 else JOINT_DRAWS
+            scores = rng.permutation(ndtri((np.arange(n) + 0.5) / n))
+            draws = draws * np.exp(Eggs(draws, self.cv).sdlog * scores)
+        return draws / (self.eggs_per_spawner or 1)
 
     @property
     def of_limits(self) -> Counted:
@@ -104,7 +114,7 @@ def advise(records: list[Record], limits: Limits, unit: Unit, aim: Aim) -> Advic
     rows, risks = [], []
     for record, (forecast, note) in zip(records, forecasts, strict=True):
         found = limits.by_river[record.name]
-        limit = found.draws() / (unit.eggs_per_spawner or 1)
+        limit = unit.limit(found.draws(), stream(aim.seed, "eggs", name_key(record.name)))
         limit_columns = _named("limit", quantiles(limit, list(_LEVELS.values())))
         if not aim.any_ratio:
             _check_units(record, year, limit_columns["limit_q50"], unit)

@@ -5,7 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from salmon_cli.analysis.harvest.forecasts import COHORTS, GIVEN, Forecast, Record
-from salmon_cli.analysis.limits.gather import EggOptions, cohorts_of
+from salmon_cli.analysis.limits.gather import (
+    EggOptions,
+    cohorts_of,
+    counted_years,
+    use_estimates,
+    yearly_river,
+)
 from salmon_cli.analysis.limits.grades import Eggs
 from salmon_cli.analysis.limits.lookup import Grounds
 from salmon_cli.arrays import Array
@@ -35,13 +41,18 @@ def gather_records(
         grounds.methods.append(f"Returns are from {label}.")
         for new in found:
             old = records.setdefault(name_key(new.name), Record(new.name))
-            if twice := old.returns.keys() & new.returns | old.forecasts.keys() & new.forecasts:
+            if twice := old.returns.keys() & new.returns | _given(old).keys() & _given(new):
                 raise InputError(
                     f"{label}: an earlier file has '{new.name}' in {min(twice)} too. Keep one."
                 )
             old.returns |= new.returns
-            old.forecasts |= new.forecasts
+            old.forecasts |= new.forecasts | _given(old)
     return list(records.values())
+
+
+def _given(record: Record) -> dict[int, Forecast]:
+    """The user's own forecasts, which come before a run's."""
+    return {year: each for year, each in record.forecasts.items() if each.source == GIVEN}
 
 
 def _from_table(
@@ -66,34 +77,38 @@ def _from_table(
 def _from_run(
     run: StoredRun, name: str | None, options: EggOptions, grounds: Grounds
 ) -> list[Record]:
-    if run.can(FittedCohorts):
-        grounds.use(run)
-        return cohort_records(run, options, name)
-    if not (run.can(YearlyRuns) and "returns" in run.posterior):
+    if (runs := run.can(YearlyRuns)) is None and not run.can(FittedCohorts):
         raise InputError(
             f"{run.path} has no yearly returns. To take limits from it, give it as --run."
         )
-    grounds.use(run)
-    river = name or run.path.resolve().name
-    grounds.warnings += [f"{river}: {warning}" for warning in run.manifest.warnings]
-    by_year = run.posterior["returns"].by_group()
-    return [Record(river, {int(year): _estimate(draws, options) for year, draws in by_year})]
-
-
-def cohort_records(run: StoredRun, options: EggOptions, given: str | None = None) -> list[Record]:
-    """Of an age-structured run: its estimates of the returns, and the fish that are to come."""
-    records = []
-    for name, river, area in cohorts_of(run, given):
-        yearly = zip(river.layout.years.tolist(), river.returns.T * area, strict=True)
-        returns = {year: _estimate(draws, options) for year, draws in yearly}
-        coming = Forecast.of(COHORTS, Eggs(river.next_returns * area, options.cv or 0))
-        records.append(Record(name, returns, {river.layout.last_year + 1: coming}))
+    use_estimates(run, options, grounds)
+    if runs:
+        river = yearly_river(run, name, grounds)
+        years = counted_years(river, runs.returns.by_group(), runs.uncounted, grounds)
+        return [Record(river, _estimates(years))]
+    records, forecasts = [], cohort_forecasts(run)
+    for river, cohorts, area in cohorts_of(run, name):
+        yearly = zip(cohorts.layout.years.tolist(), cohorts.returns.T * area, strict=True)
+        years = counted_years(river, yearly, cohorts.layout.uncounted, grounds)
+        records.append(Record(river, _estimates(years), forecasts[name_key(river)]))
     return records
 
 
-def _estimate(draws: Array, options: EggOptions) -> Eggs:
-    """The lognormal with the draws' median and quartiles, and any further --cv."""
-    low, median, high = np.quantile(draws, [0.25, 0.5, 0.75])
-    variance = (np.log(high / low) / 1.349) ** 2 if low > 0 else 0
-    cv = np.sqrt(np.exp(variance) * (1 + (options.cv or 0) ** 2) - 1)
-    return Eggs(np.array([median]), float(cv))
+def cohort_forecasts(run: StoredRun) -> dict[str, dict[int, Forecast]]:
+    """The fish that are to come, by the name_key of each river of an age-structured run."""
+    return {
+        name_key(name): {
+            river.layout.last_year + 1: Forecast(COHORTS, river.next_returns * area, 0)
+        }
+        for name, river, area in cohorts_of(run)
+    }
+
+
+def _estimates(years: dict[int, Array]) -> dict[int, Eggs]:
+    """The lognormals with the draws' median and quartiles."""
+    found = {}
+    for year, draws in years.items():
+        low, median, high = np.quantile(draws, [0.25, 0.5, 0.75])
+        variance = (np.log(high / low) / 1.349) ** 2 if low > 0 else 0
+        found[year] = Eggs(np.array([median]), float(np.sqrt(np.expm1(variance))))
+    return found

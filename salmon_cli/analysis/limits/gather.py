@@ -1,6 +1,6 @@
 """Brings together each river's yearly eggs or fish, from tables and runs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -9,7 +9,7 @@ import numpy as np
 from salmon_cli.analysis.limits.grades import Eggs
 from salmon_cli.analysis.limits.lookup import Grounds
 from salmon_cli.analysis.limits.source import LimitOptions, check_choice
-from salmon_cli.arrays import stream
+from salmon_cli.arrays import Array, stream
 from salmon_cli.config import Layout
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.opening import Source
@@ -27,7 +27,7 @@ from salmon_cli.inputs.tables.sites import known_sites
 from salmon_cli.models.mark_recapture.fitted import YearlyRuns
 from salmon_cli.models.stock_recruit.ages.fitted import Cohorts, FittedCohorts
 from salmon_cli.runs.run import StoredRun
-from salmon_cli.text import name_key
+from salmon_cli.text import listing, name_key
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,10 @@ class EggOptions:
     @property
     def spread(self) -> Spread:
         return Spread(self.cv, of_eggs_per_spawner=bool(self.eggs_per_spawner))
+
+    @property
+    def eggs_per_spawner_cv(self) -> float:
+        return self.cv or 0 if self.eggs_per_spawner else 0
 
 
 @dataclass(frozen=True)
@@ -77,8 +81,43 @@ def with_own_run(
     """An age-structured run among the sources has limits too, which serve unless others do."""
     if options.run or options.fixes(names):
         return options
-    runs = [source for source in sources if isinstance(source, StoredRun)]
-    return replace(options, run=next((r for r in runs if r.can(FittedCohorts) is not None), None))
+    runs = [s for s in sources if isinstance(s, StoredRun) and s.can(FittedCohorts) is not None]
+    if len(runs := [run for run in runs if not options.fixes(run.rivers.monitored)] or runs) > 1:
+        raise InputError(
+            f"{listing(run.title for run in runs)} each have their own limits, and one run must "
+            "give them all. Take the runs one at a time, or list their tables under `returns` in "
+            "one config, which fits each river alone too."
+        )
+    return replace(options, run=runs[0] if runs else None)
+
+
+def use_estimates(run: StoredRun, options: EggOptions, grounds: Grounds) -> None:
+    grounds.use(run)
+    if options.cv and not options.eggs_per_spawner:
+        grounds.warnings.append(
+            f"--cv is not used for {run.title}, whose estimates have their own uncertainty."
+        )
+
+
+def yearly_river(run: StoredRun, name: str | None, grounds: Grounds) -> str:
+    """The name of a mark-recapture run's river. The run's warnings are passed on under it."""
+    river, note = name or run.path.resolve().name, run.need(YearlyRuns).note
+    warnings = dict.fromkeys([*run.manifest.warnings, note])
+    grounds.warnings += [f"{river}: {warning}" for warning in warnings if warning]
+    return river
+
+
+def counted_years(
+    river: str, yearly: Iterable[tuple[str | int, Array]], uncounted: list[int], grounds: Grounds
+) -> dict[int, Array]:
+    """A fit fills in a year without counts from the others. If that year were used, a river in
+    decline would gain by not being counted."""
+    if uncounted:
+        grounds.warnings.append(
+            f"{river}: years without any count are left out, though the fit fills them in: "
+            f"{listing(uncounted, 60)}."
+        )
+    return {int(year): draws for year, draws in yearly if int(year) not in uncounted}
 
 
 def cohorts_of(run: StoredRun, name: str | None = None) -> list[tuple[str, Cohorts, float]]:
@@ -175,22 +214,17 @@ def _from_run(run: StoredRun, name: str | None, options: EggOptions, grounds: Gr
         raise InputError(
             f"{run.path} counts fish. Give --eggs-per-spawner, averaged over both sexes."
         )
-    grounds.use(run)
+    use_estimates(run, options, grounds)
+    cv, rows = options.eggs_per_spawner_cv, []
     if runs is None:  # in the draws' order, which pairs them with the same run's limits
-        rows = [
-            (river, year, Eggs(draws * area, options.cv or 0))
-            for river, cohorts, area in cohorts_of(run, name)
-            for year, draws in zip(cohorts.layout.years.tolist(), cohorts.spawners.T, strict=True)
-        ]
+        for river, cohorts, area in cohorts_of(run, name):
+            yearly = zip(cohorts.layout.years.tolist(), cohorts.spawners.T * area, strict=True)
+            years = counted_years(river, yearly, cohorts.layout.uncounted, grounds)
+            rows += [(river, year, Eggs(draws, cv)) for year, draws in years.items()]
         return _Part(run.title, "fish", rows)
-    river, spawners = name or run.path.resolve().name, runs.spawners
+    river, spawners = yearly_river(run, name, grounds), runs.spawners
     # Shuffled, so that two runs with one seed are not paired draw by draw.
     order = stream(run.manifest.seed, "spawners", name_key(river)).permutation(len(spawners.flat))
-    grounds.warnings += [f"{river}: {warning}" for warning in run.manifest.warnings]
-    if runs.note and runs.note not in run.manifest.warnings:
-        grounds.warnings.append(f"{river}: {runs.note}")
-    rows = [
-        (river, int(year), Eggs(np.maximum(draws.ravel()[order], 0), options.cv or 0))
-        for year, draws in spawners.by_group()
-    ]
+    for year, draws in counted_years(river, spawners.by_group(), runs.uncounted, grounds).items():
+        rows.append((river, year, Eggs(np.maximum(draws.ravel()[order], 0), cv)))
     return _Part(run.title, "fish", rows)

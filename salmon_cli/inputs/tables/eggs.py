@@ -13,17 +13,16 @@ from salmon_cli.config import Data, Layout, unit_named
 from salmon_cli.errors import InputError, Problems
 from salmon_cli.inputs.files.opening import Source
 from salmon_cli.inputs.files.table import Table, by_flag
-from salmon_cli.inputs.sources import is_simulated
+from salmon_cli.inputs.sources import is_simulated, unread_cvs
 from salmon_cli.inputs.tables.rivers import refuse_repeated_years, river_names
 from salmon_cli.inputs.tables.yearly.fish import COUNTS, QUANTITIES, read_fish
-from salmon_cli.text import column_key, name_key
+from salmon_cli.text import column_key, listing, name_key
 
 Counted = Literal["eggs", "fish"]
 COLUMNS: dict[Counted, str] = {"eggs": "eggs", "fish": "spawners"}
 LARGEST_CV = 3
 SCALES = {"eggs": 1.0, "thousands": 1e3, "millions": 1e6}
 _NO_CV = "the CV is missing."
-_FILL_CV = "Fill it in (0 for an exact count), or give --cv for such rows."
 
 
 @dataclass(frozen=True)
@@ -43,10 +42,23 @@ class Spread:
     cv: float | None = None
     of_eggs_per_spawner: bool = False
 
-    def of(self, own: Array, counted: Counted = "fish") -> Array:
-        if self.of_eggs_per_spawner and counted == "fish" and self.cv:
-            return np.sqrt((1 + np.nan_to_num(own) ** 2) * (1 + self.cv**2) - 1)
-        return np.nan_to_num(own, nan=self.cv or 0)
+    def filled(self, table: Table, column: str, own: Array, given: Array) -> Array:
+        """The table's own CVs, which are NaN where it has none. None is guessed to be 0."""
+        usual, stated = None if self.of_eggs_per_spawner else self.cv, np.isfinite(own).any()
+        or_option = "" if self.of_eggs_per_spawner else ", or give --cv for such rows"
+        if usual is None and (stated or table.has(column)):
+            why = f"{_NO_CV} Fill it in (0 for an exact count){or_option}."
+            table.refuse(given & np.isnan(own), column, why)
+        elif given.any() and not stated and (idle := unread_cvs(table)):
+            doubt = (
+                f"{table.label}: {listing(map(repr, idle))} may hold the CVs, which would change "
+                f"the result. If so, give {table.setting('columns', f'{column}={idle[0]}')}."
+            )
+            if self.cv is None:
+                table.problems.add(f"{doubt} If the numbers are exact, give --cv 0.")
+            elif self.of_eggs_per_spawner:
+                table.warnings.append(doubt)
+        return np.nan_to_num(own, nan=usual or 0)
 
 
 def counted_in(stock_unit: str | None) -> Counted | None:
@@ -74,14 +86,20 @@ def read_eggs(
     table.check_mapping(layout.columns, ["river", "year", column, f"{column}_cv", cv_column])
     given = np.isfinite(values := table.numbers(column))
     names = _rivers(table, source, river, given, "eggs|spawners")
-    numbers = {"value": values, "cv": spread.of(_cvs(table, cv_column, given, spread), counted)}
-    return _checked(table, counted, names, {column: "value"}, numbers, scale)
+    if counted == "eggs":
+        spread = Spread(spread.cv)
+    named = cv_column if table.has(cv_column) else f"{column}_cv"
+    cvs = spread.filled(table, named, _cvs(table, named), given)
+    if spread.of_eggs_per_spawner and spread.cv:
+        cvs = np.sqrt((1 + cvs**2) * (1 + spread.cv**2) - 1)
+    return _checked(table, counted, names, {column: "value"}, {"value": values, "cv": cvs}, scale)
 
 
 def read_returns_and_forecasts(
     source: Source, layout: Layout, river: str | None, scale: float | None, spread: Spread
 ) -> EggTable:
-    """As `read_eggs`. A row may have returns, a forecast of them, or both."""
+    """As `read_eggs`. A row may have returns, a forecast of them, or both. They stay fish, so
+    any CV of the eggs per spawner is no part of theirs."""
     table = _with_returns(source, layout)
     uses = ["river", "year", "forecast", "forecast_cv", *QUANTITIES]
     table.check_mapping(layout.columns, uses + [f"{name}_cv" for name in COUNTS])
@@ -98,19 +116,17 @@ def read_returns_and_forecasts(
         fish = read_fish(table, Data.model_construct(stock_unit=unit))
         returns, cvs = fish.values["returns"], fish.cvs["returns"]
         present = {"returns": "value"} | present
-        if spread.cv is None and np.isfinite(cvs).any():
-            table.refuse(np.isfinite(returns) & np.isnan(cvs), None, f"{_NO_CV} {_FILL_CV}")
     else:
-        cvs = _cvs(table, "returns_cv", np.isfinite(returns), spread)
-    foreseen = np.isfinite(forecast)
+        cvs = _cvs(table, "returns_cv")
+    foreseen, forecast_cvs = np.isfinite(forecast), _cvs(table, "forecast_cv")
     names = _rivers(table, source, river, np.isfinite(returns) | foreseen, "returns|forecasts?")
-    if foreseen.any():
-        table.require("forecast_cv")
+    if foreseen.any() and table.require("forecast_cv"):
+        table.refuse(foreseen & np.isnan(forecast_cvs), "forecast_cv", f"{_NO_CV} Fill it in.")
     numbers = {
         "value": returns,
-        "cv": spread.of(cvs),
+        "cv": spread.filled(table, "returns_cv", cvs, np.isfinite(returns)),
         "forecast": forecast,
-        "forecast_cv": spread.of(_cvs(table, "forecast_cv", foreseen, Spread(), "Fill it in.")),
+        "forecast_cv": forecast_cvs,
     }
     return _checked(table, "fish", names, present, numbers, scale)
 
@@ -131,15 +147,13 @@ def _with_returns(source: Source, layout: Layout) -> Table:
         raise InputError(f"{no_returns} Both `spawners` and `harvest` would serve too.") from None
 
 
-def _cvs(table: Table, column: str, given: Array, spread: Spread, remedy: str = _FILL_CV) -> Array:
+def _cvs(table: Table, column: str) -> Array:
     """NaN where the table has none."""
     if not table.has(column):
-        return np.full(len(given), np.nan)
+        return np.full(len(table.rows), np.nan)
     cvs = table.numbers(column)
     why = f"a CV is a fraction from 0 to {LARGEST_CV}: write 20% as 0.2."
     table.refuse((cvs < 0) | (cvs > LARGEST_CV), column, why)
-    if spread.cv is None:
-        table.refuse(given & np.isnan(cvs), column, f"{_NO_CV} {remedy}")
     return cvs
 
 

@@ -53,7 +53,7 @@ class MarkRecaptureModel(Model, Program):
     def abilities(cls, posterior: Posterior, context: Context) -> list[object]:
         assert context.years is not None
         new = {n.removesuffix("_new"): q.flat for n, q in posterior.items() if n.endswith("_new")}
-        return [YearlyRuns(context.years, posterior["spawners"], new)]
+        return [YearlyRuns(context.years, posterior["spawners"], posterior["returns"], new)]
 
     @abstractmethod
     def base_priors(self, published: bool) -> dict[str, Prior]: ...

@@ -138,7 +138,9 @@ def method(advice: Advice, aim: Aim, unit: Unit) -> list[str]:
     ]
     if unit.eggs_per_spawner:
         lines.append(
-            f"Limits in eggs are turned into fish at {unit.eggs_per_spawner:,g} eggs each."
+            f"Limits in eggs are turned into fish at {unit.eggs_per_spawner:,g} eggs each"
+            + f", with a CV of {unit.cv:g}" * bool(unit.cv)
+            + "."
         )
     lines.append(
         f"The catch is the largest that leaves the limit met with a probability of "

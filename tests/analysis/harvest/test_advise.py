@@ -10,15 +10,15 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import optimize, stats
+from scipy import integrate, optimize, stats
 
 from benchmarks.hindcasts import forecast_skill, real_returns
-from salmon_cli import InputError, SalmonWarning, advise, assess, predict
+from salmon_cli import InputError, SalmonWarning, advise, assess, fit, predict
 from salmon_cli.analysis.harvest.advice import JOINT_DRAWS
 from salmon_cli.analysis.harvest.catch import Outlook
 from salmon_cli.analysis.harvest.forecasts import Forecast, student_cdf
 from salmon_cli.models.stock_recruit.ages.fitted import FittedCohorts
-from tests.helpers import real, refusal, salmon, series
+from tests.helpers import DATA, QUICK, real, refusal, salmon, series
 
 pytestmark = pytest.mark.filterwarnings("ignore::salmon_cli.SalmonWarning")
 FIVE = [900, 1500, 1100, 2100, 1300]
@@ -161,8 +161,36 @@ def test_the_cv_of_the_eggs_per_spawner_adds_to_the_estimates_own():
     keys, both = {"limit": 1_250_000, "eggs_per_spawner": 2500, "cv": 0.5}, np.sqrt(1.04 * 1.25 - 1)
     graded = assess(table, **keys).grades.probability[0]
     assert graded == pytest.approx(stats.norm.cdf(np.log(1.2) / np.sqrt(np.log1p(both**2))))
-    catch = advise(table, **keys).advice.catch[0]
-    assert catch == pytest.approx(np.exp(predictive(FIVE, both).ppf(0.25)) - 500)
+
+
+def test_the_cv_of_the_eggs_per_spawner_falls_on_the_fish_that_are_left():
+    keys = {"limit": 2_500_000, "eggs_per_spawner": 2500, "cv": 0.3}
+    row = advise(forecasts([10_000], 0.1), **keys).advice.iloc[0]
+    run, eggs = (
+        stats.lognorm(np.log1p(cv**2) ** 0.5, scale=m) for cv, m in [(0.1, 1e4), (0.3, 2500)]
+    )
+    met = integrate.quad(lambda u: run.sf(row.catch + 2_500_000 / eggs.ppf(u)), 0, 1)[0]
+    assert met == pytest.approx(0.75, abs=1e-3)
+    assert row.forecast_q10 == pytest.approx(run.ppf(0.1))
+    assert row.limit_q90 == pytest.approx(2_500_000 / eggs.ppf(0.1), rel=1e-3)
+    with pytest.raises(InputError, match=r"Fill it in \(0 for an exact count\)\."):
+        advise(returns(returns_cv=[0.1, 0.1, None, 0.1, 0.1]), **keys)
+
+
+@pytest.mark.parametrize("header", ["cv", "Total CV", "CV of total"])
+@pytest.mark.parametrize(("command", "column"), [(assess, "spawners"), (advise, "returns")])
+def test_a_column_of_cvs_is_never_passed_over(header, command, column):
+    table = returns(**{header: 0.3, "petersen_cv": 0.1}).rename(columns={"returns": "total"})
+
+    def chance(table, mapped=(), **keys):
+        result = command(table, columns={column: "total", **dict(mapped)}, limit=1000, **keys)
+        return (result.grades if command is assess else result.advice).probability[0]
+
+    with pytest.raises(InputError, match=f"--column {column}_cv={header}`. If .* --cv 0"):
+        chance(table)
+    bare = table.drop(columns=header)
+    assert chance(table, {f"{column}_cv": header}) == chance(bare, cv=0.3)
+    assert chance(table, cv=0) == chance(bare) != chance(bare, cv=0.3)
 
 
 def test_spawners_and_harvest_give_the_returns():
@@ -261,6 +289,32 @@ def test_an_age_structured_run_is_graded_draw_by_draw(aged):
     assert fixed == pytest.approx(np.mean(20_000 * river.spawners[:, -5:] >= 5000), abs=error)
     mean = predict(aged, curve="mean", force=True).query("quantity == 's_star'")
     assert mean.q50.iloc[0] > np.median(river.curves.s_star)
+
+
+def test_a_runs_own_uncertainty_stands_and_a_given_forecast_comes_first(aged):
+    with pytest.warns(SalmonWarning, match="--cv is not used"):
+        assert advise(aged, cv=0.5, force=True).advice.equals(advise(aged, force=True).advice)
+    assert assess(aged, cv=0.5, force=True).grades.equals(assess(aged, force=True).grades)
+    year = aged._stored.need(FittedCohorts).rivers[0].last_year + 1
+    own = forecasts([20_000], 0.2).assign(river="Simulated river", year=year)
+    for files in ([aged, own], [own, aged]):
+        assert advise(files, force=True).advice.forecast_q50[0] == pytest.approx(20_000)
+
+
+def test_years_that_an_age_structured_run_filled_in_are_not_graded(aged):
+    table = pd.read_csv(DATA / "simulated_returns.csv").assign(river="Other")
+    gap = table.year.iloc[-3:-1].tolist()
+    table.loc[table.year.isin(gap), "spawners"] = np.nan
+    data = {"returns": table, "ages": "counts"}
+    run = fit({"model": "age-structured", "data": data, "sampler": QUICK}, "run", plots=False)
+    with pytest.warns(
+        SalmonWarning, match=f"without any count are left out.*{gap[0]} and {gap[1]}"
+    ):
+        assert assess(run, force=True).grades.note[0] == "only 3 of 5 years"
+    with pytest.raises(InputError, match="each have their own limits"):
+        assess([aged, run], force=True)
+    mixed = assess([aged, run], limit={"Simulated river": 5000}, force=True).grades
+    assert mixed.limit_source.tolist() == ["fixed", "monitored"]
 
 
 def test_a_mark_recapture_run_gives_its_returns(oir):

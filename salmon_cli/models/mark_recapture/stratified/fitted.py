@@ -8,8 +8,9 @@ from salmon_cli.errors import InputError
 from salmon_cli.models.mark_recapture.fitted import YearlyRuns
 
 AS_SPAWNERS = (
-    "`salmon assess` takes each season's total as its spawners. That suits adults on their way "
-    "up, with none taken above the trap. It does not suit smolts or fry."
+    "`salmon assess` takes each season's total as its spawners, which suits adults with none taken "
+    "above the trap. `salmon advise` takes it as the returns, which suits those with none taken "
+    "below. Neither suits smolts or fry."
 )
 
 
@@ -21,7 +22,7 @@ class TrapSeasons:
 
 
 class SeasonTotals(YearlyRuns):
-    """Each season's total, taken as that year's spawners."""
+    """Each season's total, taken as that year's spawners or returns."""
 
     note: ClassVar[str] = AS_SPAWNERS
     _total: Quantity
@@ -37,3 +38,7 @@ class SeasonTotals(YearlyRuns):
                 "and fit it again."
             )
         return self._total
+
+    @property
+    def returns(self) -> Quantity:
+        return self.spawners

@@ -19,6 +19,7 @@ class RiverYears(BaseModel):
     last_year: int
     ages: list[int]
     alone: bool  # the run's only river, whose name the labels of years and ages then leave out
+    uncounted: list[int] = []  # years with no count of the spawners or of the returns
 
     @property
     def years(self) -> Array:

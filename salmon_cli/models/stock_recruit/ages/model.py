@@ -74,6 +74,7 @@ class AgeStructured(RiverModel):
                 last_year=each.years[-1],
                 ages=each.ages.tolist(),
                 alone=len(self.series) == 1,
+                uncounted=each.years[each.uncounted].tolist(),
             )
             for each in self.series
         ]

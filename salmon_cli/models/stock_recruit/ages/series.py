@@ -40,6 +40,10 @@ class Series:
         return np.log(spawners), np.log(np.where(self.fished, ratio, np.nan))
 
     @property
+    def uncounted(self) -> Array:
+        return np.isnan(self.rough[0]) & np.isnan(self.counts[:, COUNTED.index("returns")])
+
+    @property
     def log_unit(self) -> float:
         """The mean log of the observed spawners."""
         return float(np.nanmean(self.rough[0]))
