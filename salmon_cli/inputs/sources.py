@@ -21,7 +21,8 @@ from salmon_cli.text import column_key, listing, suggestion
 SIMULATED_COLUMN = "simulated"
 _OBSERVATIONS_ONLY = {"keep", "range", "column_per_river"}
 _FIRST_CV = {"observations": "stock_cv", "returns": "spawners_cv"}
-_CV = re.compile(r"^cv(_of_|_|$)|_cv$")
+_CVS = "c_?v|coefficient_of_variation"
+OTHER_ERRORS = "s_?[ed]|(std|standard)_(err|error|dev|deviation)"
 _LIKE_A_HARVEST = re.compile(r"(?i)^(?!.*(cv|rate|per\b|per_|[%/])).*(catch|harvest)")
 
 
@@ -54,21 +55,23 @@ def unread(table: Table) -> list[str]:
     ]
 
 
-def unread_cvs(table: Table) -> list[str]:
-    """The unused columns that are called just CV, or the CV of a column that was used."""
-    used = {column_key(h) for name in table.as_read for h in [name, *table.headers_of(name)]}
-    return [
-        header
-        for header in unread(table)
-        if (rest := _CV.subn("", column_key(header)))[1] and rest[0] in {"", *used}
-    ]
+def unread_errors(table: Table, kind: str = _CVS) -> dict[str, str]:
+    """The unused columns that are called just CV, say, or the CV of a column that was used.
+    Each header comes with salmon's name for that column, if it has one."""
+    used = {column_key(h): name for name in table.as_read for h in [name, *table.headers_of(name)]}
+    word, found = re.compile(rf"(^|_)({kind})(_of|_?%|_percent|_pct)?(_|$)"), {}
+    for header in unread(table):
+        rest, n = word.subn("", column_key(header), 1)
+        if n and (not rest or rest in used):
+            found[header] = used.get(rest, "")
+    return found
 
 
 def _warn_of_unread_cvs(table: Table, example: str) -> None:
-    if idle := unread_cvs(table):
+    if idle := unread_errors(table, f"{_CVS}|{OTHER_ERRORS}"):
         table.warnings.append(
-            f"{table.label}: no use is made of {listing(map(repr, idle))}. To use a CV, say whose "
-            f"it is, as in {table.setting('columns', f'{example}=HEADER')}."
+            f"{table.label}: no use is made of {listing(map(repr, idle))}. To use a CV (standard "
+            f"error / estimate), map it as in {table.setting('columns', f'{example}=HEADER')}."
         )
 
 

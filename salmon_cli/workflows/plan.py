@@ -13,10 +13,11 @@ from salmon_cli.analysis.monitoring.futures import Counting
 from salmon_cli.analysis.monitoring.plan import Plan, plan
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.tables.sites import known_sites
+from salmon_cli.models.stock_recruit.general.model import StockLevel
 from salmon_cli.observer import Observer
 from salmon_cli.reporting.pages.results import ResultManifest
 from salmon_cli.reporting.tables import marked
-from salmon_cli.text import SIMULATED, count, listing, rounded
+from salmon_cli.text import SIMULATED, count, listing, name_key, rounded
 from salmon_cli.workflows.report import write_results
 
 _MEASURE = (
@@ -67,6 +68,9 @@ class Planned:
                 "That stock follows the river's true size as it does in the monitored rivers, and "
                 "informs the limit: the run uses the stock level."
             )
+            exempt = self.predictor.run.need(StockLevel).exempt
+            if others := [name for name in self.plan.ranking.river if name_key(name) in exempt]:
+                usual += f" For {listing(others)}, which it exempts, it is today's median limit."
         else:
             times = f"{counting.stocks:g} times " if counting.stocks else ""
             usual = f"That stock is {times}today's median limit."

@@ -152,6 +152,12 @@ def test_a_joint_fit_is_ranked_by_the_users_own_years():
     path = config("b", series(1), data=data, years="ar1", covariates=["latitude"], priors=phi)
     own, other = (fold.model() for fold in plan(loaded(path), 1, Embedded())[:2])
     assert (own.timeline.form, other.timeline.form) == ("independent", "ar1")
+    table = series(2).assign(flow=np.arange(24.0) % 7)
+    path = config("c", table, data=data, shared_years=True, covariates=["latitude"])
+    shared = [fold.model().timeline.shared for fold in plan(loaded(path), 1, Embedded())[:3]]
+    assert shared == [False, False, True]
+    path = config("d", table[:12], data=data, yearly_covariates=["flow"], covariates=["latitude"])
+    assert [len(f.model().timeline.terms) for f in plan(loaded(path), 1, Embedded())[:2]] == [0, 1]
 
 
 def test_every_option_and_column_is_in_a_folds_key():

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from salmon_cli.analysis.harvest import hindcast
 from salmon_cli.analysis.harvest.catch import Outlook, largest_allowed, rates_allowed
-from salmon_cli.analysis.harvest.forecasts import FEWEST_YEARS, RECENT, Forecast, Record
+from salmon_cli.analysis.harvest.forecasts import FEWEST_YEARS, Forecast, Record
 from salmon_cli.analysis.limits.grades import IN_EGGS, Eggs, check_units
 from salmon_cli.analysis.limits.lookup import Limits
 from salmon_cli.arrays import Array, quantiles, stream
@@ -104,9 +104,8 @@ def advise(records: list[Record], limits: Limits, unit: Unit, aim: Aim) -> Advic
         [
             row
             for record, (made, _) in zip(records, forecasts, strict=True)
-            for row in hindcast.hindcast(
-                record, made.source if made else RECENT, year - 1, window, probability
-            )
+            if made
+            for row in hindcast.hindcast(record, made.source, year - 1, window, probability)
         ],
         columns=hindcast.COLUMNS,
     )

@@ -13,7 +13,7 @@ from salmon_cli.analysis.harvest.start import Ages, Start
 from salmon_cli.analysis.limits.grades import far_from
 from salmon_cli.arrays import Array, quantiles
 from salmon_cli.errors import InputError
-from salmon_cli.inputs.tables.eggs import LARGEST_CV
+from salmon_cli.inputs.tables.yearly.cvs import LARGEST_CV
 from salmon_cli.text import rounded
 
 MOST_DRAWS = 4000

@@ -15,7 +15,7 @@ from salmon_cli.arrays import spread_evenly
 from salmon_cli.config import Layout
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.opening import Source
-from salmon_cli.inputs.tables.eggs import counted_in
+from salmon_cli.inputs.tables.eggs import RiversNamed, counted_in
 from salmon_cli.inputs.tables.rivers import positions
 from salmon_cli.inputs.tables.sites import known_sites
 from salmon_cli.models.stock_recruit.ages.fitted import FittedCohorts
@@ -111,13 +111,13 @@ class Stocks:
 
     def _add_counts(self, source: Source | StoredRun) -> None:
         eggs = self.choice.eggs_per_spawner
-        options = EggOptions(layout=self.choice.layout)
+        options = EggOptions(layout=self.choice.layout, takes_cv=False)
         try:  # a file of the only river need not name it
             only = [self.names[self.chosen[0]]] * (len(self.chosen) == 1)
             counts = gather([source], replace(options, names=only), self.grounds)
             for name in only:
                 self.grounds.observer.notice(f"--spawners names no river: it is taken as '{name}'.")
-        except InputError:
+        except RiversNamed:
             counts = gather([source], options, self.grounds)
         if self.counted not in (None, counts.counted) and not eggs:
             remedy = "Give --eggs-per-spawner" if self.counted == "eggs" else "Give `spawners`"

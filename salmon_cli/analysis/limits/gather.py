@@ -15,15 +15,15 @@ from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.opening import Source
 from salmon_cli.inputs.tables.eggs import (
     COLUMNS,
-    LARGEST_CV,
     SCALES,
     Counted,
-    Spread,
+    RiversNamed,
     counted_in,
     read_eggs,
 )
 from salmon_cli.inputs.tables.rivers import positions
 from salmon_cli.inputs.tables.sites import known_sites
+from salmon_cli.inputs.tables.yearly.cvs import LARGEST_CV, Spread
 from salmon_cli.models.mark_recapture.fitted import YearlyRuns
 from salmon_cli.models.stock_recruit.ages.fitted import Cohorts, FittedCohorts
 from salmon_cli.runs.run import StoredRun
@@ -39,6 +39,7 @@ class EggOptions:
     cv: float | None = None
     eggs_per_spawner: float | None = None
     series_in_fish: bool = False  # so eggs_per_spawner has a use even if these count eggs
+    takes_cv: bool = True  # whether the command has --cv
 
     def __post_init__(self) -> None:
         check_choice("counted", self.counted or "eggs", list(COLUMNS))
@@ -48,7 +49,7 @@ class EggOptions:
 
     @property
     def spread(self) -> Spread:
-        return Spread(self.cv, of_eggs_per_spawner=bool(self.eggs_per_spawner))
+        return Spread(self.cv, bool(self.eggs_per_spawner), self.takes_cv)
 
     @property
     def eggs_per_spawner_cv(self) -> float:
@@ -123,7 +124,7 @@ def counted_years(
 def cohorts_of(run: StoredRun, name: str | None = None) -> list[tuple[str, Cohorts, float]]:
     """Each river of an age-structured run, with what turns its sizes into the whole river's."""
     if name:
-        raise InputError(f"{run.path} names its rivers, so --river has no use. Remove it.")
+        raise RiversNamed(f"{run.path} names its rivers, so --river has no use. Remove it.")
     rivers, fitted = run.rivers, run.need(FittedCohorts)
     sites = known_sites(rivers.context, rivers.monitored)
     areas = sites.areas[positions(rivers.monitored, sites.names)]

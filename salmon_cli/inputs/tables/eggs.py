@@ -2,8 +2,8 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -13,16 +13,15 @@ from salmon_cli.config import Data, Layout, unit_named
 from salmon_cli.errors import InputError, Problems
 from salmon_cli.inputs.files.opening import Source
 from salmon_cli.inputs.files.table import Table, by_flag
-from salmon_cli.inputs.sources import is_simulated, unread_cvs
+from salmon_cli.inputs.sources import is_simulated
 from salmon_cli.inputs.tables.rivers import refuse_repeated_years, river_names
+from salmon_cli.inputs.tables.yearly.cvs import NO_CV, Spread, read_cvs
 from salmon_cli.inputs.tables.yearly.fish import COUNTS, QUANTITIES, read_fish
-from salmon_cli.text import column_key, listing, name_key
+from salmon_cli.text import column_key, name_key
 
 Counted = Literal["eggs", "fish"]
 COLUMNS: dict[Counted, str] = {"eggs": "eggs", "fish": "spawners"}
-LARGEST_CV = 3
 SCALES = {"eggs": 1.0, "thousands": 1e3, "millions": 1e6}
-_NO_CV = "the CV is missing."
 
 
 @dataclass(frozen=True)
@@ -35,30 +34,8 @@ class EggTable:
     simulated: bool
 
 
-@dataclass(frozen=True)
-class Spread:
-    """--cv. It is the CV of the eggs per spawner where they apply, else of rows without one."""
-
-    cv: float | None = None
-    of_eggs_per_spawner: bool = False
-
-    def filled(self, table: Table, column: str, own: Array, given: Array) -> Array:
-        """The table's own CVs, which are NaN where it has none. None is guessed to be 0."""
-        usual, stated = None if self.of_eggs_per_spawner else self.cv, np.isfinite(own).any()
-        or_option = "" if self.of_eggs_per_spawner else ", or give --cv for such rows"
-        if usual is None and (stated or table.has(column)):
-            why = f"{_NO_CV} Fill it in (0 for an exact count){or_option}."
-            table.refuse(given & np.isnan(own), column, why)
-        elif given.any() and not stated and (idle := unread_cvs(table)):
-            doubt = (
-                f"{table.label}: {listing(map(repr, idle))} may hold the CVs, which would change "
-                f"the result. If so, give {table.setting('columns', f'{column}={idle[0]}')}."
-            )
-            if self.cv is None:
-                table.problems.add(f"{doubt} If the numbers are exact, give --cv 0.")
-            elif self.of_eggs_per_spawner:
-                table.warnings.append(doubt)
-        return np.nan_to_num(own, nan=usual or 0)
+class RiversNamed(InputError):
+    """A name was given for the river of a source that has its own."""
 
 
 def counted_in(stock_unit: str | None) -> Counted | None:
@@ -87,9 +64,9 @@ def read_eggs(
     given = np.isfinite(values := table.numbers(column))
     names = _rivers(table, source, river, given, "eggs|spawners")
     if counted == "eggs":
-        spread = Spread(spread.cv)
+        spread = replace(spread, of_eggs_per_spawner=False)
     named = cv_column if table.has(cv_column) else f"{column}_cv"
-    cvs = spread.filled(table, named, _cvs(table, named), given)
+    cvs = spread.filled(table, named, read_cvs(table, named), given)
     if spread.of_eggs_per_spawner and spread.cv:
         cvs = np.sqrt((1 + cvs**2) * (1 + spread.cv**2) - 1)
     return _checked(table, counted, names, {column: "value"}, {"value": values, "cv": cvs}, scale)
@@ -109,19 +86,16 @@ def read_returns_and_forecasts(
     )
     columns = {"returns": "value", "forecast": "forecast"}
     present = {name: key for name, key in columns.items() if table.has(name)}
-    if not table.has("returns") and _imply_returns(table):
-        # Here --eggs-unit says if the counts are in thousands or millions, and no `stock_unit`.
-        multiple = unit_named(_header(table, "returns"))
-        unit = multiple if multiple in ("thousands", "millions") else None
-        fish = read_fish(table, Data.model_construct(stock_unit=unit))
-        returns, cvs = fish.values["returns"], fish.cvs["returns"]
+    from_parts = not table.has("returns") or (_part_cvs(table) and not table.has("returns_cv"))
+    if from_parts and _imply_returns(table):
+        returns, cvs = _from_parts(table, spread)
         present = {"returns": "value"} | present
     else:
-        cvs = _cvs(table, "returns_cv")
-    foreseen, forecast_cvs = np.isfinite(forecast), _cvs(table, "forecast_cv")
+        cvs = read_cvs(table, "returns_cv")
+    foreseen, forecast_cvs = np.isfinite(forecast), read_cvs(table, "forecast_cv")
     names = _rivers(table, source, river, np.isfinite(returns) | foreseen, "returns|forecasts?")
     if foreseen.any() and table.require("forecast_cv"):
-        table.refuse(foreseen & np.isnan(forecast_cvs), "forecast_cv", f"{_NO_CV} Fill it in.")
+        table.refuse(foreseen & np.isnan(forecast_cvs), "forecast_cv", f"{NO_CV} Fill it in.")
     numbers = {
         "value": returns,
         "cv": spread.filled(table, "returns_cv", cvs, np.isfinite(returns)),
@@ -129,6 +103,25 @@ def read_returns_and_forecasts(
         "forecast_cv": forecast_cvs,
     }
     return _checked(table, "fish", names, present, numbers, scale)
+
+
+def _part_cvs(table: Table) -> list[str]:
+    return [name for name in ("spawners", "harvest") if table.has(f"{name}_cv")]
+
+
+def _from_parts(table: Table, spread: Spread) -> tuple[Array, Array]:
+    """The returns and their CVs. If a part has CVs, --cv serves for the counts that lack one."""
+    # Here --eggs-unit says if the counts are in thousands or millions, and no `stock_unit`.
+    multiple = unit_named(_header(table, "returns"))
+    unit = multiple if multiple in ("thousands", "millions") else None
+    counts = list(filter(table.has, COUNTS))[:2] if _part_cvs(table) else []
+    usual: dict[str, Any] = {f"{name}_cv": spread.usual for name in counts}
+    fish = read_fish(table, Data.model_construct(stock_unit=unit, **usual))
+    open_ = np.isfinite(fish.values["returns"]) & np.isnan(read_cvs(table, "returns_cv"))
+    for name in _part_cvs(table):
+        blank = open_ & (fish.values[name] > 0) & np.isnan(read_cvs(table, f"{name}_cv"))
+        spread.refuse_blanks(table, f"{name}_cv", blank)
+    return fish.values["returns"], fish.cvs["returns"]
 
 
 def _imply_returns(table: Table) -> bool:
@@ -145,16 +138,6 @@ def _with_returns(source: Source, layout: Layout) -> Table:
                 if column == "forecast" or _imply_returns(table):
                     return table
         raise InputError(f"{no_returns} Both `spawners` and `harvest` would serve too.") from None
-
-
-def _cvs(table: Table, column: str) -> Array:
-    """NaN where the table has none."""
-    if not table.has(column):
-        return np.full(len(table.rows), np.nan)
-    cvs = table.numbers(column)
-    why = f"a CV is a fraction from 0 to {LARGEST_CV}: write 20% as 0.2."
-    table.refuse((cvs < 0) | (cvs > LARGEST_CV), column, why)
-    return cvs
 
 
 def _checked(
@@ -218,7 +201,7 @@ def _column_of(source: Source, layout: Layout) -> Counted:
 def _rivers(table: Table, source: Source, river: str | None, given: Array, words: str) -> list[str]:
     if table.has("river"):
         if river:
-            raise InputError(f"{table.label} names its rivers, so --river has no use. Remove it.")
+            raise RiversNamed(f"{table.label} names its rivers, so --river has no use. Remove it.")
         return river_names(table, given)
     if not river:
         if isinstance(source, pd.DataFrame):

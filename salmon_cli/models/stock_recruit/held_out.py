@@ -1,6 +1,6 @@
 """What a comparison asks of a model of rivers: a fit to a part of its rows, and a forecast."""
 
-from typing import TypeGuard
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -13,7 +13,11 @@ from salmon_cli.models.stock_recruit.general.history import History
 from salmon_cli.models.stock_recruit.general.model import FEWEST_RIVERS
 from salmon_cli.models.stock_recruit.general.options import Exemptions, StockRecruitConfig
 from salmon_cli.models.stock_recruit.general.program import StockRecruitProgram, error_variances
-from salmon_cli.models.stock_recruit.general.timeline import standardised
+from salmon_cli.models.stock_recruit.general.timeline import (
+    FEWEST_SHARED_YEARS,
+    standardised,
+    years_in_common,
+)
 from salmon_cli.models.stock_recruit.published.ricker import RickerModel
 from salmon_cli.models.stock_recruit.study import RiverModel
 from salmon_cli.text import name_key
@@ -40,10 +44,16 @@ def for_part(file: ConfigFile, whole: StockRecruit, part: StockRecruit) -> Confi
         unused += ("stock_sd",)
     # The default would turn into ar1 where the rows without a year are the ones left out.
     years = config.years or (None if np.isfinite(whole.year).all() else "independent")
-    if np.isnan(part.year).all() and np.isfinite(whole.year).any():
-        years, unused = "independent", (*unused, "phi", "drift_sd")
+    changes: dict[str, Any] = {"years": years}
+    if len(part.names) < len(whole.names):  # what only the missing river could support
+        if np.isnan(part.year).all():
+            changes["years"], unused = "independent", (*unused, "phi", "drift_sd")
+        if years_in_common(part.year) < FEWEST_SHARED_YEARS:
+            changes["shared_years"], unused = False, (*unused, "shared_")
+        if any(np.isnan(part.extras[f"yearly {c.name}"]).all() for c in config.yearly_covariates):
+            changes["yearly_covariates"], unused = [], (*unused, "yearly_slope")
     priors = {key: prior for key, prior in config.priors if not key.startswith(unused)}
-    return file.with_(years=years, priors=Priors(**priors))
+    return file.with_(**changes, priors=Priors(**priors))
 
 
 def forecast(

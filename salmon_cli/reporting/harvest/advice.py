@@ -91,11 +91,14 @@ def _own_record(advice: Advice, aim: str) -> list[str]:
     n, held = advice.skill.years.sum(), advice.skill.bound_reached.sum()
     opened, kept = advice.skill.open_years.sum(), advice.skill.bound_reached_when_open.sum()
     years = count(n, "past year" if len(advice.advice) == 1 else "past river-year")
+    advised = advice.advice.dropna(subset="catch").river
+    untested = advised[~advised.isin(advice.skill.river)]
     return [
         f"The returns reached the forecast's lower bound in {held:,} of {years} "
         f"({percent(held / n)}), against the {aim} intended."
         + f" In those in which it was above the median limit, it was {kept:,} of {opened:,}."
         * bool(0 < opened < n)
+        + f" The forecast is untested for {listing(untested, 6)}." * bool(len(untested))
     ]
 
 
@@ -117,7 +120,7 @@ def warnings(advice: Advice, records: list[Record], probability: float) -> list[
             break
     if stale := [r.name for r in records if r.forecasts and advice.year not in r.forecasts]:
         found.append(
-            f"No forecast of {listing(stale)}, given or from a run, is for {advice.year}. The "
+            f"No forecast of {listing(stale)}, given or from a run, is for {advice.year}. Any "
             "recent years' returns are used instead."
         )
     return found

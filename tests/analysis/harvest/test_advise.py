@@ -177,7 +177,7 @@ def test_the_cv_of_the_eggs_per_spawner_falls_on_the_fish_that_are_left():
         advise(returns(returns_cv=[0.1, 0.1, None, 0.1, 0.1]), **keys)
 
 
-@pytest.mark.parametrize("header", ["cv", "Total CV", "CV of total"])
+@pytest.mark.parametrize("header", ["cv", "Total CV", "CV of total", "C.V. (%)", "Total CV%"])
 @pytest.mark.parametrize(("command", "column"), [(assess, "spawners"), (advise, "returns")])
 def test_a_column_of_cvs_is_never_passed_over(header, command, column):
     table = returns(**{header: 0.3, "petersen_cv": 0.1}).rename(columns={"returns": "total"})
@@ -186,11 +186,13 @@ def test_a_column_of_cvs_is_never_passed_over(header, command, column):
         result = command(table, columns={column: "total", **dict(mapped)}, limit=1000, **keys)
         return (result.grades if command is assess else result.advice).probability[0]
 
-    with pytest.raises(InputError, match=f"--column {column}_cv={header}`. If .* --cv 0"):
+    with pytest.raises(InputError, match=f"--column {column}_cv={re.escape(header)}`.*--cv 0"):
         chance(table)
     bare = table.drop(columns=header)
     assert chance(table, {f"{column}_cv": header}) == chance(bare, cv=0.3)
     assert chance(table, cv=0) == chance(bare) != chance(bare, cv=0.3)
+    with pytest.warns(SalmonWarning, match="no use is made of 'total SE', so .* exact"):
+        chance(bare.assign(**{"total SE": 300}))
 
 
 def test_spawners_and_harvest_give_the_returns():
@@ -204,6 +206,15 @@ def test_spawners_and_harvest_give_the_returns():
     assert large == pytest.approx(1000 * expected)
     vague = advise(parts.assign(spawners_cv=0.5, harvest_cv=1), limit=600).advice.catch[0]
     assert vague == pytest.approx(np.exp(predictive(FIVE, 0.5).ppf(0.25)) - 600)
+    blank = parts.assign(spawners_cv=[0.5, None, None, None, None], harvest_cv=1)
+    with pytest.raises(InputError, match="rows 2-5, column 'spawners_cv': the CV is missing"):
+        advise(blank, limit=600)
+    for table, cv in (
+        (whole.assign(spawners_cv=0.5, harvest_cv=1), None),
+        (parts.assign(harvest_cv=1), 0.5),
+        (blank, 0.5),
+    ):
+        assert advise(table, limit=600, cv=cv).advice.catch[0] == pytest.approx(vague)
 
 
 def test_independent_rivers_in_one_fishery():
@@ -243,6 +254,13 @@ def test_the_hindcast_is_calibrated_and_never_looks_ahead():
     assert len(ranks) == 200 and stats.kstest(ranks, "uniform").pvalue > 0.001
     past = advise(returns([*FIVE, 10, 9999]), limit=500).hindcast.set_index("year")
     assert past.bound[2023] == pytest.approx(np.exp(predictive(FIVE).ppf(0.25)))
+
+
+def test_the_hindcast_speaks_only_for_rivers_that_it_tested():
+    result = advise([returns(FIVE * 3, "gone", last=2015), forecasts([3000], 0.2)], limit=500)
+    assert result.skill.empty and "untested here" in result.answer
+    result = advise([returns(FIVE * 3), forecasts([3000], 0.2)], limit=500)
+    assert "untested for R0." in result.answer
 
 
 def test_a_declining_river_is_warned_of():

@@ -129,6 +129,8 @@ def test_later_spawners_move_the_start(fitted):
     assert unfished(result).returns_q90[2026] == 0 and not result.start.later_returns[0]
     with pytest.warns(SalmonWarning, match=r"not known.*River 1 \(2021 2022\)"):
         project(fitted, age=4, river="River 1", spawners=counts, eggs_per_spawner=500)
+    with pytest.raises(InputError, match=r"'cv' may hold the CVs.*rename that column"):
+        project(fitted, age=2, river="River 1", spawners=counts.assign(cv=0.2))
     with pytest.raises(InputError, match="counts fish, and the run eggs"):
         project(fitted, age=2, river="River 1", spawners=counts)
 

@@ -13,7 +13,7 @@ from salmon_cli.inputs.tables.broods import StockRecruit
 from salmon_cli.models.stock_recruit.general.options import StockRecruitConfig, Years
 from salmon_cli.text import listing
 
-_FEWEST_SHARED_YEARS = 3
+FEWEST_SHARED_YEARS = 3
 
 
 class YearlyTerm(BaseModel):
@@ -34,6 +34,10 @@ def standardised(terms: Sequence[YearlyTerm], data: StockRecruit) -> Array:
     """A column for each yearly covariate. A row that cannot have them is taken as average."""
     columns = [term.standard(data.extras[f"yearly {term.name}"]) for term in terms]
     return np.nan_to_num(np.column_stack([np.empty((len(data.year), 0)), *columns]))
+
+
+def years_in_common(year: Array) -> int:
+    return int((np.unique(year[np.isfinite(year)], return_counts=True)[1] > 1).sum())
 
 
 class Timeline:
@@ -78,11 +82,11 @@ class Timeline:
                 f"{where}: the years span more than the limit of {limits.YEARS:,}, from "
                 f"{data.year[dated].min():.0f} to {data.year[dated].max():.0f}. Correct them."
             )
-        overlap = (np.unique(data.year[dated], return_counts=True)[1] > 1).sum()
-        if self.shared and overlap < _FEWEST_SHARED_YEARS:
+        overlap = years_in_common(data.year)
+        if self.shared and overlap < FEWEST_SHARED_YEARS:
             raise InputError(
                 f"{where}: `shared_years` needs rivers that overlap in at least "
-                f"{_FEWEST_SHARED_YEARS} years, and these overlap in {overlap}. A shared year "
+                f"{FEWEST_SHARED_YEARS} years, and these overlap in {overlap}. A shared year "
                 "cannot be told from a river's own. Remove that line."
             )
 
