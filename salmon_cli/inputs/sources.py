@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,19 +10,16 @@ import pandas as pd
 
 from salmon_cli.config import ConfigFile, Layout, TableFile
 from salmon_cli.errors import InputError, Problems
-from salmon_cli.inputs.files.grid import is_number
 from salmon_cli.inputs.files.opening import Source
 from salmon_cli.inputs.files.table import Table
 from salmon_cli.inputs.tables.rivers import name_single_river, refuse_shared_rivers
-from salmon_cli.text import column_key, listing, suggestion
+from salmon_cli.inputs.unread import refuse_second_harvest, warn_of_unread_cvs
+from salmon_cli.text import column_key, suggestion
 
 # `salmon simulate` adds this column, so that its tables say what they are wherever they go.
 SIMULATED_COLUMN = "simulated"
 _OBSERVATIONS_ONLY = {"keep", "range", "column_per_river"}
 _FIRST_CV = {"observations": "stock_cv", "returns": "spawners_cv"}
-_CVS = "c_?v|coefficient_of_variation"
-OTHER_ERRORS = "s_?[ed]|(std|standard)_(err|error|dev|deviation)"
-_LIKE_A_HARVEST = re.compile(r"(?i)^(?!.*(cv|rate|per\b|per_|[%/])).*(catch|harvest)")
 
 
 @dataclass
@@ -44,49 +40,10 @@ def is_simulated(table: Table) -> bool:
     )
 
 
-def unread(table: Table) -> list[str]:
-    """The headers of the columns with numbers that have not been used so far."""
-    names = [*table.as_read, *table.layout.columns]
-    used = {column_key(header) for name in names for header in table.headers_of(name)}
-    return [
-        header
-        for header, texts in table.texts_by_header().items()
-        if column_key(header) not in used and any(map(is_number, texts))
-    ]
-
-
-def unread_errors(table: Table, kind: str = _CVS) -> dict[str, str]:
-    """The unused columns that are called just CV, say, or the CV of a column that was used.
-    Each header comes with salmon's name for that column, if it has one."""
-    used = {column_key(h): name for name in table.as_read for h in [name, *table.headers_of(name)]}
-    word, found = re.compile(rf"(^|_)({kind})(_of|_?%|_percent|_pct)?(_|$)"), {}
-    for header in unread(table):
-        rest, n = word.subn("", column_key(header), 1)
-        if n and (not rest or rest in used):
-            found[header] = used.get(rest, "")
-    return found
-
-
-def _warn_of_unread_cvs(table: Table, example: str) -> None:
-    if idle := unread_errors(table, f"{_CVS}|{OTHER_ERRORS}"):
-        table.warnings.append(
-            f"{table.label}: no use is made of {listing(map(repr, idle))}. To use a CV (standard "
-            f"error / estimate), map it as in {table.setting('columns', f'{example}=HEADER')}."
-        )
-
-
-def _refuse_second_harvest(table: Table) -> None:
-    """Unless `columns` says which is meant, or the other two counts bear the harvest out."""
-    named = "harvest" in map(column_key, table.layout.columns)
-    if named or not table.has("harvest") or (table.has("spawners") and table.has("returns")):
-        return
-    if others := list(filter(_LIKE_A_HARVEST.search, unread(table))):
-        table.problems.add(
-            f"{table.label}, column 'harvest': is this all of the harvest, beside "
-            f"{listing(map(repr, others))}? If so, write "
-            f"{table.setting('columns', 'harvest=harvest')}. "
-            f"If they are parts of it, write `harvest: {['harvest', *others]}` there."
-        )
+def _as_saved(table: Table) -> pd.DataFrame:
+    """Each column once, also if a covariate names it in another spelling."""
+    frame = pd.DataFrame(table.as_read)
+    return frame.loc[:, ~frame.columns.map(column_key).duplicated()]
 
 
 class Sources:
@@ -198,6 +155,10 @@ class Sources:
             stacked = any(name not in table.layout.columns for table in tables)
             if not (stacked or any(all(map(table.has_header, headers)) for table in tables)):
                 self.problems.add(tables[0].no_column(name))
+        for table in tables:  # a sum that lacks a part
+            for name, headers in table.layout.columns.items():
+                if 0 < sum(map(table.has_header, headers)) < len(headers):
+                    self.problems.add(table.no_column(name))
         for name in {name for table in tables for name in table.layout.columns}:
             unused = column_key(name) not in map(column_key, names)
             if unused and (hint := suggestion(name, names, cutoff=0.8)):
@@ -222,13 +183,13 @@ class Sources:
 
     def close(self, uses_cvs: bool = False) -> Provenance:
         for table in self.tables.get("returns", []):
-            _refuse_second_harvest(table)
+            refuse_second_harvest(table)
         self.problems.raise_any()
         if self._uses:
             self._warn_of_idle_mappings(self._uses)
         record = self.provenance
         for role, tables in self.tables.items():
-            parts = [pd.DataFrame(table.as_read) for table in tables]
+            parts = [_as_saved(table) for table in tables]
             for name in ("stock_cv", "recruits_cv") * (role == "observations"):
                 if any(name in part for part in parts):  # an empty cell would be refused
                     usual = getattr(self.data, name) or 0
@@ -236,7 +197,7 @@ class Sources:
             record.tables[role] = pd.concat(parts, ignore_index=True)
             for table in tables:
                 if uses_cvs and role in _FIRST_CV:
-                    _warn_of_unread_cvs(table, _FIRST_CV[role])
+                    warn_of_unread_cvs(table, _FIRST_CV[role])
                 record.notices += table.notices
                 record.warnings += table.warnings + table.left_out_warnings()
                 record.left_out += [(table.label, row, why) for row, why in sorted(table.left_out)]

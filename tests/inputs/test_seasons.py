@@ -94,6 +94,41 @@ def test_marks_released_on_the_days_fished_meet_full_effort_in_a_pooled_week():
     assert read.effort == pytest.approx(5 / 7) and (read.recapture_effort == 1).all()
 
 
+@pytest.mark.parametrize("release_days", [(0, 0, 0), (0, 0, 6), (6, 3, 0)])
+def test_pooling_loses_no_marked_fish_whatever_the_day_of_release(release_days):
+    marked = np.zeros(35, int)
+    marked[7 * np.arange(3) + release_days] = 1000
+    delays = {f"recaptured_marked_{d}": n * marked // 1000 for d, n in enumerate((50, 30, 20))}
+    table = table_of(range(1, 36), marked=marked, **delays).drop(columns="recaptured_marked")
+    read = season(table, pool="weeks")
+    assert read.trials.tolist() == [0, 1, 2] and (read.recapture_effort[:3] == 1).all()
+    assert read.n_delays == 1 + (6 in release_days)
+    passed, caught = read.by_arrival()
+    assert passed.sum() == pytest.approx(3000) and caught == pytest.approx(0.1 * passed, rel=0.01)
+
+
+def test_a_pooled_week_has_the_flow_of_the_days_that_were_fished():
+    effort = [1, 0.5, 0, 0, 0, 0, 0] + [0] * 7 + [1] * 14
+    counts = {"marked": 50, "recaptured_marked": 5, "recaptured_unmarked": 100}
+    table = table_of(range(1, 29), effort=effort, flow=[10, 40] + [200] * 12 + [20] * 14)
+    table.loc[2:13, list(counts)] = 0
+    read = season(table, pool="weeks", covariates=["flow"])
+    assert read.covariates.ravel() == pytest.approx([20, 200, 20, 20])
+
+
+def test_dates_without_their_year_may_not_cross_new_year():
+    table = table_of(["30-Dec", "31-Dec", "1-Jan", "2-Jan"], year=2022)
+    assert "row 4, column 'period': the dates start again" in refusal("validate", config(table))
+
+
+def test_jumps_are_written_as_the_periods_are():
+    days = table_of(f"0{day}/06/2024" for day in range(3, 8))
+    read = season(days, jumps_after=["05/06/2024"], data={"dates": "day-first"})
+    assert read.segment.tolist() == [0, 0, 0, 1, 1]
+    days = table_of((f"{day}-Apr" for day in range(24, 29)), year=2024)
+    assert season(days, jumps_after=["26-Apr"]).segment.tolist() == [0, 0, 0, 1, 1]
+
+
 def test_jumps_may_differ_by_year():
     table = pd.concat(table_of(range(1, 5), year=year) for year in (2001, 2002))
     seasons = loaded(config(table, jumps_after={2002: [2]})).seasons

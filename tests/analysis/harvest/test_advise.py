@@ -207,7 +207,7 @@ def test_spawners_and_harvest_give_the_returns():
     vague = advise(parts.assign(spawners_cv=0.5, harvest_cv=1), limit=600).advice.catch[0]
     assert vague == pytest.approx(np.exp(predictive(FIVE, 0.5).ppf(0.25)) - 600)
     blank = parts.assign(spawners_cv=[0.5, None, None, None, None], harvest_cv=1)
-    with pytest.raises(InputError, match="rows 2-5, column 'spawners_cv': the CV is missing"):
+    with pytest.raises(InputError, match="rows 1-4, column 'spawners_cv': the CV is missing"):
         advise(blank, limit=600)
     for table, cv in (
         (whole.assign(spawners_cv=0.5, harvest_cv=1), None),

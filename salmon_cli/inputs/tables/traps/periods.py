@@ -32,10 +32,11 @@ class Periods:
         return period_name(self.at[row], self.dated)
 
 
-def read_period(text: str, dated: bool) -> int | None:
+def read_period(text: str, dated: bool, order: Order | None = None, year: str = "") -> int | None:
     """A period that the config names; None unless it reads in exactly one way."""
     if dated:
-        days = {day.toordinal() for day in date_readings(text).values()}
+        readings = date_readings(text, int(year) if year else None)
+        days = {day.toordinal() for each, day in readings.items() if order in (None, each)}
         return days.pop() if len(days) == 1 else None
     return int(number[1]) if (number := _NUMBER.fullmatch(text)) else None
 
@@ -68,6 +69,14 @@ def read_periods(table: Table, years: Array, order: Order | None) -> Periods:
             f"{table.label}, column 'period': numbers such as {texts[0]} look like a spreadsheet's "
             "dates, and were read as plain numbers. Format the column as dates to get dates back."
         )
+    yearless = np.array([dated and not date_readings(text) for text in texts])
+    table.refuse(
+        yearless & (np.diff(periods.at, prepend=0) < -_YEAR / 2) & (np.diff(years, prepend=0) == 0),
+        "period",
+        "the dates start again here, as if over New Year, and would all be put in one calendar "
+        "year. Write whole dates, such as 2024-01-05.",
+    )
+    table.problems.raise_any()
     table.as_read["period"] = [periods.name(row) for row in range(len(texts))]
     return periods
 
@@ -184,13 +193,15 @@ def with_jumps(
     jumps: Sequence[str] | Mapping[str, Sequence[str]],
     table: Table,
     file: ConfigFile,
+    order: Order | None,
 ) -> list[Season]:
     """A plain list applies to every season that has those periods."""
     segments = [season.segment.copy() for season in seasons]
     for year, texts in jumps.items() if isinstance(jumps, Mapping) else [(None, jumps)]:
         for text in texts:
-            period, found = read_period(text, seasons[0].dated), False
+            found = False
             for season, segment in zip(seasons, segments, strict=True):
+                period = read_period(text, season.dated, order, season.year)
                 if year in (None, season.year) and period in season.edges[:-2].tolist():
                     segment += season.edges[:-1] > period
                     found = True

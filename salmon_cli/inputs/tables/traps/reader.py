@@ -11,7 +11,7 @@ from salmon_cli.arrays import Array
 from salmon_cli.config import ConfigFile, Covariate
 from salmon_cli.inputs.files.dates import Order
 from salmon_cli.inputs.files.table import Table
-from salmon_cli.inputs.sources import Provenance, Sources, unread
+from salmon_cli.inputs.sources import Provenance, Sources
 from salmon_cli.inputs.tables.counts import read_fish
 from salmon_cli.inputs.tables.traps.periods import (
     Periods,
@@ -22,6 +22,7 @@ from salmon_cli.inputs.tables.traps.periods import (
     with_jumps,
 )
 from salmon_cli.inputs.tables.traps.season import Season, arrivals
+from salmon_cli.inputs.unread import unread
 from salmon_cli.text import column_key, listing
 
 REQUIRED = ["period", "marked", "recaptured_unmarked"]
@@ -90,7 +91,7 @@ def read_seasons(file: ConfigFile, calendar: Calendar) -> tuple[list[Season], Pr
         _season(table, counts, periods, year, rows, place[year], length)
         for year, rows in rows_of.items()
     ]
-    seasons = with_jumps(seasons, calendar.jumps_after, table, file)
+    seasons = with_jumps(seasons, calendar.jumps_after, table, file, calendar.dates)
     table.problems.raise_any()
     for season in seasons:
         _check_enough(table, season)

@@ -34,6 +34,7 @@ class Season:
     effort: Array  # the share of the period in which unmarked fish were counted
     covariates: Array  # by period and covariate; NaN only where the trap did not fish
     segment: Array  # of the spline: 0, and one more after each jump
+    own_delays: Array | None = None  # of a pooled week, as its days of release imply
 
     @property
     def names(self) -> list[str]:
@@ -78,7 +79,8 @@ class Season:
     def by_arrival(self) -> tuple[Array, Array]:
         """In each period, the marked fish that passed the fishing trap, and those it caught.
         With delays, the first rests on `rough_delays`."""
-        passing = self.marked[:, None] * self.rough_delays * self.recapture_effort
+        delays = self.rough_delays if self.own_delays is None else self.own_delays
+        passing = self.marked[:, None] * delays * self.recapture_effort
         passed, caught = (
             np.bincount(self.arrival.ravel(), fish.ravel()) for fish in (passing, self.recaptured)
         )
@@ -125,14 +127,19 @@ class Season:
         def by_cell(values: Array) -> Array:
             sums = np.zeros((len(first), delay.max() + 1))
             np.add.at(sums, (week[:, None], delay), values)
-            return sums
+            return sums[:, : delay[self.marked > 0].max() + 1]
 
         # Marks go out on the days that the trap fishes, so their effort is not the week's.
         passing = self.marked[:, None] * self.rough_delays
-        exposed = by_cell(passing * self.recapture_effort) / np.maximum(by_cell(passing), 1e-300)
-        known = np.isfinite(self.covariates)
+        due, watched = by_cell(passing), by_cell(passing * self.recapture_effort)
+        # A week that a release cannot reach surely saw none of it. It must not count as unwatched.
+        tried = watched.any(axis=1, keepdims=True)
+        exposed = np.where(due > 0, watched / np.maximum(due, 1e-300), tried)
+        # The catch met the conditions of the days that were fished.
+        weight = np.where(by_week(self.effort)[week] > 0, self.effort, 1)[:, None]
+        weight = weight * np.isfinite(self.covariates)
         with np.errstate(invalid="ignore"):
-            covariates = by_week(np.nan_to_num(self.covariates)) / by_week(known.astype(float))
+            covariates = by_week(np.nan_to_num(self.covariates) * weight) / by_week(weight)
         return replace(
             self,
             edges=self.edges[[*first, -1]],
@@ -143,4 +150,5 @@ class Season:
             effort=by_week(self.effort) / np.bincount(week),
             covariates=covariates,
             segment=self.segment[first],
+            own_delays=due / np.maximum(due.sum(axis=1, keepdims=True), 1e-300),
         )

@@ -7,7 +7,7 @@ import numpy as np
 
 from salmon_cli.arrays import Array
 from salmon_cli.inputs.files.table import Table
-from salmon_cli.inputs.sources import OTHER_ERRORS, unread_errors
+from salmon_cli.inputs.unread import OTHER_ERRORS, unread_errors
 from salmon_cli.text import listing
 
 LARGEST_CV = 3
