@@ -13,7 +13,7 @@ from salmon_cli.errors import InputError
 from salmon_cli.inputs.config_file import config_from_dict
 from salmon_cli.inputs.tables.broods import read_stock_recruit
 from salmon_cli.inputs.tables.returns import read_returns
-from tests.helpers import DATA, project, real, refusal, salmon
+from tests.helpers import DATA, loaded, project, real, refusal, salmon, series
 
 # Returns of age 2: 50, 150, 60, 400, 50, 150. Of age 3: 50, 50, 240, 0, 450, 450.
 WORKED = pd.DataFrame(
@@ -104,6 +104,43 @@ def test_a_year_without_ages_takes_the_mean_shares():
         data = built(changed(2, age_2=none, age_3=none))
         assert data.recruits[0] == pytest.approx(300 * 2.6 / 5)
         assert "mean shares: river (2002)" in said(data)
+
+
+def test_an_empty_part_of_an_age_loses_no_other_part():
+    table = WORKED.rename(columns={"age_2": "x"}).assign(y=[0, 0, np.nan, np.nan, 0, 0])
+    data = built(table, columns={"age_2": ["x", "y"]})
+    assert data.recruits == pytest.approx(RECRUITS) and "an empty age" in said(data)
+    assert data.provenance.tables["returns"].age_2.tolist() == WORKED.age_2.tolist()
+
+
+@pytest.mark.parametrize(
+    ("columns", "lacking"),
+    [({"age_2": ["x", "y"]}, "y"), ({"age_2": "x"}, "x"), ({"harvest": ["harvest", "y"]}, "y")],
+)
+def test_a_shared_map_must_suit_every_table(columns, lacking):
+    table = WORKED.rename(columns={"age_2": "x"}).assign(y=0)
+    tables = [table.assign(river="A"), table.assign(river="B").drop(columns=lacking)]
+    assert f"has no column '{lacking}'" in complaint(tables, columns=columns)
+
+
+def test_shares_are_not_taken_as_one_fish():
+    shares = WORKED.assign(age_2=0.25, age_3=0.75)
+    assert "would make them one fish" in complaint(shares, ages="counts")
+    assert built(shares.assign(aged=50), ages="counts").recruits[0] == 75 + 300
+
+
+def test_a_row_that_waits_for_its_counts_is_no_year_of_the_series():
+    read = read_returns(config(pd.concat([WORKED, pd.DataFrame({"year": [2006]})])))
+    assert read.series[0].year[-1] == 2005 and "no count yet" in said(read)
+
+
+def test_a_column_that_is_read_in_two_spellings_is_saved_once():
+    table = series(4).rename(columns={"wetted_area_m2": "Wetted area (m2)"})
+    path = project(table, data={"units": "density"}, covariates=["Wetted area (m2)"])
+    salmon("fit", path, "--out=run", "--no-plots", status=None)
+    assert loaded("run/inputs/config.yaml").data.rivers.covariates[:, 0].tolist() == [
+        1e5 * n for n in (1, 2, 3, 4)
+    ]
 
 
 def test_a_gap_shifts_no_cohort():

@@ -217,6 +217,10 @@ class Table:
         self.as_read[name] = np.sum([self._parse(header, latitude) for header in headers], axis=0)
         return self.as_read[name].copy()
 
+    def parts(self, name: str) -> Array:
+        """What `numbers` would add up, with a row for each header."""
+        return np.array([self._parse(header, False) for header in self.headers_of(name)])
+
     def years(self) -> Array:
         years = self.numbers("year")
         bad = np.isfinite(years) & ((years % 1 != 0) | (years < 0) | (years > 9999))

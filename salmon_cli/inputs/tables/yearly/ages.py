@@ -16,6 +16,11 @@ _TOTAL = re.compile(r"(?:age|a)[ _.-]?(\d+)", re.ASCII)
 _EUROPEAN = re.compile(r"(?:(?:age|a|x)[ _.-]?)?(\d)[.,](\d)\+?", re.ASCII)
 _LIKE_AN_AGE = re.compile(r"(age_?|a_?|x)?(\d\d?\+?|[\dx]_[\dx]\+?|\d_?sw|msw)|age_?\d.*")
 _UNIT = re.compile(r" ?(%|\((%|n|fish|counts?|shares?)\))$")
+_NEGATIVE = "this cannot be negative. Correct it."
+_EMPTY_AGE = (
+    "an empty age beside filled ones is taken as no fish. Write 0 there, or empty all of the "
+    "year's ages if they are not known."
+)
 _ROUNDING = 0.03  # how far rounded shares may be from adding up
 
 
@@ -64,7 +69,7 @@ class AgeColumns:
             )
             table.problems.raise_any()
         self.ages = list(found) or [Age(data.age or 0)]
-        columns = [self._numbers(name) for name in found.values()] or [np.ones(len(table.rows))]
+        columns = [self._fish(name) for name in found.values()] or [np.ones(len(table.rows))]
         self.values = np.array(columns).T
         for (age, name), values in zip(found.items(), columns, strict=False):
             if age.total == 1:
@@ -81,9 +86,20 @@ class AgeColumns:
             stated = self._numbers("aged")
             self.aged = np.where(np.isnan(stated), self.aged, stated)
 
+    def _fish(self, name: str) -> Array:
+        """Of an age that several columns make up, an empty one must not take the others along."""
+        table, values = self.table, self._numbers(name)
+        if len(table.headers_of(name)) > 1:
+            parts = table.parts(name)
+            table.refuse((parts < 0).any(axis=0) & np.isnan(values), name, _NEGATIVE)
+            if (partly := np.isnan(values) & np.isfinite(parts).any(axis=0)).any():
+                table.warnings.append(f"{table.where(partly, name)}: {_EMPTY_AGE}")
+                values = table.as_read[name] = np.where(partly, np.nansum(parts, axis=0), values)
+        return values
+
     def _numbers(self, name: str) -> Array:
         values = self.table.numbers(name, summed=True)
-        self.table.refuse(values < 0, name, "this cannot be negative. Correct it.")
+        self.table.refuse(values < 0, name, _NEGATIVE)
         return np.where(values < 0, np.nan, values)
 
     def of_river(
@@ -140,9 +156,13 @@ class AgeColumns:
                 f"row's sum. If they are numbers of fish, write {table.setting('ages', 'counts')}."
             )
         if (blank := some & np.isnan(values).any(axis=1) & (off | (not like_shares))).any():
-            table.warnings.append(
-                f"{table.where(rows[blank])}: an empty age beside filled ones is taken as no fish. "
-                "Write 0 there, or empty all of the year's ages if they are not known."
+            table.warnings.append(f"{table.where(rows[blank])}: {_EMPTY_AGE}")
+        if said == "counts" and not whole and target == 1 and not off.any():
+            table.refuse(
+                np.isin(np.arange(len(table.rows)), rows[some & np.isnan(self.aged[rows])]),
+                None,
+                "these ages add up to 1, so they are shares, and `ages: counts` would make them "
+                "one fish a year. Give the number of fish aged in a column 'aged'.",
             )
         return said == "counts" or (whole and not like_shares and not whole_run)
 
@@ -163,6 +183,9 @@ def _find(table: Table) -> dict[Age, str]:
             )
         elif column_key(other := found.setdefault(age, name)) != column_key(name):
             table.problems.add(f"{table.label}: '{other}' and '{name}' are one age. Keep one.")
+    for name in mapped:  # a map that several tables share
+        if (age := Age.named(name)) and age not in found and found:
+            table.problems.add(f"{table.no_column(name)} If it has none, add a column of zeros.")
     if unread := [h for h in free if not Age.named(h) and _LIKE_AN_AGE.fullmatch(column_key(h))]:
         table.warnings += [
             f"{table.label}: not read as ages: {listing(map(repr, unread))}. If they hold fish "

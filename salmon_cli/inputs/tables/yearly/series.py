@@ -85,8 +85,15 @@ def _rivers_in(table: Table, sources: Sources) -> list[RiverReturns]:
     fish, columns = read_fish(table, sources.data), AgeColumns(table, sources.data)
     rivers = distinct(names)
     index, found = np.where(dated, positions(names, rivers), -1), []
+    filled = np.isfinite(list(fish.values.values())).sum(axis=0) > 0
+    filled |= (columns.values > 0).any(axis=1) & (not sources.data.age)
     for k in np.unique(index[index >= 0]):
         rows = np.flatnonzero(index == k)
+        # A row that waits for next year's counts would move the forecast on by a year.
+        if filled[rows].any():
+            waiting = year[rows] > year[rows][filled[rows]].max()
+            table.left_out += [(int(row), "no count yet") for row in table.rows[rows[waiting]]]
+            rows = rows[~waiting]
         first, last = int(year[rows].min()), int(year[rows].max())
         if last - first >= limits.YEARS:
             table.problems.add(
