@@ -45,7 +45,8 @@ def for_part(file: ConfigFile, whole: StockRecruit, part: StockRecruit) -> Confi
     # The default would turn into ar1 where the rows without a year are the ones left out.
     years = config.years or (None if np.isfinite(whole.year).all() else "independent")
     changes: dict[str, Any] = {"years": years}
-    if len(part.names) < len(whole.names):  # what only the missing river could support
+    # The index rivers have no years, so an option may rest on the river that is missing.
+    if config.data.joint and len(part.names) < len(whole.names):
         if np.isnan(part.year).all():
             changes["years"], unused = "independent", (*unused, "phi", "drift_sd")
         if years_in_common(part.year) < FEWEST_SHARED_YEARS:
