@@ -29,7 +29,7 @@ def of_rivers(checks: Checks, unit: str, over_time: bool) -> list[Figure]:
     ).dropna()
     frame["panel"] = pd.Categorical(frame.panel, list(axes))
     # Means of equally large groups: a trend line that needs no smoother.
-    groups = (frame.groupby("panel").x.rank(pct=True) * 7.999).astype(int)
+    groups = (frame.groupby("panel", observed=True).x.rank(pct=True) * 7.999).astype(int)
     trend = frame.groupby(["panel", groups.to_numpy()], observed=True).mean().reset_index(0)
     residuals = (
         style.canvas(
