@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 
 from salmon_cli.engines.base import Engine
+from salmon_cli.engines.base import source as source_of
 from salmon_cli.engines.cmdstan import CmdStan
 from salmon_cli.engines.embedded import Embedded
 from salmon_cli.engines.install import find_cmdstan, install_cmdstan
@@ -56,6 +57,8 @@ def prepare_cmdstan(source: str | None, programs: list[str], observer: Observer)
     waiting = [program for program in programs if not engine.executable(program).exists()]
     if waiting and (missing := missing_tools()):
         raise SalmonError(missing)
+    # The longest first, so that no core is left alone with it at the end.
+    waiting.sort(key=lambda program: -len(source_of(program)))
     # Each compiler takes about 2 GB, so few run at once.
     with (
         ThreadPoolExecutor(min(cores(), 2)) as pool,
