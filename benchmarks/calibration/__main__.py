@@ -56,7 +56,7 @@ def main() -> None:
         "plans": planning.plans,
     }
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--short", action="store_true", help="the version that CI runs")
+    parser.add_argument("--short", action="store_true", help="a version of a few minutes")
     parser.add_argument("--only", nargs="+", choices=studies, default=list(studies))
     options = parser.parse_args()
     OUT.mkdir(parents=True, exist_ok=True)
