@@ -19,7 +19,7 @@ from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.opening import Source
 from salmon_cli.inputs.tables.eggs import SCALES, read_returns_and_forecasts
 from salmon_cli.models.mark_recapture.fitted import YearlyRuns
-from salmon_cli.models.stock_recruit.ages.fitted import FittedCohorts
+from salmon_cli.models.stock_recruit.ages.fitted import Cohorts, FittedCohorts
 from salmon_cli.runs.run import StoredRun
 from salmon_cli.text import name_key
 
@@ -86,22 +86,21 @@ def _from_run(
         river = yearly_river(run, name, grounds)
         years = counted_years(river, runs.returns.by_group(), runs.uncounted, grounds)
         return [Record(river, _estimates(years))]
-    records, forecasts = [], cohort_forecasts(run)
+    records = []
     for river, cohorts, area in cohorts_of(run, name):
         yearly = zip(cohorts.layout.years.tolist(), cohorts.returns.T * area, strict=True)
         years = counted_years(river, yearly, cohorts.layout.uncounted, grounds)
-        records.append(Record(river, _estimates(years), forecasts[name_key(river)]))
+        records.append(Record(river, _estimates(years), _to_come(cohorts, area)))
     return records
 
 
 def cohort_forecasts(run: StoredRun) -> dict[str, dict[int, Forecast]]:
     """The fish that are to come, by the name_key of each river of an age-structured run."""
-    return {
-        name_key(name): {
-            river.layout.last_year + 1: Forecast(COHORTS, river.next_returns * area, 0)
-        }
-        for name, river, area in cohorts_of(run)
-    }
+    return {name_key(name): _to_come(river, area) for name, river, area in cohorts_of(run)}
+
+
+def _to_come(river: Cohorts, area: float) -> dict[int, Forecast]:
+    return {river.layout.last_year + 1: Forecast(COHORTS, river.next_returns * area, 0)}
 
 
 def _estimates(years: dict[int, Array]) -> dict[int, Eggs]:

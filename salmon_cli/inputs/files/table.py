@@ -213,13 +213,13 @@ class Table:
     def numbers(self, name: str, summed: bool = False) -> Array:
         """NaN where missing. `summed` lets the user map several headers to the column."""
         headers = self.headers_of(name) if summed else [self._one_header(name)]
-        latitude = column_key(name) == "latitude"
-        self.as_read[name] = np.sum([self._parse(header, latitude) for header in headers], axis=0)
+        self.as_read[name] = self.parts(name, headers).sum(axis=0)
         return self.as_read[name].copy()
 
-    def parts(self, name: str) -> Array:
-        """What `numbers` would add up, with a row for each header."""
-        return np.array([self._parse(header, False) for header in self.headers_of(name)])
+    def parts(self, name: str, headers: list[str]) -> Array:
+        """What `numbers` adds up, with a row for each header."""
+        latitude = column_key(name) == "latitude"
+        return np.array([self._parse(header, latitude) for header in headers])
 
     def years(self) -> Array:
         years = self.numbers("year")

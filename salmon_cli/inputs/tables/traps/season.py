@@ -78,7 +78,7 @@ class Season:
 
     def by_arrival(self) -> tuple[Array, Array]:
         """In each period, the marked fish that passed the fishing trap, and those it caught.
-        With delays, the first rests on `rough_delays`."""
+        With delays, the first rests on `own_delays`, else on `rough_delays`."""
         delays = self.rough_delays if self.own_delays is None else self.own_delays
         passing = self.marked[:, None] * delays * self.recapture_effort
         passed, caught = (

@@ -89,8 +89,8 @@ class AgeColumns:
     def _fish(self, name: str) -> Array:
         """Of an age that several columns make up, an empty one must not take the others along."""
         table, values = self.table, self._numbers(name)
-        if len(table.headers_of(name)) > 1:
-            parts = table.parts(name)
+        if len(headers := table.headers_of(name)) > 1:
+            parts = table.parts(name, headers)
             table.refuse((parts < 0).any(axis=0) & np.isnan(values), name, _NEGATIVE)
             if (partly := np.isnan(values) & np.isfinite(parts).any(axis=0)).any():
                 table.warnings.append(f"{table.where(partly, name)}: {_EMPTY_AGE}")

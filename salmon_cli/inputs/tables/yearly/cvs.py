@@ -38,7 +38,8 @@ class Spread:
 
     def refuse_blanks(self, table: Table, column: str, blank: Array) -> None:
         if self.usual is None:
-            option = ", or give --cv for such rows" * (self.offered > self.of_eggs_per_spawner)
+            can_fill = self.offered and not self.of_eggs_per_spawner
+            option = ", or give --cv for such rows" * can_fill
             table.refuse(blank, column, f"{NO_CV} Fill it in (0 for an exact count){option}.")
 
     def filled(self, table: Table, column: str, own: Array, given: Array) -> Array:

@@ -14,6 +14,8 @@ from salmon_cli.models.stock_recruit.general.timeline import YearlyTerm
 from salmon_cli.models.stock_recruit.scatter import own_sigma
 from salmon_cli.text import name_key
 
+_USUAL_SD = 2.5  # the prior sd of a river's mean true log stock, as in stan/functions/stocks.stan
+
 
 @dataclass(frozen=True)
 class OverTime:
@@ -24,6 +26,12 @@ class OverTime:
     )
 
     terms: list[YearlyTerm]
+
+
+def _count_weights(variance: Array, spread: Array) -> tuple[Array, Array]:
+    """Each log count's weight in its river's mean true log stock, and that mean's precision."""
+    weights = 1 / (variance[:, None] + spread**2)
+    return weights, weights.sum(axis=0) + _USUAL_SD**-2
 
 
 class Years:
@@ -83,8 +91,7 @@ class Years:
         if (spread := self.get("stock_sd")) is None:
             return 0.0
         x = np.log(stock)[:, None] - np.log(stock).mean()
-        weights = 1 / (variance[:, None] + spread**2)
-        precision = weights.sum(axis=0) + 2.5**-2
+        weights, precision = _count_weights(variance, spread)
         squares = (weights * x**2).sum(axis=0) - (weights * x).sum(axis=0) ** 2 / precision
         return 0.5 * (np.log(weights).sum(axis=0) - np.log(precision) - squares)
 
@@ -93,9 +100,8 @@ class Years:
         spread, log_stock = self.get("stock_sd"), np.log(stock)[:, None]
         if spread is None:
             return stock[:, None] + np.zeros(len(self.draws))
-        weights = 1 / (variance[:, None] + spread**2)
-        precision = weights.sum(axis=0) + 2.5**-2
-        mean = ((weights * log_stock).sum(axis=0) + log_stock.mean() / 2.5**2) / precision
+        weights, precision = _count_weights(variance, spread)
+        mean = ((weights * log_stock).sum(axis=0) + log_stock.mean() / _USUAL_SD**2) / precision
         doubt, usual = variance[:, None] * weights, rng.normal(mean, precision**-0.5)
         return np.exp(rng.normal(log_stock + doubt * (usual - log_stock), np.sqrt(doubt) * spread))
 
