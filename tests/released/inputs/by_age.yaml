@@ -1,0 +1,5 @@
+model: stock-recruit
+data:
+  returns: by_age.csv
+  ages: counts
+  simulated: true
