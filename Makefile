@@ -11,7 +11,7 @@ STANC := .venv/stanc/node_modules/stanc3
 # The work is spread over processes; threads for small matrices would only compete with them.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: run test lowest lint cmdstan reproduce benchmark calibrate data bundle
+.PHONY: run quick test lowest lint cmdstan reproduce benchmark calibrate data bundle
 
 run: $(INSTALLED)  ## fit the index rivers and the Oir counts, and predict at 52° N
 ifeq ($(ENGINE),cmdstan)
@@ -29,6 +29,9 @@ endif
 	$(BIN)/salmon fit configs/$$config.yaml --engine $(ENGINE); \
 	$(BIN)/salmon fit configs/cmr_hierarchical.yaml --engine $(ENGINE); \
 	$(BIN)/salmon predict --run runs/$$config --lat 52
+
+quick: $(INSTALLED)  ## run the tests that need no CmdStan, real data or long series of fits
+	$(BIN)/pytest --quick -n auto --maxprocesses 4 --dist worksteal -rfE $(ARGS)
 
 test: cmdstan lint $(STANC)  ## lint, check types, and run the tests on both engines
 	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)

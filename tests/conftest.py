@@ -20,6 +20,34 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+MANY_FITS = ("tests/models/", "tests/analysis/test_compare")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="Leave out slow tests and real data.")
+
+
+def pytest_configure(config):
+    if config.getoption("quick"):
+        for name in ("SALMON_DATA_DIR", "CI"):  # so that `lacking` skips
+            os.environ.pop(name, None)
+
+
+def is_slow(item):
+    parameters = item.callspec.params if hasattr(item, "callspec") else {}
+    return (
+        item.get_closest_marker("slow")
+        or item.nodeid.startswith(MANY_FITS)
+        or {"cmdstan_home", "browser"} & {*item.fixturenames}
+        or parameters.get("engine") == "cmdstan"
+    )
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("quick"):
+        config.hook.pytest_deselected(items=[item for item in items if is_slow(item)])
+        items[:] = [item for item in items if not is_slow(item)]
+
 
 @pytest.fixture(autouse=True, scope="session")
 def away_from_the_checkouts_runs(tmp_path_factory):
