@@ -24,6 +24,13 @@ real ar1_lpdf(vector x, real phi, vector stationary_sd, array[] int gap_plus_1) 
                      stationary_sd .* sqrt(1 - square(carried)));
 }
 
+/** The same for one series without gaps. */
+real unbroken_ar1_lpdf(vector x, real phi, real stationary_sd) {
+  int n = rows(x);
+  return normal_lpdf(x[1] | 0, stationary_sd)
+         + normal_lpdf(x[2:n] | phi * x[1:(n - 1)], stationary_sd * sqrt(1 - square(phi)));
+}
+
 /*
  * Where the series is seen through noise, its true values are integrated out by Kalman's filter,
  * for all series at once. `slots` has their first rows, then their second rows, and so on. A series
@@ -109,4 +116,9 @@ matrix cosine_waves(int n) {
 vector drift_spectrum(real step_sd, real noise_sd, int n) {
   vector[n - 1] frequency = pi() * linspaced_vector(n - 1, 1, n - 1) / n;
   return square(noise_sd) + square(step_sd) * append_row(0, inv(2 - 2 * cos(frequency)));
+}
+
+/** drift_lpdf for one series without gaps, and with even noise. */
+real unbroken_drift_lpdf(vector x, real step_sd, real noise_sd, matrix waves) {
+  return normal_lpdf(waves' * x | 0, sqrt(drift_spectrum(step_sd, noise_sd, rows(x))));
 }

@@ -141,6 +141,7 @@ class StockRecruitProgram(RiverModel, Program):
             residuals[rows] = y[rows] - mean - x * min(xy / (xx + 0.1), 0)
         usual = (self.usual_stock - self.log_unit).round(10)
         reach = np.arccosh(np.exp(np.maximum(self.log_mean_stock - usual, 0)))
+        stocks = np.exp(usual[:, None] + np.outer(reach, [-1, 1]))  # for `productivities`
         result = {
             "beverton_holt": int(self.config.shape == "beverton-holt"),
             "shape_is_free": self.optional["shape"],
@@ -157,9 +158,7 @@ class StockRecruitProgram(RiverModel, Program):
             "recruit_error_var": self.recruit_var[order],
             "n_levels": len(self.levelled),
             "levelled": self.levelled + 1,
-            "log_mean_stock": self.log_mean_stock,
-            "typical_stocks": np.exp(usual[:, None] + np.outer(reach, [-1, 1])),
-            "ridge_hints": self._ridge_hints(sigma).round(6),
+            "curve_hints": np.c_[self._ridge_hints(sigma).round(6), stocks, self.log_mean_stock],
             **self.timeline.stan_data(residuals, sigma),
             **self.scatter.stan_data(),
             **spline_data(self.design),
