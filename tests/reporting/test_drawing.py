@@ -20,6 +20,7 @@ from salmon_cli.reporting.pages.run import run_page
 from salmon_cli.reporting.pages.views import Views
 from salmon_cli.reporting.plots import style
 from salmon_cli.reporting.plots.drawing import Painters, draw
+from salmon_cli.reporting.plots.render import DPI
 from salmon_cli.runs.run import StoredRun
 from salmon_cli.workflows.report import illustrate
 from tests.helpers import project, salmon
@@ -35,19 +36,14 @@ def painters():
         yield workers
 
 
-def test_the_workers_shortcuts_change_no_pixel(fitted, oir, painters):
-    runs = [StoredRun.open(each.path) for each in (fitted, oir)]
-    pages = [run_page({"run": run}, Views(run), plots=True) for run in runs]
-    blocks = [block for page in pages for each in page.sections.values() for block in each]
-    names = {"curves", "sizes", "region", "hyperparameters", "years"}
-    chosen = {b.name: b for b in blocks if isinstance(b, Figure) and b.name in names}
-    beyond = pd.DataFrame({"x": [1, 2, 3], "y": [0.2, 0.6, 1.02]})
-    plot = style.canvas(beyond, "", "x", "y", x="x", y="y") + p9.geom_point()
-    chosen["limits"] = Figure("limits", "", plot + style.percent_scale("y"), (4, 3))
-    images = painters.draw_all([*chosen.values()], "A banner", Observer())
-    assert set(images) == names | {"limits"}
-    for name, figure in chosen.items():
-        assert np.array_equal(pixels(images[name]), pixels(draw(figure, "A banner"))), name
+def test_a_worker_draws_what_this_process_would(fitted, painters):
+    run = StoredRun.open(fitted.path)
+    sections = run_page({"run": run}, Views(run), plots=True).sections.values()
+    (figure,) = (b for each in sections for b in each if getattr(b, "name", "") == "sizes")
+    image = pixels(painters.draw_all([figure], "A banner", Observer())["sizes"])
+    assert image.shape[1::-1] == pytest.approx(np.multiply(figure.size, DPI), abs=1)
+    assert np.array_equal(image, pixels(draw(figure, "A banner")))
+    assert not np.array_equal(image, pixels(draw(figure, "")))
 
 
 def test_a_plot_that_fails_is_a_warning_and_the_rest_are_drawn(painters):

@@ -75,22 +75,24 @@ def test_shared_effects():
 
 
 @pytest.mark.parametrize("free", [0, 1])
-def test_density_dependence_and_productivity(free):
-    hints, stocks = RNG.uniform(0.5, 2, (2, 2, 2))
+@pytest.mark.parametrize("own", [0, 1])
+def test_river_curves(free, own):
+    data = {"hints": RNG.uniform(0.5, 2, (2, 5)), "own_productivity": own, "own_beta": own}
+    data |= {"productivity_prior": [0.0, 0, 0, -1, 4], "beta_prior": [0.0, 0, 0, 0.01, 2]}
 
     def mapped(z):
-        shape, spread = np.full(free, 1 / (1 + np.exp(z[4]))), np.exp(z[5:7])
-        *log_beta, first = function("density_dependence")(
-            z=z[:2], pooled_cost=z[7:], pool_var=spread, shape=shape, hints=hints
+        curves = function("river_curves")(
+            ridge_z=z[:2],
+            height_z=z[2:4],
+            shape=np.full(free, 1 / (1 + np.exp(z[4]))),
+            height_var=np.exp(z[5:7]),
+            height=z[7:9],
+            expected=z[9:11],
+            productivity_sd=float(np.exp(z[11])),
+            **data,
         )
-        *a, second = function("productivities")(
-            z=z[2:4],
-            standard_error=spread,
-            height=z[7:],
-            log_beta=log_beta,
-            shape=shape,
-            stocks=stocks,
-        )
-        return np.r_[z[4:], log_beta, a, first + second]
+        if own:  # that prior is on beta itself
+            curves[2] = np.exp(curves[2])
+        return np.r_[z[4:], curves]
 
-    assert_has_its_jacobian(mapped, 9)
+    assert_has_its_jacobian(mapped, 12)

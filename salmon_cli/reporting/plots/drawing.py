@@ -1,5 +1,6 @@
 """Has figures drawn: those of a report side by side, in worker processes."""
 
+import gc
 from importlib import import_module
 from pathlib import Path
 
@@ -20,7 +21,9 @@ def draw(figure: Figure, banner: str, kind: str = "png") -> bytes:
 
 
 def _load() -> None:
-    import_module("salmon_cli.reporting.plots.worker")
+    gc.set_threshold(200_000)  # plotnine makes many objects and little garbage
+    import_module("salmon_cli.reporting.plots.render")
+    import_module("matplotlib.pyplot")
 
 
 def _draw_in_worker(figure: Figure, banner: str) -> bytes:

@@ -41,11 +41,5 @@ def render(figure: Figure, banner: str, kind: str) -> bytes:
         plot = built(figure.plot)
         if banner:
             plot += plotnine.labs(caption=textwrap.fill(banner, int(width * 11)))
-        plot += plotnine.theme(figure_size=(width, height), dpi=DPI)
-        # `plot.save` would copy the plot, and then draw it twice: once only to lay it out.
-        drawn = plot.draw()
-        with matplotlib.rc_context(plot.theme.rcParams):
-            drawn.get_layout_engine().execute(drawn)
-            drawn.set_layout_engine(None)
-            drawn.savefig(buffer, format=kind)
+        plot.save(buffer, kind, width=width, height=height, dpi=DPI, limitsize=False, verbose=False)
     return buffer.getvalue()
