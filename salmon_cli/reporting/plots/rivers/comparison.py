@@ -4,6 +4,7 @@ import pandas as pd
 
 from salmon_cli.reporting.figure import Figure, p9
 from salmon_cli.reporting.plots import style
+from salmon_cli.reporting.plots.rivers.ranking import gap_bars
 
 _MOST_MODELS, _MODELS_BY_RIVER = 50, 3
 
@@ -16,33 +17,9 @@ def figures(ranking: pd.DataFrame, rivers: pd.DataFrame) -> list[Figure]:
     labels = [
         name + " (failed)" * bool(flag) for name, flag in zip(frame.covariates, flags, strict=True)
     ]
-    frame = frame.assign(model=style.in_order(labels, reverse=True, width=50))
+    frame = frame.assign(label=style.in_order(labels, reverse=True, width=50))
     gain = "Gain in log score over no covariate (higher is better)"
-    plot = (
-        style.canvas(
-            frame,
-            "Prediction of a river left out of the fit",
-            gain,
-            "",
-            x="delta_null",
-            y="model",
-            group=1,
-        )
-        + p9.geom_vline(xintercept=0, color=style.GREY, linetype="dashed")
-        + [
-            p9.geom_segment(
-                p9.aes(
-                    x=f"delta_null - {k} * delta_se",
-                    xend=f"delta_null + {k} * delta_se",
-                    yend="model",
-                ),
-                color=style.BLUE,
-                size=size,
-            )
-            for k, size in ((2, 0.5), (1, 1.6))
-        ]
-        + p9.geom_point(size=2.2, fill="white")
-    )
+    plot = gap_bars(frame, "Prediction of a river left out of the fit", gain, "delta_null")
     caption = "Each set of covariates, best first, with one and two standard errors over rivers."
     result = [Figure("comparison", caption, plot, style.rows_size(len(frame)))]
     leaders = [name for name in frame.covariates if name != "none"][:_MODELS_BY_RIVER]

@@ -22,6 +22,16 @@ def _bars(*ends: tuple[str, str, float]) -> list[Recipe]:
     ] + [p9.geom_point(size=2.2, fill="white")]
 
 
+def gap_bars(frame: pd.DataFrame, title: str, xlab: str, gap: str) -> Recipe:
+    """The column `gap` for each `label`, with one and two times its `delta_se`."""
+    widths = ((2, 0.5), (1, 1.6))
+    return (
+        style.canvas(frame, title, xlab, "", x=gap, y="label", group=1)
+        + p9.geom_vline(xintercept=0, color=style.GREY, linetype="dashed")
+        + _bars(*((f"{gap} - {k} * delta_se", f"{gap} + {k} * delta_se", w) for k, w in widths))
+    )
+
+
 def gaps(ranking: pd.DataFrame) -> list[Figure]:
     frame = ranking.dropna(subset="delta_best")
     if frame.empty:
@@ -30,17 +40,8 @@ def gaps(ranking: pd.DataFrame) -> list[Figure]:
         label=_labels(frame, reverse=True), panel=style.in_order([*frame.held_out.map(_PANELS)])
     )
     title, gap = "Prediction of what was left out", "Log score, less the best config's"
-    plot = (
-        style.canvas(frame, title, gap, "", x="delta_best", y="label", group=1)
-        + p9.geom_vline(xintercept=0, color=style.GREY, linetype="dashed")
-        + _bars(
-            *(
-                (f"delta_best - {k} * delta_se", f"delta_best + {k} * delta_se", size)
-                for k, size in ((2, 0.5), (1, 1.6))
-            )
-        )
-        + p9.facet_wrap("panel", nrow=1, scales="free_x")
-    )
+    plot = gap_bars(frame, title, gap, "delta_best")
+    plot += p9.facet_wrap("panel", nrow=1, scales="free_x")
     caption = "Each config's gap to the best, with one and two standard errors. Higher is better."
     return [Figure("comparison", caption, plot, style.rows_size(frame.config.nunique()))]
 
