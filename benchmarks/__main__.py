@@ -21,7 +21,8 @@ PARTS = AGAINST_JAGS | {
     "scaling": scaling.run,
     "stock-recruit-scaling": stock_recruit.scaling,
     "seasons-scaling": seasons.scaling,
-    "advice": advice.run,
+    "assess": advice.assess,
+    "advice": advice.advise,
 }
 OUT = Path("runs/benchmark")
 

@@ -1,47 +1,51 @@
-"""How long `salmon advise` takes for many rivers, on simulated returns."""
+"""How long `salmon assess` and `salmon advise` take for many rivers, on simulated counts."""
 
-import statistics
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.commands import SALMON, row, timed
+from benchmarks.commands import SALMON, Timing, in_imports, row
 from benchmarks.scaling import rivers_file
 
-YEARS, ROUNDS = 15, 3
+ROUNDS = 3
 
 
-def _command(folder: Path, n: int) -> list[str]:
-    rivers, path = rivers_file(folder, n), folder / f"returns{n}.csv"
-    table = pd.read_csv(rivers).merge(
-        pd.Series(range(2010, 2010 + YEARS), name="year"), how="cross"
-    )
-    usual = table.wetted_area_m2 * np.exp(0.2 * (table.latitude - 52)) / 200
-    table["returns"] = np.ceil(usual * np.random.default_rng(n).lognormal(0, 0.4, len(table)))
-    table[["river", "year", "returns"]].assign(simulated=True).to_csv(path, index=False)
-    limits = ["--run", "index-rivers", "--rivers", str(rivers), "--eggs-per-spawner", "2500"]
-    return [*SALMON, "advise", str(path), *limits, "--no-plots"]
-
-
-def run() -> pd.DataFrame:
+def _timing(command: str, counted: str, n: int, years: int, cvs: bool = False) -> Timing:
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        commands = [
-            [sys.executable, "-c", "import pandas"],
-            *(_command(folder, n) for n in (1000, 4000)),
-        ]
-        rounds = [[timed(command, folder) for command in commands] for _ in range(ROUNDS)]
+        folder, rng = Path(name), np.random.default_rng(n)
+        rivers = rivers_file(folder, n)
+        table = pd.read_csv(rivers).merge(
+            pd.Series(range(2025 - years, 2025), name="year"), how="cross"
+        )
+        usual = table.wetted_area_m2 * np.exp(0.2 * (table.latitude - 52)) / 200
+        counts = table[["river", "year"]].assign(simulated=True)
+        counts[counted] = np.ceil(usual * rng.lognormal(0, 0.4, len(table)))
+        if cvs:
+            counts[f"{counted}_cv"] = rng.uniform(0.05, 0.4, len(table)).round(2)
+        counts.to_csv(folder / "counts.csv", index=False)
+        limits = ["--run", "index-rivers", "--rivers", str(rivers), "--eggs-per-spawner", "2500"]
+        return in_imports([*SALMON, command, "counts.csv", *limits, "--no-plots"], folder, ROUNDS)
 
-    def ratio(slow: int, quick: int) -> float:
-        return statistics.median(each[slow][0] / each[quick][0] for each in rounds)
 
+def assess() -> pd.DataFrame:
+    return pd.DataFrame(
+        row(
+            f"assess for 1,000 rivers of 30 years, {label} CVs / import pandas",
+            _timing("assess", "spawners", 1000, 30, cvs).seconds,
+            20,
+        )
+        for label, cvs in (("without", False), ("with", True))
+    )
+
+
+def advise() -> pd.DataFrame:
+    small, large = (_timing("advise", "returns", n, 15) for n in (1000, 4000))
     return pd.DataFrame(
         [
-            row("advise for 1,000 rivers / import pandas", ratio(1, 0), 20),
-            row("advise for 4,000 / 1,000 rivers (linear: 4)", ratio(2, 1), 4.4),
-            row("GB for advising 4,000 rivers", rounds[0][2][1], 1),
+            row("advise for 1,000 rivers / import pandas", small.seconds, 20),
+            row("advise for 4,000 / 1,000 rivers (linear: 4)", large.seconds / small.seconds, 4.4),
+            row("GB for advising 4,000 rivers", large.gigabytes, 1),
         ]
     )

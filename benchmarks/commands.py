@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -14,17 +15,37 @@ from scripts import ROOT
 
 ROUNDS = 7
 SALMON = [str(Path(sys.executable).with_name("salmon"))]
+PANDAS = [sys.executable, "-c", "import pandas"]
 
 
-def timed(command: list[str], folder: Path) -> tuple[float, float]:
-    """Seconds on the clock, and the peak memory in GB of its largest process."""
-    started, quiet = time.perf_counter(), subprocess.DEVNULL
-    process = subprocess.Popen(command, cwd=folder, stdout=quiet, stderr=quiet)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
+class Timing(NamedTuple):
+    seconds: float  # on the clock
+    gigabytes: float  # the peak of its largest process
+    answer: float  # seconds until it had printed all that it prints to stdout
+
+
+def timed(command: list[str], folder: Path) -> Timing:
+    started = answered = time.perf_counter()
+    pipe, quiet = subprocess.PIPE, subprocess.DEVNULL
+    with subprocess.Popen(command, cwd=folder, stdout=pipe, stderr=quiet, bufsize=0) as process:
+        assert process.stdout
+        while process.stdout.read(65_536):
+            answered = time.perf_counter()
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         raise SystemExit(f"`{' '.join(command)}` ended with status {process.returncode}.")
-    return time.perf_counter() - started, usage.ru_maxrss / 1e6
+    return Timing(time.perf_counter() - started, usage.ru_maxrss / 1e6, answered - started)
+
+
+def in_imports(command: list[str], folder: Path, rounds: int = ROUNDS) -> Timing:
+    """The medians, with each time as a multiple of an import of pandas just before it."""
+    timings = []
+    for _ in range(rounds):
+        yardstick = timed(PANDAS, folder).seconds
+        seconds, gigabytes, answer = timed(command, folder)
+        timings.append((seconds / yardstick, gigabytes, answer / yardstick))
+    return Timing(*map(statistics.median, zip(*timings, strict=True)))
 
 
 def row(what: str, measured: float, target: float) -> dict[str, object]:
@@ -33,23 +54,16 @@ def row(what: str, measured: float, target: float) -> dict[str, object]:
 
 
 def run() -> pd.DataFrame:
-    fit = [*SALMON, "fit", str(ROOT / "configs" / "prevost2003.yaml"), "--out", "run"]
-    commands = {
-        "--help": ([*SALMON, "--help"], 1),
-        "predict --lat 52": ([*SALMON, "predict", "--lat", "52"], 3),
-        **{
-            f"fit, {engine}{label}": ([*fit, "--engine", engine, *flags], target)
-            for engine, with_plots in (("cmdstan", 40), ("embedded", 12))
-            for label, flags, target in ((", no plots", ["--no-plots"], 12), ("", [], with_plots))
-        },
-    }
-    ratios: dict[str, list[float]] = {name: [] for name in commands}
-    with tempfile.TemporaryDirectory() as folder:
-        for _ in range(ROUNDS):
-            for name, (command, _) in commands.items():
-                yardstick, _ = timed([sys.executable, "-c", "import pandas"], Path(folder))
-                ratios[name].append(timed(command, Path(folder))[0] / yardstick)
-    return pd.DataFrame(
-        row(f"{name} / import pandas", statistics.median(ratios[name]), target)
-        for name, (_, target) in commands.items()
-    )
+    rows = []
+    with tempfile.TemporaryDirectory() as name:
+        for words, target in (("--help", 1), ("predict --lat 52", 2)):
+            timing = in_imports([*SALMON, *words.split()], Path(name))
+            rows.append(row(f"{words} / import pandas", timing.seconds, target))
+        fit = [*SALMON, "fit", str(ROOT / "configs" / "prevost2003.yaml"), "--out", "run"]
+        for engine in ("embedded", "cmdstan"):
+            timing = in_imports([*fit, "--engine", engine], Path(name))
+            rows.append(row(f"fit, {engine}: the answer / import pandas", timing.answer, 6))
+            rows.append(row(f"fit, {engine}: the whole folder / import pandas", timing.seconds, 20))
+            timing = in_imports([*fit, "--engine", engine, "--no-plots"], Path(name))
+            rows.append(row(f"fit, {engine}, no plots / import pandas", timing.seconds, 12))
+    return pd.DataFrame(rows)

@@ -54,7 +54,7 @@ def run() -> pd.DataFrame:
         for engine in ENGINES:
             # A fit that fails its checks ends with status 3, which stops the benchmark.
             options = ["--engine", engine, "--out", "run", "--no-plots"]
-            (small, _), (large, memory) = (
+            (small, *_), (large, memory, _) = (
                 timed([*SALMON, "fit", str(config), *options], folder) for config in configs
             )
             rows.append(row(f"fit of 1,000 / 100 rivers, {engine}", large / small, 25))
@@ -63,7 +63,7 @@ def run() -> pd.DataFrame:
             ratio = statistics.median(long / short for short, long in times)
             rows.append(row(f"a gradient of 300 / 30 years, {engine}", ratio, 1.5))
         predict = [*SALMON, "predict", "--run", "index-rivers", "--format", "csv", "--rivers"]
-        (small, _), (large, memory) = (
+        (small, *_), (large, memory, _) = (
             timed([*predict, str(rivers_file(folder, n))], folder) for n in (2000, 10_000)
         )
         rows.append(row("a total of 10,000 / 2,000 rivers (linear: 5)", large / small, 5.5))
