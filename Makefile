@@ -11,7 +11,7 @@ STANC := .venv/stanc/node_modules/stanc3
 # The work is spread over processes; threads for small matrices would only compete with them.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: run quick test lowest lint cmdstan reproduce benchmark calibrate data bundle
+.PHONY: run quick test lowest lint cmdstan reproduce benchmark calibrate data bundle options
 
 run: $(INSTALLED)  ## fit the index rivers and the Oir counts, and predict at 52° N
 ifeq ($(ENGINE),cmdstan)
@@ -66,6 +66,9 @@ data: $(INSTALLED)  ## draw the simulated tables in data/ again
 
 bundle: $(INSTALLED)  ## refit the draws that `salmon predict` uses straight after install
 	$(BIN)/python -m scripts.bundle $(ARGS)
+
+options: $(INSTALLED)  ## write docs/options.md from the options' declarations
+	$(BIN)/python -m scripts.options
 
 # A current Stan compiler, which the tests ask for its warnings.
 $(STANC): | $(INSTALLED)

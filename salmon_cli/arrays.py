@@ -47,6 +47,11 @@ def spread_evenly(n: int, most: int) -> Array:
     return np.linspace(0, n - 1, min(n, most)).round().astype(int)
 
 
+def repeated(draws: Array, n: int) -> Array:
+    """As np.resize, which is very slow for a single value."""
+    return np.tile(draws, -(-n // len(draws)))[:n]
+
+
 def quantiles(draws: Array, probabilities: Sequence[float] | Array) -> Array:
     """np.quantile along the last axis, several times faster because NumPy's sort is."""
     ordered = np.sort(draws, axis=-1)

@@ -1,11 +1,13 @@
 """How the library tells its caller about warnings and progress, without printing."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TypeVar
 
 from salmon_cli.errors import SalmonWarning
 
+Item = TypeVar("Item")
 Advance = Callable[[float], None]
 
 
@@ -22,3 +24,11 @@ class Observer:
     def task(self, title: str, total: float | None = None) -> Iterator[Advance | None]:
         """A long step. Yields a function to call with each amount done, if anyone watches."""
         yield None
+
+    def each(self, title: str, items: Sequence[Item]) -> Iterator[Item]:
+        """A long step that goes through these."""
+        with self.task(title, len(items)) as advance:
+            for item in items:
+                yield item
+                if advance:
+                    advance(1)

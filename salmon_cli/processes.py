@@ -1,6 +1,5 @@
 """Using several cores."""
 
-import importlib
 import os
 import pickle
 import shutil
@@ -9,7 +8,7 @@ import sys
 import tempfile
 import threading
 import traceback
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from queue import Empty, SimpleQueue
@@ -21,10 +20,7 @@ T = TypeVar("T")
 # salmon runs its own work side by side; more threads for small matrices only slow it.
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 _MARK = b"\0salmon\n"  # starts each message: a site's start-up script may have printed first
-_START = (
-    "import sys; sys.path[:] = sys.argv[2:]; "
-    "from salmon_cli.processes import _serve; _serve(sys.argv[1].split())"
-)
+_START = "import sys; sys.path[:] = sys.argv[1:]; from salmon_cli.processes import _serve; _serve()"
 
 
 class WorkerLost(SalmonError):
@@ -41,12 +37,12 @@ class Pool:
     """Runs module-level functions in fresh processes, in the same way on every platform.
 
     multiprocessing would run the user's script again in each worker, or fork a process that has
-    threads. These workers start at once and load `imports` while the parent does other work.
+    threads. These workers start at once, while the parent does other work.
     They end, done or not, when the `with` block is left or the parent dies.
     """
 
-    def __init__(self, size: int, imports: Sequence[str] = ()) -> None:
-        self._workers = [_start(imports) for _ in range(size)]
+    def __init__(self, size: int) -> None:
+        self._workers = [_start() for _ in range(size)]
         self._idle: SimpleQueue[subprocess.Popen[bytes]] = SimpleQueue()
         for worker in self._workers:
             self._idle.put(worker)
@@ -101,7 +97,7 @@ def as_they_finish(futures: Collection[Future[T]]) -> Iterator[Future[T]]:
             waiting -= 1
 
 
-def _start(imports: Sequence[str]) -> subprocess.Popen[bytes]:
+def _start() -> subprocess.Popen[bytes]:
     # In a process group of its own, a worker does not get the Ctrl-C that is the parent's.
     apart: dict[str, Any]
     if sys.platform == "win32":
@@ -109,7 +105,7 @@ def _start(imports: Sequence[str]) -> subprocess.Popen[bytes]:
     else:
         apart = {"process_group": 0}
     return subprocess.Popen(
-        [sys.executable, "-c", _START, " ".join(imports), *map(str, sys.path)],
+        [sys.executable, "-c", _START, *map(str, sys.path)],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env={**ONE_THREAD, **os.environ, "MPLBACKEND": "Agg"},
@@ -134,7 +130,7 @@ def _receive(pipe: IO[bytes]) -> bytes:
     return message
 
 
-def _serve(imports: list[str]) -> None:
+def _serve() -> None:
     # The pipes move aside, so that nothing that prints or reads can disturb them.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     for stream in (0, 1):
@@ -142,9 +138,6 @@ def _serve(imports: list[str]) -> None:
     tempfile.tempdir = tempfile.mkdtemp(prefix="salmon")
     inbox: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
-    for name in imports:
-        with suppress(Exception):  # the call that needs the module reports the failure
-            importlib.import_module(name)
     while True:
         reply = _answer(inbox.get())
         with suppress(OSError):  # the parent has gone, and _listen is about to end this process

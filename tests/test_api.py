@@ -1,5 +1,6 @@
 import json
 import pickle
+import shlex
 from pathlib import Path
 
 import pandas as pd
@@ -47,7 +48,8 @@ def test_assess_gives_the_commands_tables_and_writes_only_on_request():
     pd.testing.assert_frame_equal(result.grades, printed, check_dtype=False)
     salmon_cli.assess(EGGS, **options, out="out", plots=False)
     command = json.loads(Path("out/manifest.json").read_text())["command"]
-    assert command.startswith("salmon_cli.assess(<DataFrame of 2 rows>, ") and "cv=0.2" in command
+    again = salmon(*shlex.split(command)[1:], "--no-plots", "--format=csv").table
+    pd.testing.assert_frame_equal(again, printed)
 
 
 def test_assess_takes_a_run_of_spawners_and_limits_by_river(oir):
@@ -79,12 +81,12 @@ def test_compare_returns_what_it_writes():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"limit_at": "smsy"}, "limit_at must be"),
+        ({"limit_at": "smsy"}, "`limit_at` must be"),
         ({"limit": -1}, "above zero"),
         ({"window": 0}, "window"),
         ({"layout": {"shet": 1}}, "`shet` in `layout`: there is no such key"),
         ({"rivers": [1]}, "a path or a DataFrame"),
-        ({"eggs_unit": "dozens"}, "eggs_unit must be"),
+        ({"eggs_unit": "dozens"}, "`eggs_unit` must be"),
     ],
 )
 def test_wrong_arguments(options, message):

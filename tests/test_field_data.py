@@ -73,9 +73,8 @@ def test_years_that_meet_the_published_limit(river, limit):
     assert met[clear.index].tolist() == (clear["eggs/CL"] > 1).tolist()
 
 
-def test_missing_years_of_eggs_are_listed_and_the_right_column_is_suggested():
+def test_eggs_in_millions_are_read_and_their_missing_years_are_listed():
     path = real("field/eggs_scorff.csv")
-    assert "Did you mean 'eggs (million)'" in refusal("assess", path, "--limit", 630_000)
-    options = ["--column", "eggs=eggs (million)", "--limit", 630_000, "--no-plots"]
-    assert "--eggs-unit millions" in refusal("assess", path, *options)
-    assert "rows 2-11" in salmon("assess", path, *options, "--eggs-unit", "millions").err
+    result = salmon("assess", path, "--limit", 630_000, "--no-plots", "--by=year", "--format=csv")
+    laid = pd.read_csv(path)["eggs (million)"].dropna()
+    assert result.table.eggs_q50.tolist() == pytest.approx(1e6 * laid) and "rows 2-11" in result.err

@@ -12,18 +12,12 @@ from salmon_cli.errors import InputError
 from salmon_cli.processes import Pool, WorkerLost, as_they_finish
 
 
-def loaded(name):
-    print("this must not disturb the reply", flush=True)
-    return name in sys.modules
-
-
 def refuse():
     raise InputError("Row 3 is wrong.")
 
 
-def test_workers_load_modules_ahead_and_hand_back_results_and_errors():
-    with Pool(1, ["colorsys"]) as pool:
-        assert pool.submit(loaded, "colorsys").result()
+def test_workers_hand_back_results_and_errors():
+    with Pool(1) as pool:
         with pytest.raises(InputError) as caught:
             pool.submit(refuse).result()
         assert str(caught.value) == "Row 3 is wrong."

@@ -18,7 +18,8 @@ from salmon_cli.config import ConfigFile
 from salmon_cli.engines import Embedded
 from salmon_cli.engines.base import Settings
 from salmon_cli.inputs.sources import Provenance
-from salmon_cli.inputs.tables.broods import Rivers, StockRecruit, Units
+from salmon_cli.inputs.tables.broods import StockRecruit
+from salmon_cli.inputs.tables.region import Rivers, Units
 from salmon_cli.inputs.tables.sites import known_sites
 from salmon_cli.models import MODELS
 from salmon_cli.observer import Observer

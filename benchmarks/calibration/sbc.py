@@ -16,8 +16,9 @@ from salmon_cli.config import Config, ConfigFile
 from salmon_cli.engines import Embedded
 from salmon_cli.engines.base import Settings, source
 from salmon_cli.inputs.sources import Provenance
-from salmon_cli.inputs.tables.broods import Rivers, StockRecruit, Units
+from salmon_cli.inputs.tables.broods import StockRecruit
 from salmon_cli.inputs.tables.counts import Counts
+from salmon_cli.inputs.tables.region import Rivers, Units
 from salmon_cli.models import MODELS
 from salmon_cli.models.base import Model
 from salmon_cli.runs.sampling import job_for

@@ -44,7 +44,7 @@ def by_age(river: Cohorts, series: Series) -> pd.DataFrame:
         river,
         river.age_share.reshape(len(river.phi), -1),
         year=np.repeat(series.years, n_ages),
-        age=np.tile(series.ages, len(total)),
+        age=np.tile(river.layout.ages, len(total)),
         aged=np.repeat(total, n_ages),
         observed=(series.aged / np.where(total > 0, total, np.nan)[:, None]).ravel(),
     )
@@ -53,8 +53,9 @@ def by_age(river: Cohorts, series: Series) -> pd.DataFrame:
 def to_come(river: Cohorts) -> pd.DataFrame:
     """A year's run is whole if all its ages come from spawners up to the last year."""
     layout = river.layout
-    youngest = [min(age for age in layout.ages if age >= k) for k in range(1, layout.ages[-1] + 1)]
-    whole = np.where(layout.coming_years - layout.last_year <= layout.ages[0], "yes", "no")
+    ahead = layout.coming_years - layout.last_year
+    youngest = [min(age for age in layout.ages if age >= k) for k in ahead]
+    whole = np.where(ahead <= layout.ages[0], "yes", "no")
     return _rows(
         river, river.returns_to_come, year=layout.coming_years, from_age=youngest, whole_run=whole
     )

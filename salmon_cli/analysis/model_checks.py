@@ -51,7 +51,7 @@ def check_rivers(run: StoredRun, model: RiverModel) -> Checks:
             )
         )
         # Without years, the rows are taken to be in order and without gaps.
-        adjacent = np.diff(year) == 1 if np.isfinite(year).any() else np.ones(len(year) - 1, bool)
+        adjacent = (np.diff(year) == data.step[series[0]]) | np.isnan(year).all()
         products = (both[:, 1:] * both[:, :-1])[:, adjacent].sum(axis=1)
         squares = (both**2).sum(axis=1)
         enough = adjacent.sum() >= _FEWEST_PAIRS

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from salmon_cli.api.arguments import ConfigLike, as_config, rerun
+from salmon_cli.api.arguments import ConfigLike, as_config
 from salmon_cli.api.runs import PathLike
 from salmon_cli.errors import InputError
 from salmon_cli.observer import Observer
@@ -54,16 +54,14 @@ def compare(
 
     If a refit fails its checks, the result is still written and returned, with a warning.
     """
-    call, observer = rerun("compare", **locals()), Observer()
+    observer = Observer()
     if (max_terms or 0) < 0 or (jobs is not None and jobs < 1):
         raise InputError("max_terms must be at least 0, and jobs at least 1.")
     given: Any = config if isinstance(config, list | tuple) else [config]
     if not (files := [with_sampler(as_config(each), engine=engine, seed=seed) for each in given]):
         raise InputError("The list of configs is empty. Give one, or several.")
     folder = Path(out) if out else default_folder(files)
-    options = CompareOptions(
-        max_terms, jobs or cores(), scheduler, plots, call, last_years, years_only
-    )
+    options = CompareOptions(max_terms, jobs or cores(), scheduler, plots, last_years, years_only)
     result, manifest = (
         compare_configs(files, folder, options, observer)
         if files[1:]

@@ -13,21 +13,18 @@ import typer
 
 from salmon_cli import __version__
 from salmon_cli.cli import (
-    advise,
-    assess,
+    advice,
     brood,
     check,
     compare,
     fit,
     init,
-    plan,
-    predict,
-    project,
     report,
     setup,
     simulate,
     validate,
 )
+from salmon_cli.cli.requested import Grouped
 from salmon_cli.errors import SalmonError
 
 app = typer.Typer(
@@ -39,10 +36,10 @@ app = typer.Typer(
 )
 for command in (
     *(init.init, validate.validate, brood.brood, fit.fit, check.check, report.report),
-    *(predict.predict, compare.compare, assess.assess, advise.advise, project.project),
-    *(plan.plan, simulate.simulate, setup.setup),
+    *(advice.predict, compare.compare, advice.assess, advice.advise, advice.project),
+    *(advice.plan, simulate.simulate, setup.setup),
 ):
-    app.command()(command)
+    app.command(cls=Grouped)(command)
 
 
 def _version(wanted: bool) -> None:
@@ -89,7 +86,7 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")
     signal.signal(signal.SIGTERM, _as_ctrl_c)
     # Windows' shells leave `*` and `~` alone, and Typer expands them only if it reads sys.argv.
-    sys.argv[1:] = predict.name_bare_plot(sys.argv[1:])
+    sys.argv[1:] = advice.name_bare_plot(sys.argv[1:])
     try:
         app(prog_name="salmon")
     except SalmonError as error:

@@ -75,9 +75,9 @@ def compare(
     files = [
         with_sampler(load_config(c), engine=engine and engine.value, seed=seed) for c in configs
     ]
-    out, command = out or default_folder(files), options.command_line()
+    out = out or default_folder(files)
     chosen = CompareOptions(
-        max_terms, jobs or cores(), scheduler, not no_plots, command, last_years, years_only
+        max_terms, jobs or cores(), scheduler, not no_plots, last_years, years_only
     )
     if len(files) == 1:
         covariates, manifest = compare_config(files[0], out, chosen, console)

@@ -16,13 +16,11 @@ from salmon_cli.config.data import (
     CELL_RANGE,
     CV,
     MAX_AGE,
-    MAX_CV,
     RETURNS_KEYS,
     SEA_AGES,
     Data,
     Layout,
     TableFile,
-    unit_named,
 )
 from salmon_cli.config.sections import (
     MAX_SEED,
@@ -34,6 +32,7 @@ from salmon_cli.config.sections import (
     Simulate,
 )
 from salmon_cli.config.values import Names, Section, Whole, as_list, listed_once, short_for
+from salmon_cli.domain.choices import MAX_CV, Curve
 from salmon_cli.text import tidy
 
 __all__ = [
@@ -60,10 +59,8 @@ __all__ = [
     "Simulate",
     "TableFile",
     "Whole",
-    "unit_named",
 ]
 
-Curve = Literal["median", "mean"]
 # A comment that asks something, above a key that has no value yet.
 _OPEN_QUESTION = re.compile(
     r"^ *# QUESTION: (.*\n(?: *#.*\n)*) *(\w+):[ \t]*(?:#.*)?$", re.MULTILINE
@@ -105,6 +102,7 @@ class ConfigFile(BaseModel):
     text: str
     config: Config
     frames: dict[str, Any] = {}  # DataFrames, by the name that stands for a file in the config
+    stored: bool = False  # a run's own copy, which must open as it did when it was fitted
 
     @property
     def questions(self) -> list[str]:

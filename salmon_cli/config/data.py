@@ -12,27 +12,12 @@ from pydantic import (
 )
 
 from salmon_cli.config.values import Names, Section, Whole, as_list, listed_once, short_for
+from salmon_cli.domain.choices import MAX_CV, EmptyHarvest
+from salmon_cli.domain.units import Unit
 
-MAX_CV = 2  # a larger one is a percentage or a standard error
 MAX_AGE = 15
 CELL_RANGE = re.compile(r"([A-Z]{1,3})([1-9]\d{0,6})?:([A-Z]{1,3})([1-9]\d{0,6})?")
 SEA_AGES = "A total age is smolt age + sea age + 1, so the 1SW fish of two-year smolts are 4"
-_NOT_FISH = {
-    "hundreds": r"hundred|\b100s|[x×] ?100\b",
-    "thousands": r"thousand|(?<![\d,])(?:[x×]?1,?)?000(?![\d,])|\(k\)",
-    "millions": r"million|000,?000",
-    "eggs": r"egg",
-    "kg": r"\bkgs?\b|\bkilo",
-    "pounds": r"\blbs?\b|\bpounds\b",
-    "tonnes": r"\btonn?e?s?\b|\(m?t\)",
-    "percent": r"%|percent",
-}
-
-
-def unit_named(text: str) -> str:
-    """What a header or `stock_unit` says that it counts; nothing if that may be single fish."""
-    plain = text.casefold().replace("_", " ")
-    return " of ".join(unit for unit, signs in _NOT_FISH.items() if re.search(signs, plain))
 
 
 class Layout(Section):
@@ -47,6 +32,7 @@ class Layout(Section):
     missing: Annotated[list[str], BeforeValidator(as_list)] = []
     columns: Annotated[dict[str, Names], AfterValidator(listed_once)] = {}
     keep: dict[str, Names] = {}
+    ignore: Annotated[list[str], BeforeValidator(as_list)] = []
 
     @field_validator("delimiter", "decimal", mode="before")
     @classmethod
@@ -94,6 +80,7 @@ TableSource = Annotated[TableFile, short_for("file")]
 TableSources = Annotated[list[TableSource], BeforeValidator(as_list)]
 CV = Annotated[float, Field(ge=0, le=MAX_CV)]
 RETURNS_KEYS = {"ages", "age", "aged", "spawners_cv", "harvest_cv", "returns_cv", "scale_up"}
+RETURNS_KEYS |= {"empty_harvest"}
 
 
 class Data(Layout):
@@ -118,6 +105,8 @@ class Data(Layout):
     age: Whole | None = Field(default=None, ge=1, le=MAX_AGE)
     aged: float | None = Field(default=None, gt=0)
     scale_up: float = Field(default=0, ge=0, le=0.25)
+    empty_harvest: EmptyHarvest | None = None
+    run_every: Whole | None = Field(default=None, ge=1, le=2)
     nonpositive: Literal["error", "drop"] = "error"
     unaccounted: Literal["removed", "released_unmarked"] | None = None
     simulated: bool = False
@@ -141,6 +130,14 @@ class Data(Layout):
             return "density"
         return self.units or ("total" if self.returns else None)
 
+    @property
+    def unit(self) -> Unit:
+        """Of the tables, as far as the config says."""
+        said = Unit.parse(self.stock_unit, label=True)
+        in_fish, density = self.eggs_per_spawner or self.returns, self.basis == "density"
+        what = said.what or ("fish" if in_fish else "eggs" * density)
+        return Unit(what, said.scale, said.per_m2 or density)
+
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
         given = self.model_fields_set
@@ -161,7 +158,8 @@ class Data(Layout):
             raise ValueError(f"`age` gives all fish one age: remove it, or {others[0]}")
         if isinstance(self.eggs_per_spawner, dict) and not self.returns:
             raise ValueError("`eggs_per_spawner` by age needs the ages in a table of `returns`")
-        if self.eggs_per_spawner and unit_named(self.stock_unit or ""):
+        said = Unit.parse(self.stock_unit)
+        if self.eggs_per_spawner and (said.scale != 1 or said.what not in ("", "females")):
             raise ValueError(
                 f"`stock_unit` says that the tables hold {self.stock_unit}, and `eggs_per_spawner` "
                 "needs single fish: correct the tables, or remove the key that is wrong"

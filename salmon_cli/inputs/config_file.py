@@ -27,16 +27,27 @@ _SEPARATOR = re.compile(r"\\\\|\\(?!x[A-F][0-9A-F]|u[0-9A-F]{4})")
 
 def read_config(path: Path, schemas: Mapping[str, type[Config]]) -> ConfigFile:
     """`schemas` has the keys of each model, by its name."""
-    text, _ = decode(read_bytes(path, limits.CONFIG_BYTES), path, None, "Save it as UTF-8.")
-    tree = _Tree(path)
-    plain = text.replace("\xa0", " ")  # text pasted from a web page has no-break spaces
-    content = tree.parse(_QUOTED_PATH.sub(_forward_slashes, plain))
+    text, tree, content = _read(path)
     if not isinstance(content, dict):
         raise InputError(
             f"{path} is not a config, which has lines such as `model: ricker-prevost`. "
             "`salmon init DIR` writes an example."
         )
     return ConfigFile(path=path, text=text, config=tree.check(content, schemas))
+
+
+def read_yaml(path: Path) -> tuple[Any, dict[Location, int]]:
+    """Its values as text, and the line of each."""
+    _, tree, content = _read(path)
+    tree.problems.raise_any()
+    return content, tree.lines
+
+
+def _read(path: Path) -> tuple[str, "_Tree", Any]:
+    text, _ = decode(read_bytes(path, limits.CONFIG_BYTES), path, None, "Save it as UTF-8.")
+    tree = _Tree(path)
+    plain = text.replace("\xa0", " ")  # text pasted from a web page has no-break spaces
+    return text, tree, tree.parse(_QUOTED_PATH.sub(_forward_slashes, plain))
 
 
 def config_from_dict(content: Mapping[str, Any], schemas: Mapping[str, type[Config]]) -> ConfigFile:

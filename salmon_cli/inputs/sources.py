@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,16 +10,18 @@ import pandas as pd
 
 from salmon_cli.config import ConfigFile, Layout, TableFile
 from salmon_cli.errors import InputError, Problems
+from salmon_cli.inputs.files.headers import Column
 from salmon_cli.inputs.files.opening import Source
-from salmon_cli.inputs.files.table import Table
+from salmon_cli.inputs.files.table import Table, in_config
+from salmon_cli.inputs.tables.headers import FISH
+from salmon_cli.inputs.tables.lines import step_of
+from salmon_cli.inputs.tables.precision import is_error
 from salmon_cli.inputs.tables.rivers import name_single_river, refuse_shared_rivers
-from salmon_cli.inputs.unread import refuse_second_harvest, warn_of_unread_cvs
-from salmon_cli.text import column_key, suggestion
+from salmon_cli.text import column_key, listing, suggestion
 
 # `salmon simulate` adds this column, so that its tables say what they are wherever they go.
 SIMULATED_COLUMN = "simulated"
 _OBSERVATIONS_ONLY = {"keep", "range", "column_per_river"}
-_FIRST_CV = {"observations": "stock_cv", "returns": "spawners_cv"}
 
 
 @dataclass
@@ -32,11 +34,30 @@ class Provenance:
     warnings: list[str] = field(default_factory=list)
     simulated: bool = False
     notices: list[str] = field(default_factory=list)  # such as which sheet was read
+    taken: list[str] = field(default_factory=list)  # a line for each source
 
 
 def is_simulated(table: Table) -> bool:
     return table.has(SIMULATED_COLUMN) and any(
         text.casefold() in ("yes", "true", "1") for text in table.text(SIMULATED_COLUMN)
+    )
+
+
+def as_taken(table: Table, counts: Iterable[str], how: Iterable[str], usual_cv: str = "") -> str:
+    """One line on how a table was taken: `sp.csv: spawners, in fish, × 2,000 eggs, no CV`."""
+
+    def named(name: str) -> str:
+        headers = table.headers_of(name)
+        plain = column_key(headers[0]) == name and not headers[1:]
+        return name + f" from {' + '.join(map(repr, headers))}" * (not plain)
+
+    errors = [h for name in table.as_read if name.endswith("_cv") for h in table.headers_of(name)]
+    cvs = [f"errors from {listing(map(repr, errors))}"] * bool(errors) + [usual_cv] * bool(usual_cv)
+    what = listing(named(name) for name in counts if name in table.as_read)
+    unread = table.unread()
+    return (
+        f"{table.label}: {', '.join([what, *filter(None, how), ', else '.join(cvs) or 'no CV'])}."
+        + f" Not read: {listing(map(repr, unread), 8)}." * bool(unread)
     )
 
 
@@ -49,7 +70,7 @@ def _as_saved(table: Table) -> pd.DataFrame:
 class Sources:
     def __init__(self, file: ConfigFile) -> None:
         self.file, self.data = file, file.config.data
-        self.problems = Problems()
+        self.problems, self.setting = Problems(), in_config
         for doubt in file.doubts:
             self.problems.add(doubt)
         self.tables: dict[str, list[Table]] = {}
@@ -90,8 +111,18 @@ class Sources:
                 "name only a table of `rivers` and its `units` under `data`."
             )
 
+    def step(self, river: str, years: Iterable[float], ages: Iterable[int] = ()) -> int:
+        """The years from one of the river's runs to the next."""
+        return step_of(
+            river, years, ages, self.data.run_every, self.provenance.warnings, self.setting
+        )
+
     def open_by_river(
-        self, required: Sequence[str], role: str = "observations", optional: Sequence[str] = ()
+        self,
+        required: Sequence[str],
+        known: Mapping[str, Column],
+        role: str = "observations",
+        optional: Sequence[str] = (),
     ) -> list[Table]:
         """Each table of series. One without a column of rivers is given that column."""
         entries, tables = self._entries(role), []
@@ -101,7 +132,9 @@ class Sources:
                 "write {file: NAME, river: NAME} for each."
             )
         for entry in entries:
-            table = self._open(role, entry, required, ["river", *optional])
+            table = self._open(role, entry, required, ["river", *optional], known)
+            if role == "returns" and sum(map(table.has, FISH)) < 2:
+                table.recognise()
             default = "river" if entry.file in self.file.frames else self._path(entry).stem
             name_single_river(
                 table, entry.river or self.data.river, default, [*required, *optional]
@@ -119,7 +152,12 @@ class Sources:
         return self.file.path.parent / os.path.expanduser(entry.file.replace("\\", "/"))
 
     def _open(
-        self, role: str, entry: TableFile, required: Sequence[str], optional: Sequence[str] = ()
+        self,
+        role: str,
+        entry: TableFile,
+        required: Sequence[str],
+        optional: Sequence[str] = (),
+        known: Mapping[str, Column] | None = None,
     ) -> Table:
         keys = Layout.model_fields.keys()
         common = keys if role in ("observations", "returns") else keys - _OBSERVATIONS_ONLY
@@ -130,10 +168,11 @@ class Sources:
         )
         source = self.file.frames.get(entry.file, self._path(entry))
         table = Table.read(
-            source, layout, required, self.problems, optional=optional, label=entry.file
+            source, layout, required, self.problems, in_config, known, optional, entry.file
         )
-        for name, headers in entry.columns.items():
-            if name in table.layout.columns and not all(map(table.has_header, headers)):
+        table.stored = self.file.stored
+        for name in entry.columns:
+            if name in table.layout.columns and not table.has_mapped(name):
                 self.problems.add(table.no_column(name))
         self.add(role, table, source)
         return table
@@ -151,16 +190,16 @@ class Sources:
     def check_mapping(self, names: Sequence[str]) -> None:
         """A slip in `columns` must not fall back on another column unnoticed."""
         tables, self._uses = self._own_tables(), names
-        for name, headers in self.data.columns.items():
+        for name in self.data.columns:
             stacked = any(name not in table.layout.columns for table in tables)
-            if not (stacked or any(all(map(table.has_header, headers)) for table in tables)):
+            if not (stacked or any(table.has_mapped(name) for table in tables)):
                 self.problems.add(tables[0].no_column(name))
         for table in tables:  # a sum that lacks a part
             for name, headers in table.layout.columns.items():
                 if 0 < sum(map(table.has_header, headers)) < len(headers):
                     self.problems.add(table.no_column(name))
         for name in {name for table in tables for name in table.layout.columns}:
-            unused = column_key(name) not in map(column_key, names)
+            unused = column_key(name) not in map(column_key, names) and not is_error(name)
             if unused and (hint := suggestion(name, names, cutoff=0.8)):
                 self.problems.add(f"{self.file.path}: `columns` has no use for '{name}'.{hint}")
 
@@ -175,15 +214,14 @@ class Sources:
         read = [name for table in tables for name in [*table.as_read, *table.layout.keep]]
         used = set(map(column_key, [*uses, *read, SIMULATED_COLUMN]))
         for name in dict.fromkeys(name for table in tables for name in table.layout.columns):
-            if column_key(name) not in used:
+            if column_key(name) not in used and not is_error(name):
                 self.provenance.warnings.append(
                     f"{self.file.path}: `columns` maps '{name}', which is not used. Remove it, or "
                     f"correct the name.{suggestion(name, uses)}"
                 )
 
-    def close(self, uses_cvs: bool = False) -> Provenance:
-        for table in self.tables.get("returns", []):
-            refuse_second_harvest(table)
+    def close(self, how: Sequence[str] = ()) -> Provenance:
+        """`how` says in what unit the counts were taken, and what was done to them."""
         self.problems.raise_any()
         if self._uses:
             self._warn_of_idle_mappings(self._uses)
@@ -196,9 +234,19 @@ class Sources:
                     parts = [part.assign(**{name: part.get(name, usual)}) for part in parts]
             record.tables[role] = pd.concat(parts, ignore_index=True)
             for table in tables:
-                if uses_cvs and role in _FIRST_CV:
-                    warn_of_unread_cvs(table, _FIRST_CV[role])
+                if role in ("observations", "returns"):
+                    record.taken.append(self._taken(table, how))
                 record.notices += table.notices
                 record.warnings += table.warnings + table.left_out_warnings()
                 record.left_out += [(table.label, row, why) for row, why in sorted(table.left_out)]
+        ignored = {header for table in self._own_tables() for header in table.ignored}
+        for header in set(self.data.ignore) - ignored:
+            record.warnings.append(f"{self.file.path}: no table has a column '{header}' to ignore.")
         return record
+
+    def _taken(self, table: Table, how: Sequence[str]) -> str:
+        stated = {k: v for k, v in self.data if k.endswith("_cv") and v is not None}
+        labels = ("river", "year", SIMULATED_COLUMN)
+        counts = [n for n in table.as_read if n not in labels and not n.endswith("_cv")]
+        usual = listing(f"{name} {cv:g}" for name, cv in stated.items())
+        return as_taken(table, filter(table.has, counts), how or ["in fish"], usual)

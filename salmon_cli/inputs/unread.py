@@ -1,56 +1,43 @@
-"""Columns that were not read, though their headers suggest that they matter."""
+"""Columns that were not read, though their headers suggest that they hold a part of a count."""
 
 import re
 
-from salmon_cli.inputs.files.grid import is_number
+import numpy as np
+
+from salmon_cli.inputs.files.headers import words
 from salmon_cli.inputs.files.table import Table
-from salmon_cli.text import column_key, listing
+from salmon_cli.text import listing
 
-_CVS = "c_?v|coefficient_of_variation"
-OTHER_ERRORS = "s_?[ed]|(std|standard)_(err|error|dev|deviation)"
-_LIKE_A_HARVEST = re.compile(r"(?i)^(?!.*(cv|rate|per\b|per_|[%/])).*(catch|harvest)")
-
-
-def unread(table: Table) -> list[str]:
-    """The headers of the columns with numbers that have not been used so far."""
-    names = [*table.as_read, *table.layout.columns]
-    used = {column_key(header) for name in names for header in table.headers_of(name)}
-    return [
-        header
-        for header, texts in table.texts_by_header().items()
-        if column_key(header) not in used and any(map(is_number, texts))
-    ]
+NO_COUNT = re.compile(r"\b(cv|se|sd|var|rate|per|year|date|lower|upper)\b|[%/]")
+BY_AGE = re.compile(r"\bage ?\d")
 
 
-def unread_errors(table: Table, kind: str = _CVS) -> dict[str, str]:
-    """The unused columns that are called just CV, say, or the CV of a column that was used.
-    Each header comes with salmon's name for that column, if it has one."""
-    used = {column_key(h): name for name in table.as_read for h in [name, *table.headers_of(name)]}
-    word, found = re.compile(rf"(^|_)({kind})(_of|_?%|_percent|_pct)?(_|$)"), {}
-    for header in unread(table):
-        rest, n = word.subn("", column_key(header), 1)
-        if n and (not rest or rest in used):
-            found[header] = used.get(rest, "")
-    return found
+def refuse_rivals(table: Table, counts: list[str]) -> None:
+    """Beside a harvest, or any count of a table whose headers had to be guessed. Not if the user
+    named the column, or the others only repeat it or add up to it."""
+    for name in counts:
+        if table.is_mapped(name) or not table.has(name) or not (table.guessed or name == "harvest"):
+            continue
+        if name == "harvest" and table.has("spawners") and table.has("returns"):
+            continue  # those bear it out
+        own = table.headers_of(name)
+        rivals = [
+            header
+            for header in table.unread()
+            if re.search(table.known[name].like, plain := words(header))
+            and not (NO_COUNT.search(plain) or BY_AGE.search(plain))
+            and not add_up(table, [header], own)
+        ]
+        both = "+".join(own + rivals)
+        if rivals and not add_up(table, rivals, own):
+            table.problems.add(
+                f"{table.label}, column '{own[0]}': is this all of the {name}, beside "
+                f"{listing(map(repr, rivals))}? If so, give "
+                f"{table.setting('columns', f'{name}={own[0]}')}."
+                + " If they are parts of it, give "
+                f"{table.setting('columns', f'{name}={both}')}." * table.known[name].summed
+            )
 
 
-def warn_of_unread_cvs(table: Table, example: str) -> None:
-    if idle := unread_errors(table, f"{_CVS}|{OTHER_ERRORS}"):
-        table.warnings.append(
-            f"{table.label}: no use is made of {listing(map(repr, idle))}. To use a CV (standard "
-            f"error / estimate), map it as in {table.setting('columns', f'{example}=HEADER')}."
-        )
-
-
-def refuse_second_harvest(table: Table) -> None:
-    """Unless `columns` says which is meant, or the other two counts bear the harvest out."""
-    named = "harvest" in map(column_key, table.layout.columns)
-    if named or not table.has("harvest") or (table.has("spawners") and table.has("returns")):
-        return
-    if others := list(filter(_LIKE_A_HARVEST.search, unread(table))):
-        table.problems.add(
-            f"{table.label}, column 'harvest': is this all of the harvest, beside "
-            f"{listing(map(repr, others))}? If so, write "
-            f"{table.setting('columns', 'harvest=harvest')}. "
-            f"If they are parts of it, write `harvest: {['harvest', *others]}` there."
-        )
+def add_up(table: Table, parts: list[str], whole: list[str]) -> bool:
+    return np.allclose(table.rough_sum(parts), table.rough_sum(whole), rtol=0.01, atol=0)

@@ -12,7 +12,7 @@ from salmon_cli.arrays import Array, Posterior, Quantity
 from salmon_cli.config import Config, ConfigFile
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.sources import Provenance
-from salmon_cli.inputs.tables.broods import RiverContext
+from salmon_cli.inputs.tables.region import RiverContext
 from salmon_cli.models.priors import Prior
 
 PARENT_RIVOT = (

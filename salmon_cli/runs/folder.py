@@ -19,7 +19,7 @@ from filelock import FileLock, Timeout
 from salmon_cli.errors import InputError, SalmonError
 from salmon_cli.paths import WINDOWS, discard, move
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 SIMULATED_NOTE = "SIMULATED.txt"
 FOLDS = "folds"  # all that an interrupted first comparison leaves

@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field, ValidationError
 from salmon_cli.arrays import Posterior
 from salmon_cli.config import Curve
 from salmon_cli.errors import InputError
-from salmon_cli.inputs.tables.broods import RiverContext
+from salmon_cli.inputs.tables.region import RiverContext
 from salmon_cli.models import MODELS, load_config, load_model, model_class
 from salmon_cli.models.base import Model
 from salmon_cli.models.stock_recruit.fitted import FittedRivers, Population
@@ -19,6 +19,8 @@ from salmon_cli.paths import resource
 from salmon_cli.runs.csv_files import read_csv
 from salmon_cli.runs.folder import FORMAT_VERSION, MANIFEST, checked_file, damaged, read_manifest
 from salmon_cli.runs.netcdf import read_posterior
+from salmon_cli.runs.upgrade import CONFIG, upgraded_config, upgraded_manifest
+from salmon_cli.spelling import option
 from salmon_cli.text import SIMULATED
 
 BUNDLED = resource("data", "index_rivers_fit")
@@ -77,7 +79,9 @@ class StoredRun:
         if (kind := content.get("kind")) not in ("run", None):
             raise InputError(f"{path} holds {kind} results. Give a folder that `salmon fit` wrote.")
         try:
-            manifest = Manifest.model_validate(content)
+            manifest = Manifest.model_validate(upgraded_manifest(path, content))
+        except (KeyError, TypeError):
+            raise damaged(path, f"`rivers` in {MANIFEST} is missing or wrong") from None
         except ValidationError as error:
             key = ".".join(map(str, error.errors()[0]["loc"]))
             raise damaged(path, f"`{key}` in {MANIFEST} is missing or wrong") from None
@@ -100,10 +104,11 @@ class StoredRun:
     @cached_property
     def model(self) -> Model:
         """The model with its data, from the run's own copy of the inputs."""
-        for name in ("inputs/config.yaml", *self.manifest.files):
+        for name in (CONFIG, *self.manifest.files):
             if name.startswith("inputs/"):
                 checked_file(self.path, name, self.manifest.files)
-        return load_model(load_config(self.path / "inputs" / "config.yaml"))
+        file = load_config(self.path / CONFIG)
+        return load_model(upgraded_config(file, self.manifest.format_version))
 
     @property
     def n_draws(self) -> int:
@@ -148,7 +153,7 @@ class StoredRun:
             if not force:
                 raise InputError(
                     f"{failed}, so its numbers cannot be trusted. `salmon check` says why. "
-                    "Fit it again, or insist with --force."
+                    f"Fit it again, or insist with {option('force')}."
                 )
             observer.warn(f"{failed}. These numbers cannot be trusted.")
         if self.manifest.simulated:
@@ -166,7 +171,7 @@ def open_or_default(path: Path | None, observer: Observer) -> StoredRun:
         try:
             manifest = read_manifest(folder)
         except InputError as error:
-            raise InputError(f"{error} Or choose another run with --run.") from None
+            raise InputError(f"{error} Or choose another run with {option('run')}.") from None
         if manifest.get("kind") == "run" and manifest.get("rivers"):
             found.append((str(manifest.get("created")), folder))
     if len(found) > 1:

@@ -13,7 +13,12 @@ ROLES = ("observations", "returns", "rivers", "catches")
 
 
 def save_inputs(
-    folder: Path, file: ConfigFile, tables: dict[str, pd.DataFrame], simulated: bool, heading: str
+    folder: Path,
+    file: ConfigFile,
+    tables: dict[str, pd.DataFrame],
+    simulated: bool,
+    heading: str = "Fits the tables beside it, which are as salmon read them.",
+    name: str = "config",
 ) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     config = file.config
@@ -29,4 +34,4 @@ def save_inputs(
     for role, table in tables.items():
         write_csv(table, folder / f"{role}.csv", digits=None)
     content = config.model_dump(exclude_unset=True, exclude_none=True) | {"data": data}
-    (folder / "config.yaml").write_bytes(f"# {heading}\n{dump_config(content)}".encode())
+    (folder / f"{name}.yaml").write_bytes(f"# {heading}\n{dump_config(content)}".encode())

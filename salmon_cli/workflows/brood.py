@@ -21,7 +21,7 @@ def brood_table(file: ConfigFile, observer: Observer) -> tuple[pd.DataFrame, str
         )
     read = read_stock_recruit(file, lambda table, used: {})
     provenance, units = read.provenance, read.rivers.units
-    for notice in provenance.notices:
+    for notice in provenance.notices + provenance.taken:
         observer.notice(notice)
     for warning in [SIMULATED] * provenance.simulated + provenance.warnings:
         observer.warn(warning)

@@ -24,6 +24,8 @@ from salmon_cli.observer import Observer
 from salmon_cli.reporting.pages.results import ResultManifest
 from salmon_cli.runs.folder import FOLDS, check_replaceable
 from salmon_cli.runs.run import RUNS
+from salmon_cli.runs.saved_inputs import save_inputs
+from salmon_cli.spelling import flag
 from salmon_cli.text import count
 from salmon_cli.workflows.fit import default_name, prepare
 from salmon_cli.workflows.report import write_results
@@ -41,7 +43,6 @@ class CompareOptions:
     jobs: int
     scheduler: str | None
     plots: bool
-    command: str
     last_years: int | None = None
     years_only: bool = False
 
@@ -80,7 +81,7 @@ def compare_config(
         ],
         warnings=warnings,
         citations=model.about.citations,
-        command=options.command,
+        command="",
         settings=_settings(model, engine.name) | {"max_terms": max_terms},
     )
     tables = {
@@ -89,7 +90,7 @@ def compare_config(
         "calibration": comparison.calibration,
         "data": _monitored(model),
     }
-    write_results(out, manifest, tables, options.plots, observer)
+    _write(out, manifest, tables, {"config": model}, options, observer)
     return comparison, manifest
 
 
@@ -137,7 +138,7 @@ def compare_configs(
         ],
         warnings=[*dict.fromkeys(w for each in (*cautions, planned.warnings) for w in each)],
         citations=[citation for model in models for citation in model.about.citations],
-        command=options.command,
+        command="",
         settings={
             "last_years": last_years,
             "unit": result.limits.unit[0],
@@ -149,7 +150,7 @@ def compare_configs(
     )
     tables = {"comparison": result.ranking, "limits": result.limits, **by_rivers}
     tables |= {"year_scores": result.year_scores, "calibration": result.calibration}
-    write_results(out, manifest, tables | {"data": _monitored(models[0])}, options.plots, observer)
+    _write(out, manifest, tables | {"data": _monitored(models[0])}, dict(pairs), options, observer)
     return result, manifest
 
 
@@ -208,3 +209,29 @@ def _settings(model: RiverModel, engine: str) -> dict[str, Any]:
 def _monitored(model: RiverModel) -> pd.DataFrame:
     overview = model.overview()
     return overview[overview.rows > 0]
+
+
+def _write(
+    out: Path,
+    manifest: ResultManifest,
+    tables: dict[str, pd.DataFrame],
+    models: dict[str, RiverModel],
+    options: CompareOptions,
+    observer: Observer,
+) -> None:
+    """Each config is saved with its tables, under the name by which it was compared."""
+    paths = {Path("inputs", str(n), name): models[name] for n, name in enumerate(models, 1)}
+
+    def save(folder: Path) -> None:
+        for path, model in paths.items():
+            read = model.provenance
+            save_inputs(
+                folder / path.parent, model.file, read.tables, read.simulated, name=path.name
+            )
+
+    configs = [f'"{out.resolve().name}/{path.as_posix()}.yaml"' for path in paths]
+    chosen = {name: getattr(options, name) for name in ("max_terms", "last_years")}
+    flags = [flag(name, str(value)) for name, value in chosen.items() if value is not None]
+    flags += [flag("years_only")] * options.years_only
+    manifest.command = " ".join(["salmon compare", *configs, *flags, "--out rerun"])
+    write_results(out, manifest, tables, options.plots, observer, save)

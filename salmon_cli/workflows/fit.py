@@ -57,7 +57,7 @@ def prepare(
     """The model with its data, and the warnings about them, which are also passed on."""
     model = load_model(file)
     settings_for(model)
-    for notice in model.provenance.notices:
+    for notice in model.provenance.notices + model.provenance.taken:
         observer.notice(notice)
     warnings = model.provenance.warnings + model.cautions(max_terms)
     for warning in [SIMULATED] * model.provenance.simulated + warnings:
@@ -176,6 +176,5 @@ def _write_draws_and_inputs(run: StoredRun, fit: Fit, file: ConfigFile) -> None:
     attributes = {"inference_library": "salmon", "inference_library_version": __version__}
     attributes |= {"model": manifest.model} | ({"note": SIMULATED} if manifest.simulated else {})
     write_draws(run.path / "draws.nc", fit.posterior, fit.statistics, attributes)
-    heading = "Fits the tables beside it, which are as salmon read them."
-    save_inputs(inputs, file, run.model.provenance.tables, manifest.simulated, heading)
+    save_inputs(inputs, file, run.model.provenance.tables, manifest.simulated)
     (inputs / "config.original.yaml").write_bytes(file.text.encode())

@@ -1,24 +1,18 @@
-"""From a list of rivers to where a counter is worth most, in words and in a folder."""
+"""From a list of rivers to where a counter is worth most."""
 
 import math
 from dataclasses import dataclass
-from pathlib import Path
 
-import pandas as pd
-
-from salmon_cli.analysis.limits.lookup import Grounds
 from salmon_cli.analysis.limits.predict import Predictor
-from salmon_cli.analysis.limits.source import LimitOptions
 from salmon_cli.analysis.monitoring.futures import Counting
 from salmon_cli.analysis.monitoring.plan import Plan, plan
-from salmon_cli.errors import InputError
-from salmon_cli.inputs.tables.sites import known_sites
 from salmon_cli.models.stock_recruit.general.model import StockLevel
-from salmon_cli.observer import Observer
-from salmon_cli.reporting.pages.results import ResultManifest
 from salmon_cli.reporting.tables import marked
-from salmon_cli.text import SIMULATED, count, listing, name_key, rounded
-from salmon_cli.workflows.report import write_results
+from salmon_cli.requests import commands
+from salmon_cli.resolve.grounds import Grounds
+from salmon_cli.resolve.predictions import to_plan
+from salmon_cli.text import count, listing, name_key, rounded
+from salmon_cli.workflows.results import Outcome
 
 _MEASURE = (
     "A narrowing is the percent by which the sd of the log limit is expected to fall. On a "
@@ -31,11 +25,6 @@ class Planned:
     plan: Plan
     predictor: Predictor
     counting: Counting
-    grounds: Grounds
-
-    def table(self, name: str) -> pd.DataFrame:
-        """The ranking, or the chosen set."""
-        return marked(getattr(self.plan, name), self.grounds.simulated)
 
     @property
     def words(self) -> list[str]:
@@ -87,77 +76,41 @@ class Planned:
         units = self.predictor.run.rivers.units
         return units.total if self.plan.has_total else units.size
 
-    def write(self, out: Path, command: str, plots: bool) -> None:
-        grounds, predictor = self.grounds, self.predictor
-        manifest = ResultManifest(
-            kind="plan",
-            simulated=grounds.simulated,
-            failure=grounds.failure,
-            answer=self.words,
-            verdict=grounds.verdicts,
-            method=[
-                f"Limits are {predictor.limit_at}, on the {predictor.curve} curve, from "
-                f"{predictor.run.title}: {predictor.run.manifest.model}.",
-                *grounds.methods,
-                *self.assumptions,
-                f"In each of {self.plan.n_futures:,} simulated futures, every river has a true "
-                "curve drawn from the fit, and each counter records its years. A regression "
-                "predicts the true limits from those records, in futures that it was not fitted "
-                "to. The error that is left is the spread to expect after a new fit. An imperfect "
-                "regression can only understate a narrowing.",
-                *[
-                    "The set is chosen one river at a time, and then measured in fresh futures. "
-                    "Its first row can so differ from the ranking by the simulation error."
-                ]
-                * bool(len(self.plan.chosen)),
-            ],
-            warnings=grounds.warnings,
-            citations=grounds.citations,
-            command=command,
-            settings={
-                "years": self.counting.years,
-                "stocks": self.counting.stocks,
-                "stock_sdlog": self.counting.stock_sdlog,
-                "choose": len(self.plan.chosen),
-                "has_total": self.plan.has_total,
-                "curve": predictor.curve,
-                "limit_at": predictor.limit_at,
-                "assumptions": self.assumptions,
-            },
-        )
-        tables = {"plan": self.plan.ranking}
-        tables |= {"chosen": self.plan.chosen} if len(self.plan.chosen) else {}
-        write_results(out, manifest, tables, plots, grounds.observer)
 
-
-def plan_counters(
-    options: LimitOptions,
-    counting: Counting,
-    choose: int | None,
-    seed: int | None,
-    observer: Observer,
-) -> Planned:
-    if options.period is not None:
-        raise InputError("A plan is for the long-term limits. Leave out --period.")
-    grounds, run = Grounds(observer, options.force), options.open_run(observer)
-    grounds.use(run)
-    if not run.rivers.population:
-        raise run.cannot_predict()
-    if options.series and options.rivers is None:
-        raise InputError("A plan with --observations needs --rivers FILE, with all the rivers.")
-    sites = options.read_rivers(run, observer)
-    sites = sites or known_sites(run.rivers.context, run.rivers.monitored)
-    if sites.alternatives:
-        raise InputError("A plan needs rivers, not scenarios. Head their column 'river'.")
-    predictor = options.predictor(run, sites)
-    grounds.simulated |= sites.simulated
-    grounds.methods += predictor.notices()
+def plan_counters(grounds: Grounds[commands.Plan]) -> Outcome:
+    request, predictor = grounds.request, to_plan(grounds)
+    run, counting = predictor.run, Counting(request.years, request.stocks, request.stock_sdlog)
+    grounds.took(
+        f"Limits are {predictor.limit_at}, on the {predictor.curve} curve, from {run.title}: "
+        f"{run.manifest.model}, in {run.rivers.units.size}.",
+        *predictor.notices(),
+    )
     grounds.warnings += predictor.warnings() + predictor.total_warnings()
     if not predictor.has_total:
         grounds.warnings.append("Without a total, rivers are ranked by their own limits alone.")
-    for notice in predictor.notices():
-        observer.notice(notice)
-    for warning in [SIMULATED] * grounds.simulated + grounds.warnings:
-        observer.warn(warning)
-    found = plan(predictor, counting, choose, run.manifest.seed if seed is None else seed, observer)
-    return Planned(found, predictor, counting, grounds)
+    grounds.warn()
+    seed = grounds.run.manifest.seed if request.seed is None else request.seed
+    found = plan(predictor, counting, request.choose, seed, grounds.observer)
+    planned = Planned(found, predictor, counting)
+    chosen = (
+        "The set is chosen one river at a time, and then measured in fresh futures. Its first row "
+        "can so differ from the ranking by the simulation error."
+    )
+    tables = {"plan": found.ranking, "chosen": found.chosen}
+    return Outcome(
+        tables={name: marked(table, grounds.simulated) for name, table in tables.items()},
+        answer=planned.words,
+        method=[
+            *planned.assumptions,
+            f"In each of {found.n_futures:,} simulated futures, every river has a true curve drawn "
+            "from the fit, and each counter records its years. A regression predicts the true "
+            "limits from those records, in futures that it was not fitted to. The error that is "
+            "left is the spread to expect after a new fit. An imperfect regression can only "
+            "understate a narrowing.",
+            *[chosen] * bool(len(found.chosen)),
+        ],
+        settings=vars(counting)
+        | {"choose": len(found.chosen), "has_total": found.has_total, "curve": predictor.curve}
+        | {"limit_at": predictor.limit_at, "assumptions": planned.assumptions},
+        remarks=planned.assumptions,
+    )

@@ -1,19 +1,24 @@
 """From a request to predictions: their tables, words, plot and yield profiles."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
 
 from salmon_cli.analysis.limits.predict import BELOW, Predictor
 from salmon_cli.analysis.limits.reference_points import LIMIT, MAIN
-from salmon_cli.analysis.limits.request import Request, answer
-from salmon_cli.analysis.years import with_units
+from salmon_cli.analysis.years import new_year_table, with_units
 from salmon_cli.errors import InputError
+from salmon_cli.models.stock_recruit.fitted import FittedRivers
 from salmon_cli.observer import Observer
 from salmon_cli.reporting.pages.views.rivers import legend
 from salmon_cli.reporting.tables import marked
+from salmon_cli.requests.commands import Predict
+from salmon_cli.resolve.grounds import Grounds
+from salmon_cli.resolve.limits import OF_A_FIT
+from salmon_cli.resolve.predictions import OF_A_RIVER, to_predict
 from salmon_cli.runs.csv_files import check_table_path, write_csv
+from salmon_cli.spelling import option
 from salmon_cli.text import SIMULATED
 
 
@@ -120,9 +125,24 @@ class Drawings:
         observer.notice(f"Wrote {', '.join(map(str, written))}.")
 
 
-def predict_from(request: Request, observer: Observer) -> Prediction:
-    run = request.limits.open_run(observer)
-    run.vouch(request.limits.force, observer)
-    table, predictor = answer(run, request, observer)
-    simulated = run.manifest.simulated or bool(predictor and predictor.sites.simulated)
-    return Prediction(table, predictor, simulated)
+def predict_from(grounds: Grounds[Predict]) -> Prediction:
+    request, run, observer = grounds.request, grounds.run, grounds.observer
+    run.vouch(request.force, observer)
+    grounds.simulated = run.manifest.simulated
+    if not run.can(FittedRivers):
+        if idle := request.stated("rivers", *OF_A_RIVER, *OF_A_FIT):
+            raise InputError(
+                f"{run.path} is a mark-recapture run, which predicts a new year and not a river. "
+                f"Leave out {option(idle[0])}, or choose a stock-recruitment run."
+            )
+        return Prediction(new_year_table(run, request.quantiles), None, grounds.simulated)
+    predictor = to_predict(grounds)
+    table = predictor.table(observer, request.quantiles)
+    grounds.took(*predictor.notices())
+    grounds.warnings += predictor.warnings() + predictor.total_warnings(table)
+    grounds.warn()
+    if predictor.conditions:
+        usual = replace(predictor, conditions=None).table(observer, request.quantiles)
+        both = [usual.assign(period="long-term"), table.assign(period=predictor.conditions.label)]
+        table = pd.concat(both).sort_index(kind="stable").reset_index(drop=True)
+    return Prediction(table, predictor, grounds.simulated)

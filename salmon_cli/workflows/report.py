@@ -1,5 +1,6 @@
 """Writes the report of a folder of results, new or existing."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -26,11 +27,14 @@ def write_results(
     tables: dict[str, pd.DataFrame],
     plots: bool,
     observer: Observer,
+    save_inputs: Callable[[Path], None] | None = None,
 ) -> None:
     """A folder of any of the KINDS, such as a comparison or an assessment."""
     with writing(out, manifest.kind) as folder:
         for name, table in tables.items():
             write_csv(marked(table, manifest.simulated), folder / f"{name}.csv")
+        if save_inputs:
+            save_inputs(folder)
         manifest.files = hash_files(folder)
         page = result_page(folder, out.resolve().name, manifest, plots)
         publish(page, draw_page(page, observer), folder, manifest.model_dump(mode="json"))

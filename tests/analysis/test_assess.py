@@ -86,14 +86,14 @@ def test_a_limit_in_fish_is_not_compared_with_eggs():
 @pytest.mark.parametrize(
     ("rows", "options", "message"),
     [
-        ([("Oir", 2020, 0.3)], [], "cannot be in the same unit"),
+        ([("Oir", 2020, 0.3)], [], "seem to be in different units"),
         ([("Oirr", 2020, 3e5)], [], "Did you mean 'Oir'"),
         ([("Oir", 2020, 3e5)] * 2, [], "rows 2 and 3"),
         ([("Oir", 2020, -1)], [], "cannot be negative"),
         ([("Oir", 2020, 3e5, 20)], [], "write 20% as 0.2"),
         ([("Oir", 2020, 3e5, None)], [], "the CV is missing"),
         ([("Oir", 2020, 3e5)], ["--good", 80], "fractions"),
-        ([("Oir", 2020, 3e5)], ["--limit", "Dee=5"], "has no eggs"),
+        ([("Oir", 2020, 3e5)], ["--limit", "Dee=5"], "not among the rivers"),
         ([("Oir", 2020, 3e5)], ["--limit", "Oir=1e5", "--limit", "oir=5e5"], "given twice"),
         ([("Oir", 2020, 3e5)], ["--catches", "catches.csv"], "needs --rivers"),
     ],
@@ -127,8 +127,10 @@ def test_a_mark_recapture_run_against_a_limit_in_fish(oir):
 def test_spawners_and_eggs_are_never_mixed():
     Path("fish.csv").write_text("river,year,spawners\nOir,2019,200\n")
     Path("both.csv").write_text("river,year,eggs,spawners,eggs_cv\nOir,2019,90,200,0\n")
-    assert "cannot be compared with fish" in refusal("assess", "fish.csv")
-    assert "counts fish" in refusal("assess", "fish.csv", eggs([("A", 2020, 5)]), "--limit=9")
+    assert "fish (fish.csv) cannot be compared with eggs" in refusal("assess", "fish.csv")
+    assert "Give --eggs-per-spawner" in refusal(
+        "assess", "fish.csv", eggs([("A", 2020, 5)]), "--limit=9"
+    )
     laid = assessed("fish.csv", "--eggs-per-spawner=2000", "--by=year")
     assert laid.eggs_q50[0] == 400_000 and "unit" not in laid
     assert assessed("both.csv", "--limit=100").grade[0] == "poor"
@@ -137,7 +139,8 @@ def test_spawners_and_eggs_are_never_mixed():
 
 def test_agencies_files():
     hidden, errors = CASES / "hidden_sheet", CASES / "error_cells"
-    assert "has no column" in refusal("assess", hidden / "only_hidden_fits.xlsx")
+    visible = salmon("assess", hidden / "only_hidden_fits.xlsx", "--no-plots").err
+    assert "(sheet 'Eggs'): eggs from 'egg deposition'" in visible
     for file in (hidden / "both_fit.xlsx", errors / "unused_column.xlsx"):
         result = salmon("assess", file, "--no-plots", "--format=csv")
         assert result.table.grade[0] == "poor" and "Read the sheet" in result.err

@@ -6,9 +6,9 @@ import pytest
 
 import salmon_cli
 from salmon_cli.analysis.limits.predict import BELOW
-from salmon_cli.analysis.limits.request import Request
-from salmon_cli.analysis.limits.source import LimitOptions
 from salmon_cli.observer import Observer
+from salmon_cli.requests.commands import Predict
+from salmon_cli.resolve.grounds import Grounds
 from salmon_cli.runs.run import BUNDLED, StoredRun
 from salmon_cli.workflows.predict import predict_from
 from tests.helpers import salmon
@@ -39,6 +39,6 @@ def test_draws_below_replacement_are_counted():
     stored.abilities = [replace(rivers, curves=curves, may_sink=True)]
     with pytest.warns(salmon_cli.SalmonWarning, match="123 for Oir.*graded against s_half_max"):
         salmon_cli.assess(EGGS, run=salmon_cli.Run(stored))
-    request = Request(LimitOptions(run=stored, rivers=EGGS))
-    shown = predict_from(request, Observer()).shown(all_points=False)
+    request = Predict(stored, rivers=EGGS)
+    shown = predict_from(Grounds(request, Observer())).shown(all_points=False)
     assert shown[BELOW].dropna().tolist() == [123 / stored.n_draws]

@@ -10,16 +10,19 @@ import typer
 from typer.testing import CliRunner
 
 import salmon_cli
-from salmon_cli.analysis.limits.source import LimitOptions
+from salmon_cli import plan
 from salmon_cli.analysis.monitoring.futures import Counting
 from salmon_cli.analysis.monitoring.smoothing import narrowing, polynomials, predicted
 from salmon_cli.analysis.monitoring.update import _with_draws, update
-from salmon_cli.api.plan import plan
-from salmon_cli.cli.plan import plan as plan_command
+from salmon_cli.cli.advice import plan as plan_command
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.sources import Provenance
-from salmon_cli.inputs.tables.broods import Rivers, StockRecruit
+from salmon_cli.inputs.tables.broods import StockRecruit
+from salmon_cli.inputs.tables.region import Rivers
 from salmon_cli.observer import Observer
+from salmon_cli.requests.commands import Plan
+from salmon_cli.resolve.grounds import Grounds
+from salmon_cli.resolve.predictions import to_plan
 from salmon_cli.workflows.report import redraw
 from tests.helpers import DATA, project, series
 
@@ -57,10 +60,9 @@ def test_one_wild_future_does_not_swamp_the_others():
 
 
 def test_it_agrees_with_exact_updates_on_simulated_years():
-    options, rng = LimitOptions(rivers=RIVERS, newest=False), np.random.default_rng(0)
-    run = options.open_run(Observer())
-    sites = options.read_rivers(run, Observer())
-    today, small = options.predictor(run, sites), _with_draws(run, np.arange(0, 10_000, 10), 1)
+    today, rng = to_plan(Grounds(Plan(rivers=RIVERS), Observer())), np.random.default_rng(0)
+    run, sites = today.run, today.sites
+    small = _with_draws(run, np.arange(0, 10_000, 10), 1)
     rivers = Rivers(sites.names, sites.areas, sites.covariates, {}, run.rivers.units)
 
     def variances(predictor):
@@ -140,9 +142,9 @@ def test_without_areas_rivers_are_ranked_by_their_own_limits():
     [
         ({"rivers": None}, "no unmonitored river"),
         ({"choose": 4}, "from 1 to 3"),
-        ({"years": 0}, "--years"),
-        ({"stocks": 0}, "--stocks"),
-        ({"stock_sdlog": 0}, "--stock-sdlog"),
+        ({"years": 0}, "`years`"),
+        ({"stocks": 0}, "`stocks`"),
+        ({"stock_sdlog": 0}, "`stock_sdlog`"),
         ({"rivers": RIVERS[["river", "latitude"]][:2], "choose": 1}, "there is none"),
         ({"rivers": RIVERS.rename(columns={"river": "scenario"})}, "not scenarios"),
     ],

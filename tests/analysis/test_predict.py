@@ -184,7 +184,7 @@ def test_an_area_that_reads_one_way(text, area):
 
 
 def test_a_file_without_names_is_asked_for_rivers():
-    assert "no column 'river'" in refusal("predict", *rivers_file("name,latitude\nA,50\n"))
+    assert "no column 'river'" in refusal("predict", *rivers_file("place,latitude\nA,50\n"))
 
 
 def test_predict_loads_no_engine_and_help_no_numpy():

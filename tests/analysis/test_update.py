@@ -7,10 +7,11 @@ import pandas as pd
 import pytest
 
 import salmon_cli
-from salmon_cli.analysis.limits.source import LimitOptions
 from salmon_cli.analysis.monitoring.update import update
-from salmon_cli.inputs.tables.own_series import SeriesOptions
 from salmon_cli.observer import Observer
+from salmon_cli.requests.commands import Predict
+from salmon_cli.resolve.grounds import Grounds
+from salmon_cli.resolve.predictions import to_predict
 from tests.helpers import DATA, QUICK, project, refusal, salmon, series
 
 OWN, ENDS = DATA / "simulated_own_river.csv", ["q10", "q50", "q90"]
@@ -66,11 +67,8 @@ def test_an_update_matches_the_joint_fit_for_every_river_and_the_total(config):
 
 
 def predictor(run, observations):
-    options = LimitOptions(
-        run=Path(run), rivers=RIVERS, series=SeriesOptions(observations, units="total")
-    )
-    stored = options.open_run(Observer())
-    return options.predictor(stored, options.read_rivers(stored, Observer()))
+    request = Predict(run, rivers=RIVERS, observations=observations, units="total")
+    return to_predict(Grounds(request, Observer()))
 
 
 @pytest.mark.parametrize("run", ["index-rivers", "index-stock-recruit"])
@@ -129,14 +127,18 @@ def test_units_and_spellings_do_not_change_the_result(in_eggs):
         ({"stock": 500}, ["--units", "total"], "looks like fish"),
         ({}, ["--units", "total", "--stock-unit", "fish"], "Give --eggs-per-spawner"),
         ({}, ["--units", "total", "--eggs-per-spawner", 2500], "looks like eggs"),
-        ({}, ["--units=total", "--stock-unit=eggs", "--eggs-per-spawner=9"], "one that is wrong"),
+        (
+            {},
+            ["--units=total", "--stock-unit=eggs", "--eggs-per-spawner=9"],
+            "has no use for a series in eggs",
+        ),
         ({"recruits": [0, *[1e6] * 5]}, ["--units", "total"], "row 2, column 'recruits'"),
         ({"year": 2015}, ["--units", "total"], "more than once"),
         ({"river": list("AAABBB")}, ["--units", "total"], "serve for one"),
         ({"latitude": 50}, ["--units", "total"], "50 here, and 55 as an option"),
         ({"river": "Dee"}, ["--units", "total"], "has the name of one of the run's rivers"),
         ({"river": "Dee", "same_river": "yes"}, ["--units", "total"], "would count twice"),
-        ({}, ["--units", "total", "--lat", 56], "several --lat"),
+        ({}, ["--units", "total", "--lat", 56], "several latitudes"),
         ({}, ["--units", "total", "--depleted", "Ashwter"], "Did you mean 'Ashwater'"),
         ({}, ["--units", "total", "--period", 5], "--period needs"),
         ({}, ["--units", "total", "--column", "stock=S"], "--observations-column"),
@@ -150,7 +152,7 @@ def test_the_rivers_file_must_describe_each_series():
     start = ["predict", "--observations", OWN, "--units", "total", "--rivers"]
     for rivers, words in (
         (RIVERS[1:], "'Ashwater' is not in the rivers table"),
-        (RIVERS.drop(columns="wetted_area_m2"), "--units total divides by it"),
+        (RIVERS.drop(columns="wetted_area_m2"), "by which its totals are divided"),
         (RIVERS.assign(latitude=[None, 55, 55]), "needs a value of latitude"),
     ):
         assert words in refusal(*start, written(rivers, "rivers.csv"))
@@ -158,7 +160,7 @@ def test_the_rivers_file_must_describe_each_series():
         rivers = written(RIVERS, "rivers.csv")
         said = refusal(*start[:2], written(own(**{name: value})), *start[3:], rivers)
         assert f"--rivers gives another '{name}'" in said
-    assert "need --observations" in refusal("predict", "--lat", 55, "--units", "total")
+    assert "needs --observations" in refusal("predict", "--lat", 55, "--units", "total")
     assert "needs --observations" in refusal("predict", "--lat", 55, "--eggs-per-spawner", 9)
 
 
@@ -187,7 +189,7 @@ def test_the_stock_level_warns_of_a_depleted_river_which_can_be_exempted():
     low = written(own(stock=lambda t: t.stock / 25, recruits=lambda t: t.stock * 3.5))
     args = [low, "--units", "total", "--run", "index-stock-recruit"]
     lowered, exempt = salmon(*ONE, *args), salmon(*ONE, *args, "--depleted", "ashwater")
-    assert '--depleted "Ashwater"' in lowered.err and "stock level" not in exempt.err
+    assert "--depleted Ashwater" in lowered.err and "stock level" not in exempt.err
     assert ends(lowered.table, "Ashwater")[1] < 2 / 3 * ends(exempt.table, "Ashwater")[1]
     assert "stock level" not in salmon(*ONE, OWN, *args[1:]).err
 
@@ -243,8 +245,10 @@ def test_the_runs_cvs_and_exemptions_hold_for_the_series():
     assert plain.equals(updated(new.assign(stock_cv=0.3), depleted="River 6"))
     assert not plain.equals(updated(new.assign(stock_cv=0)))
     assert not plain.equals(updated(new, depleted="River 5"))
-    with pytest.raises(salmon_cli.InputError, match=r"single fish, and .* thousands of fish"):
-        updated(new, stock_unit="fish")
+    single = updated(
+        new.assign(stock=1000 * new.stock, recruits=1000 * new.recruits), stock_unit="fish"
+    )
+    pd.testing.assert_frame_equal(single, plain)
 
 
 def test_a_series_beyond_the_runs_years_or_covariates_is_warned_of():

@@ -168,9 +168,9 @@ def test_one_stock_is_named_by_the_config_or_the_file():
     assert "has no use" in refusal("validate", project(data={"river": "Tay"}))
 
 
-@pytest.mark.parametrize("columns", [["Elv", "year"], ["Elv"]])
+@pytest.mark.parametrize("columns", [["Lieu", "year"], ["Lieu"]])
 def test_several_rivers_under_another_header_are_not_taken_as_one(columns):
-    table = series().rename(columns={"river": "Elv"})[[*columns, "stock", "recruits"]]
+    table = series().rename(columns={"river": "Lieu"})[[*columns, "stock", "recruits"]]
     assert "has no column 'river'" in refusal("validate", project(table))
 
 

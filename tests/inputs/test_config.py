@@ -102,9 +102,9 @@ def test_every_example_config_is_valid():
 
 
 def test_a_mapping_without_a_use_is_pointed_out():
-    table = series().assign(CV=0.2, Flow=range(96), Use=1)
-    columns = {"spawners_cv": "CV", "water": "Flow", "flag": "Use", "latitude": "latitude"}
+    table = series().assign(Bed=0.2, Flow=range(96), Use=1)
+    columns = {"gravel": "Bed", "water": "Flow", "flag": "Use", "latitude": "latitude"}
     data = {"columns": columns, "keep": {"flag": 1}}
     config = project(table, data=data, model="stock-recruit", yearly_covariates=["water"])
     said = salmon("validate", config).err
-    assert said.count("which is not used") == 1 and "maps 'spawners_cv'" in said
+    assert said.count("which is not used") == 1 and "maps 'gravel'" in said

@@ -66,5 +66,5 @@ def test_yes_settles_another_spelling_and_needs_a_match():
 
 def test_two_dees_in_a_file_do_not_fall_back_on_the_monitored_one():
     rivers = pd.DataFrame({"river": ["Dee", "Dee", "Don"], "latitude": 57, "wetted_area_m2": 1e6})
-    with pytest.raises(salmon_cli.InputError, match="Several rows of --rivers are called 'Dee'"):
+    with pytest.raises(salmon_cli.InputError, match="Several rows of `rivers` are called 'Dee'"):
         salmon_cli.assess(CASE / "eggs.csv", rivers=rivers)

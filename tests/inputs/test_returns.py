@@ -192,11 +192,10 @@ def test_scaling_up_adds_its_error_to_the_cv():
     assert not built(table, scale_up=0.25).extras["recruits_cv"].any()
 
 
-def test_an_unused_column_of_cvs_is_pointed_out():
-    table = WORKED.assign(**{"CV harvest": 0.2, "flow_cv": 0.1})
-    assert "no use is made of 'CV harvest'. To" in said(read_returns(config(table)))
-    mapped = read_returns(config(table, columns={"harvest_cv": "CV harvest"}))
-    assert "no use" not in said(mapped)
+def test_a_column_of_cvs_is_read_under_another_header():
+    read = read_returns(config(WORKED.assign(**{"CV harvest": 0.2, "flow_cv": 0.1})))
+    assert read.series[0].harvest_cv.tolist() == [0.2] * 6
+    assert "errors from 'CV harvest'. Not read: 'flow_cv'" in read.provenance.taken[0]
 
 
 def test_a_model_gets_the_columns_of_the_spawning_year():
@@ -247,7 +246,7 @@ SHARES = WORKED.assign(age_2=0.4, age_3=0.6)
         (WORKED.drop(columns="harvest"), {}, "need two of"),
         (WORKED.iloc[:, :3], {}, "no columns of ages"),
         (WORKED.assign(**{"1.1": 1}), {}, "both total and European"),
-        (WORKED.assign(spawners_cv=15), {}, "Write 15% as 0.15"),
+        (WORKED.assign(spawners_cv=15), {}, "write 20% as 0.2"),
         (WORKED.iloc[:3], {}, "no whole cohort"),
         (changed(0, spawners=0), {}, "`nonpositive: drop`"),
         (changed(0, harvest=-1), {}, "negative"),
@@ -275,9 +274,12 @@ def test_sea_ages_are_not_taken_as_total_ages():
 
 def test_a_second_harvest_is_not_dropped():
     table = WORKED.assign(harvest=WORKED.harvest / 4, net_catch=0.75 * WORKED.harvest)
-    assert "`harvest: ['harvest', 'net_catch']`" in complaint(table)
+    assert "`columns: {harvest: harvest+net_catch}`" in complaint(table)
     both = built(table, columns={"harvest": ["harvest", "net_catch"]})
     assert both.recruits == pytest.approx(RECRUITS)
+    assert built(table, columns={"harvest": "harvest+net_catch"}).recruits == pytest.approx(
+        RECRUITS
+    )
     one = built(WORKED.assign(net_catch=1), columns={"harvest": "harvest"})
     assert one.recruits == pytest.approx(RECRUITS)
 
@@ -305,8 +307,11 @@ def test_a_remark_below_the_table_is_no_year():
     assert "left out as remarks" in salmon("brood", on_disk(table)).err
 
 
-def test_an_age_that_is_not_read_is_pointed_out():
-    assert "not read as ages: 'age_4+'" in said(built(WORKED.assign(**{"age_4+": 1})))
+def test_an_age_that_is_not_read_is_refused_until_it_is_settled():
+    table = WORKED.assign(**{"age_4+": 1})
+    assert "not read as ages: 'age_4+'" in complaint(table)
+    assert built(table, ignore="age_4+").recruits == pytest.approx(RECRUITS)
+    assert "not read as ages" in said(built(table, columns={"age_2": "age_2"}))
 
 
 def test_a_model_of_the_ages_gets_every_year_and_what_was_measured():

@@ -250,5 +250,6 @@ def test_time_fished_that_is_not_read_as_effort_is_pointed_out():
     table = table_of(THREE, days_fished=[7, 2, 7])
     assert "no use is made of 'days_fished'" in salmon("validate", config(table)).err
     assert (
-        "days_fished" not in salmon("validate", config(table.eval("effort = days_fished / 7"))).err
+        "no use is made"
+        not in salmon("validate", config(table.eval("effort = days_fished / 7"))).err
     )

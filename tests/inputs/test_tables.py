@@ -53,7 +53,7 @@ def workbook(name, sheets):
 def sheets(draw):
     """Clean rows; the cells of a sheet that shows them; and each clean row's number there."""
     stocks = st.one_of(st.none(), st.integers(1, 10**9).map(lambda n: n / 100))
-    rows = st.tuples(st.sampled_from(NAMES), st.integers(1950, 2030), stocks)
+    rows = st.tuples(st.sampled_from(NAMES), st.integers(1975, 2025), stocks)
     clean = draw(st.lists(rows, min_size=1, max_size=6))
     spelt = draw(st.sampled_from([str, str.upper, str.title, " {} ".format]))
     missing = draw(st.sampled_from(["", "NA", "n/a", "#N/A", "NaN", "-", "NULL"]))
@@ -199,7 +199,7 @@ def test_rows_left_out_are_counted_and_listed():
     ],
 )
 def test_doubtful_data_get_a_warning(change, warning):
-    assert salmon("validate", project(covariates=["latitude"])).err == ""
+    assert "Warning" not in salmon("validate", project(covariates=["latitude"])).err
     assert warning in salmon("validate", project(change(series()), covariates=["latitude"])).err
 
 

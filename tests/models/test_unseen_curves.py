@@ -7,7 +7,8 @@ from scipy import stats
 from salmon_cli.arrays import Quantity
 from salmon_cli.inputs.covariates.design import Design
 from salmon_cli.inputs.sources import Provenance
-from salmon_cli.inputs.tables.broods import Rivers, StockRecruit, Units
+from salmon_cli.inputs.tables.broods import StockRecruit
+from salmon_cli.inputs.tables.region import Rivers, Units
 from salmon_cli.models import MODELS
 from salmon_cli.models.priors import POSITIVE, Prior
 from salmon_cli.models.stock_recruit.general.population import GeneralPopulation

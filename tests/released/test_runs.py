@@ -40,12 +40,7 @@ def test_a_runs_inputs_are_read_as_they_were(name):
     assert_holds(pinned(name)["printed"], printed, "validate")
 
 
-AREA_TWICE = pytest.mark.xfail(strict=True, reason="its rivers.csv has the area under two headers")
-
-
-@pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=[AREA_TWICE] * (n == "version_1_area_covariate")) for n in RUNS]
-)
+@pytest.mark.parametrize("name", RUNS)
 def test_a_run_is_reported_again_and_only_its_report_changes(name, monkeypatch):
     # The figures are made but not drawn, which would take seconds for each run.
     monkeypatch.setattr("salmon_cli.workflows.report.draw_page", lambda *args, **keywords: {})

@@ -35,7 +35,7 @@ def test_the_layout_that_other_programs_rely_on(fitted):
         *("ess_bulk", "ess_tail", "rhat", "geweke_z"),
     ]
     manifest = json.loads((fitted.path / "manifest.json").read_text())
-    assert manifest["format_version"] == 1 and manifest["sampling_cpu_seconds"] > 0
+    assert manifest["format_version"] == 2 and manifest["sampling_cpu_seconds"] > 0
     assert manifest.keys() >= {"model", "engine", "seed", "converged", "versions", "input_hashes"}
     with xarray.open_datatree(fitted.path / "draws.nc") as tree:
         assert tree.posterior.s_star.dims == ("chain", "draw", "river")
@@ -152,7 +152,7 @@ def test_two_writers_do_not_mix():
         ("manifest.json", lambda b: b[:100], "cannot be read"),
         ("manifest.json", None, "has no manifest.json"),
         ("manifest.json", lambda b: b.replace(b'"seed"', b'"sead"'), "`seed`"),
-        ("manifest.json", lambda b: b.replace(b'version": 1', b'version": 2'), "Upgrade salmon"),
+        ("manifest.json", lambda b: b.replace(b'version": 2', b'version": 3'), "Upgrade salmon"),
         ("inputs/observations.csv", lambda b: b + b"River 1,2050,1,1", "has changed"),
     ],
 )

@@ -23,6 +23,7 @@ from salmon_cli.analysis.comparison.side_by_side import WholeFit, limits_table, 
 from salmon_cli.analysis.comparison.workers import key_of
 from salmon_cli.errors import InputError
 from salmon_cli.models.stock_recruit.study import RiverModel
+from salmon_cli.spelling import option
 from salmon_cli.text import count, listing
 
 Kind = TypeVar("Kind", bound=Fold)
@@ -72,7 +73,7 @@ def plan_configs(
     if len(folds) > limits.REFITS:
         raise InputError(
             f"That is {len(folds):,} refits, beyond the limit of {limits.REFITS:,}. Give fewer "
-            "configs, or --years-only."
+            f"configs, or {option('years_only')}."
         )
     warnings = origins[0].warnings()
     if len({candidate.config.curve for candidate in candidates}) > 1:

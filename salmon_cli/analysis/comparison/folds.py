@@ -18,7 +18,8 @@ from salmon_cli.config import MAX_SEED, Config, ConfigFile
 from salmon_cli.engines import choose_engine
 from salmon_cli.engines.base import Engine, Settings, source
 from salmon_cli.errors import SalmonError
-from salmon_cli.inputs.tables.broods import RiverContext, StockRecruit
+from salmon_cli.inputs.tables.broods import StockRecruit
+from salmon_cli.inputs.tables.region import RiverContext
 from salmon_cli.models import MODELS
 from salmon_cli.models.stock_recruit.fitted import FittedRivers
 from salmon_cli.models.stock_recruit.held_out import for_part

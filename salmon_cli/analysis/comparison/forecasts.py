@@ -17,6 +17,7 @@ from salmon_cli.models.stock_recruit.fitted import FittedRivers
 from salmon_cli.models.stock_recruit.held_out import forecast
 from salmon_cli.models.stock_recruit.study import RiverModel
 from salmon_cli.runs.sampling import Fit
+from salmon_cli.spelling import option
 from salmon_cli.text import count, listing
 
 LAST_YEARS, FEWEST_LAST_YEARS = 5, 3
@@ -68,7 +69,7 @@ class Origins:
                 f"A forecast needs {FEWEST_EARLIER} earlier cohorts of its river, so these series "
                 f"allow {count(most, 'year')} to be held out, not {last_years}. "
                 + (
-                    f"Lower --last-years to {most} or less."
+                    f"Lower {option('last_years')} to {most} or less."
                     if most >= FEWEST_LAST_YEARS
                     else f"It takes {FEWEST_LAST_YEARS} to compare configs: add years."
                 )
@@ -102,7 +103,8 @@ class Origins:
         if absent := self._names(self.own & ~reached):
             messages.append(
                 f"The forecasts say nothing of {listing(absent, 6)}, whose series end before "
-                f"{self.years[self.steps[-1] - 1]}. A higher --last-years reaches further back."
+                f"{self.years[self.steps[-1] - 1]}. A higher {option('last_years')} reaches "
+                "further back."
             )
         if (early := self.held_out & ~self.scored).any():
             messages.append(

@@ -21,6 +21,7 @@ from salmon_cli.config import Priors
 from salmon_cli.engines.base import Engine
 from salmon_cli.errors import InputError
 from salmon_cli.models.stock_recruit.study import RiverModel
+from salmon_cli.spelling import option
 from salmon_cli.text import count, listing
 
 
@@ -42,7 +43,8 @@ def plan(model: RiverModel, max_terms: int, engine: Engine) -> list[RiverFold]:
     refits = sum(math.comb(n, size) for size in sizes) * model.n_rivers
     if refits > limits.REFITS:
         raise InputError(
-            f"That is {refits:,} refits, beyond the limit of {limits.REFITS:,}. Lower --max-terms."
+            f"That is {refits:,} refits, beyond the limit of {limits.REFITS:,}. Lower "
+            f"{option('max_terms')}."
         )
     whole = Candidate.of("", model, engine)
     return [

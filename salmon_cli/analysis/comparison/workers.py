@@ -8,6 +8,7 @@ from salmon_cli.analysis.comparison.folds import Fold, FoldResult, FoldStore, ru
 from salmon_cli.errors import InputError, SalmonError
 from salmon_cli.observer import Observer
 from salmon_cli.processes import Pool, WorkerLost, as_they_finish
+from salmon_cli.spelling import option
 from salmon_cli.text import count
 
 Results = Iterator[tuple[str, FoldResult]]
@@ -67,7 +68,7 @@ def on_cluster(folds: dict[str, Fold], address: str, observer: Observer) -> Resu
         import distributed
     except ImportError:
         raise InputError(
-            "--scheduler needs dask.distributed. In salmon's folder, run `pip install "
+            f"{option('scheduler')} needs dask.distributed. In salmon's folder, run `pip install "
             "'.[cluster]'`."
         ) from None
     try:

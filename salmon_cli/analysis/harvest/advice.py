@@ -6,16 +6,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from salmon_cli.analysis.harvest import hindcast
 from salmon_cli.analysis.harvest.catch import Outlook, largest_allowed, rates_allowed
-from salmon_cli.analysis.harvest.forecasts import FEWEST_YEARS, Forecast, Record
-from salmon_cli.analysis.limits.grades import IN_EGGS, Eggs, check_units
-from salmon_cli.analysis.limits.lookup import Limits
+from salmon_cli.analysis.harvest.forecasts import Forecast, Record
 from salmon_cli.arrays import Array, quantiles, stream
-from salmon_cli.errors import InputError
-from salmon_cli.inputs.tables.eggs import Counted
+from salmon_cli.domain.series import River
+from salmon_cli.observer import Observer
 from salmon_cli.text import listing, name_key
 
 JOINT_DRAWS = 10_000
@@ -25,66 +22,10 @@ _LEVELS = {"q10": 0.1, "q50": 0.5, "q90": 0.9}
 
 @dataclass(frozen=True)
 class Aim:
-    probability: float = 0.75
-    window: int = 5
-    last_year: int | None = None
-    any_ratio: bool = False
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        check_probability(self.probability)
-        if self.window not in range(FEWEST_YEARS, 1001):
-            raise InputError(f"--window is from {FEWEST_YEARS} to 1000 whole years.")
-        if self.last_year is not None and self.last_year not in range(1, 10_000):
-            raise InputError("--last-year is a year, such as 2024.")
-        check_seed(self.seed)
-
-    def year(self, records: list[Record]) -> int:
-        """The one to advise on: after the last returns, unless a forecast is for a later one."""
-        if self.last_year:
-            return int(self.last_year) + 1
-        return max(max([*(y + 1 for y in r.returns), *r.forecasts]) for r in records)
-
-
-def check_probability(probability: float) -> None:
-    if not 0 < probability < 1:
-        raise InputError("--probability is a fraction between 0 and 1: write 75% as 0.75.")
-
-
-def check_seed(seed: int) -> None:
-    if not isinstance(seed, int | np.integer) or seed < 0:
-        raise InputError("--seed is a whole number, 0 or more.")
-
-
-@dataclass(frozen=True)
-class Unit:
-    """Returns and catches are `counted`. Limits in eggs are divided by `eggs_per_spawner`."""
-
-    counted: Counted
-    eggs_per_spawner: float | None = None
-    cv: float = 0  # of the eggs per spawner
-
-    def limit(self, draws: Array, rng: np.random.Generator) -> Array:
-        """Doubt about the eggs per spawner is doubt about the fish that must be left."""
-        if self.cv:
-            n = len(draws) if len(draws) > 1 else JOINT_DRAWS
-            scores = rng.permutation(ndtri((np.arange(n) + 0.5) / n))
-            draws = draws * np.exp(Eggs(draws, self.cv).sdlog * scores)
-        return draws / (self.eggs_per_spawner or 1)
-
-    @property
-    def of_limits(self) -> Counted:
-        return "eggs" if self.eggs_per_spawner else self.counted
-
-    @property
-    def remedy(self) -> str:
-        if self.eggs_per_spawner:
-            return IN_EGGS
-        other = "returns are fish" if self.counted == "eggs" else "limit is in eggs"
-        return (
-            f"If the {other}, give --eggs-per-spawner. If the file is in thousands or millions, "
-            f"give --eggs-unit. Give returns for the whole river, --limit in single {self.counted}"
-        )
+    year: int
+    probability: float
+    window: int
+    seed: int
 
 
 @dataclass(frozen=True)
@@ -97,8 +38,9 @@ class Advice:
     skill: pd.DataFrame
 
 
-def advise(records: list[Record], limits: Limits, unit: Unit, aim: Aim) -> Advice:
-    year, window, probability = aim.year(records), int(aim.window), aim.probability
+def advise(rivers: list[River], aim: Aim, observer: Observer) -> Advice:
+    year, window, probability = aim.year, aim.window, aim.probability
+    records = [Record(river) for river in rivers]
     forecasts = [record.forecast(year, window) for record in records]
     past = pd.DataFrame(
         [
@@ -111,12 +53,12 @@ def advise(records: list[Record], limits: Limits, unit: Unit, aim: Aim) -> Advic
     )
     fishery = _MixedFishery(hindcast.shared_errors(past), aim.seed)
     rows, risks = [], []
-    for record, (forecast, note) in zip(records, forecasts, strict=True):
-        found = limits.by_river[record.name]
-        limit = unit.limit(found.draws(), stream(aim.seed, "eggs", name_key(record.name)))
+    for record, (forecast, note) in observer.each(
+        "Advising", [*zip(records, forecasts, strict=True)]
+    ):
+        found = record.river.limit
+        limit = found.drawn(stream(aim.seed, "eggs", name_key(record.name)), JOINT_DRAWS)
         limit_columns = _named("limit", quantiles(limit, list(_LEVELS.values())))
-        if not aim.any_ratio:
-            _check_units(record, year, limit_columns["limit_q50"], unit)
         row: dict[str, Any] = {"river": record.name, "year": year}
         row |= dict.fromkeys(["catch", "harvest_rate", "probability"], math.nan)
         row |= _named("forecast", np.full(3, np.nan))
@@ -131,7 +73,9 @@ def advise(records: list[Record], limits: Limits, unit: Unit, aim: Aim) -> Advic
                 (record.name, c, outlook.chance(c)) for c in np.union1d(catches, row["catch"])
             ]
             fishery.add(record.name, forecast, limit)
-        elif record.fell_below(limit_columns["limit_q50"], year, window):
+        elif record.river.has_run(year) and record.fell_below(
+            limit_columns["limit_q50"], year, window
+        ):
             fishery.failing.append(record.name)
         sources = {"forecast_source": forecast.source if forecast else ""}
         rows.append(row | limit_columns | sources | {"limit_source": found.source, "note": note})
@@ -143,16 +87,6 @@ def advise(records: list[Record], limits: Limits, unit: Unit, aim: Aim) -> Advic
 
 def _named(prefix: str, values: Array) -> dict[str, float]:
     return {f"{prefix}_{name}": float(v) for name, v in zip(_LEVELS, values, strict=True)}
-
-
-def _check_units(record: Record, year: int, limit: float, unit: Unit) -> None:
-    """Each by itself, as a forecast may be typed in another unit than the returns."""
-    returns = np.array([estimate.values[0] for estimate in record.returns.values()])
-    against = (limit, unit.counted, unit.remedy, 1 if unit.eggs_per_spawner else None)
-    check_units(record.name, "returns", returns, *against)
-    if own := record.forecasts.get(year):
-        median = np.median(own.median, keepdims=True)
-        check_units(record.name, "forecast returns", median, *against)
 
 
 class _MixedFishery:

@@ -1,14 +1,15 @@
 """Forecasts of a year's returns, before any fishing."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtr, stdtr, stdtrit
 
-from salmon_cli.analysis.limits.grades import Eggs
+from salmon_cli.analysis.limits.grades import chance
 from salmon_cli.arrays import Array, quantiles, stream
+from salmon_cli.domain.series import Estimate, River
 from salmon_cli.text import listing
 
 RECENT, GIVEN, COHORTS = "recent years", "given", "cohorts"
@@ -48,13 +49,13 @@ class Forecast:
     df: float = math.inf
 
     @classmethod
-    def of(cls, source: str, estimate: Eggs) -> "Forecast":
+    def of(cls, source: str, estimate: Estimate) -> "Forecast":
         return cls(source, estimate.values, estimate.sdlog)
 
     def reaches(self, need: Array) -> Array:
         """The probability of at least this many. Any draws lie along the last axis."""
         if not self.scale:
-            return Eggs(self.median, 0).meets(need)
+            return chance(self.median, 0, need)
         with np.errstate(divide="ignore"):
             return student_cdf(self.df, np.log(self.median / need) / self.scale)
 
@@ -74,29 +75,40 @@ class Forecast:
         return self._error(scores)
 
 
-@dataclass
 class Record:
     """What is known of one river's returns, by year."""
 
-    name: str
-    returns: dict[int, Eggs] = field(default_factory=dict)  # each a single value
-    forecasts: dict[int, Forecast] = field(default_factory=dict)  # the user's, or a run's
+    def __init__(self, river: River) -> None:
+        self.river, self.name = river, river.name
+        self.returns = {year: each.as_lognormal() for year, each in river.years.items()}
+        self.forecasts = {
+            year: Forecast.of(source, each)
+            for source, own in ((COHORTS, river.at_sea), (GIVEN, river.given))
+            for year, each in own.items()
+        }
 
     def forecast(self, year: int, window: int) -> tuple[Forecast | None, str]:
         """With a note, which says why if there is none."""
-        return (self.forecasts[year], "") if year in self.forecasts else self.recent(year, window)
+        if year in self.forecasts:
+            return self.forecasts[year], ""
+        return (
+            self.recent(year, window) if self.river.has_run(year) else (None, f"no run in {year}")
+        )
 
     def fell_below(self, limit: float, year: int, window: int) -> bool:
-        """In any of the `window` years that end with the last one known before this year."""
+        """In any of the `window` runs that end with the last one known before this year."""
         known = [y for y in self.returns if y < year]
-        return any(self.returns[y].values[0] < limit for y in known if y > max(known) - window)
+        latest = self.river.window(max(known, default=0), window)
+        return any(self.returns[y].median < limit for y in known if y in latest)
 
     def recent(self, year: int, window: int) -> tuple[Forecast | None, str]:
         """The predictive of a normal sample, with flat priors on its mean and log sd.
 
         The scatter cannot show an error that all the years share, as they do a wrong raising
         factor. So the estimates' own variance is added, and a vaguer count never allows more."""
-        known = {y: self.returns[y] for y in range(year - window, year) if y in self.returns}
+        known = {
+            y: self.returns[y] for y in self.river.window(year - 1, window) if y in self.returns
+        }
         n, values = len(known), [float(estimate.values[0]) for estimate in known.values()]
         note = f"only {n} of {window} years" * (n < window)
         if n < FEWEST_YEARS:

@@ -9,6 +9,7 @@ import numpy as np
 from salmon_cli.arrays import Array
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.numbers import argument, measured_argument
+from salmon_cli.spelling import option
 from salmon_cli.text import tidy
 
 Kind = Literal["harvest rate", "catch", "escapement"]
@@ -23,22 +24,22 @@ class Amount:
     of: str = ""
 
     @classmethod
-    def size(cls, value: str | float, flag: str) -> "Amount":
-        """5000, `limit`, or 50% of the limit."""
-        text = tidy(str(value)).casefold()
+    def size(cls, value: str | float, name: str) -> "Amount":
+        """5000, `limit`, or 50% of the limit, as the option of this name."""
+        text, spelt = tidy(str(value)).casefold(), option(name)
         if text == "limit":
             return cls(1, "limit")
         try:
             if text.endswith("%"):
-                amount = cls(argument(text[:-1], flag) / 100, "limit")
+                amount = cls(argument(text[:-1], spelt) / 100, "limit")
             else:
-                amount = cls(measured_argument(value, flag))
+                amount = cls(measured_argument(value, spelt))
         except InputError as error:
             raise InputError(
                 f"{error} `limit`, or a share of it such as 50%, also serves."
             ) from None
         if amount.number < 0:
-            raise InputError(f"{flag} cannot be negative.")
+            raise InputError(f"{spelt} cannot be negative.")
         return amount
 
     @classmethod
@@ -46,9 +47,13 @@ class Amount:
         text = tidy(str(value)).casefold()
         if text == "h_star":
             return cls(1, "h_star")
-        rate = argument(text.removesuffix("%"), "--harvest-rate") / (100 if "%" in text else 1)
+        rate = argument(text.removesuffix("%"), option("harvest_rate")) / (
+            100 if "%" in text else 1
+        )
         if not 0 <= rate < 1:
-            raise InputError("--harvest-rate is from 0 to below 1, or h_star: write 35% as 0.35.")
+            raise InputError(
+                f"{option('harvest_rate')} is from 0 to below 1, or h_star: write 35% as 0.35."
+            )
         return cls(rate)
 
     def value(self, own: dict[str, float]) -> float:
@@ -88,7 +93,7 @@ def rules_from(
         rates, goals = ["h_star"], ["limit", "150%"]
     rules = [
         *(Rule("harvest rate", Amount.rate(rate)) for rate in [0, *rates]),
-        *(Rule("catch", Amount.size(catch, "--catch")) for catch in catches),
-        *(Rule("escapement", Amount.size(goal, "--escapement")) for goal in goals),
+        *(Rule("catch", Amount.size(catch, "catch")) for catch in catches),
+        *(Rule("escapement", Amount.size(goal, "escapement")) for goal in goals),
     ]
     return list({rule.name: rule for rule in rules}.values())

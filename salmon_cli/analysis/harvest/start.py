@@ -2,17 +2,14 @@
 
 Arrays have a row for each year, and a column for each draw. Sizes are in the run's own unit."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from salmon_cli.analysis.limits.grades import Eggs
 from salmon_cli.analysis.limits.periods import history
 from salmon_cli.arrays import Array, stream
-from salmon_cli.config import MAX_AGE
+from salmon_cli.domain.series import Estimate
 from salmon_cli.errors import InputError
-from salmon_cli.inputs.files.numbers import argument
 from salmon_cli.inputs.tables.broods import StockRecruit
 from salmon_cli.models.stock_recruit.ages.cohorts import draw_shares
 from salmon_cli.models.stock_recruit.ages.fitted import Cohorts
@@ -30,30 +27,13 @@ _LATEST = 5  # the stocks that stand in for an unknown one, and the recent yearl
 
 @dataclass(frozen=True)
 class Ages:
-    ages: Array  # total ages: the years from a cohort's spawning to its own
+    ages: Array  # the runs from a cohort's spawning to its own: with one every year, total ages
     shares: Array  # of a cohort: by age, or by cohort, age and draw
     mean: float
 
     @classmethod
     def fixed(cls, ages: Array, shares: Array) -> "Ages":
         return cls(ages, shares / shares.sum(), float(ages @ shares / shares.sum()))
-
-    @classmethod
-    def given(cls, shares: Sequence[tuple[str | float, str | float]]) -> "Ages":
-        ages = np.array([argument(age, "--age") for age, _ in shares])
-        values = np.array([argument(share, "--age") for _, share in shares])
-        if not np.isin(ages, np.arange(2, MAX_AGE + 1)).all() or len(set(ages)) < len(ages):
-            raise InputError(
-                f"--age takes total ages, from 2 to {MAX_AGE} whole years and each once. A "
-                "total age is the smolt age + the sea age + 1, so a European age of 2.1 is a "
-                "total age of 4."
-            )
-        if values.min() < 0 or min(abs(values.sum() / whole - 1) for whole in (1, 100)) > 0.02:
-            raise InputError(
-                f"The shares of --age add up to {values.sum():g}. They must add up to 1, with "
-                "none negative, as in --age 4=0.3 --age 5=0.7."
-            )
-        return cls.fixed(np.sort(ages).astype(int), values[np.argsort(ages)])
 
     def spread(self, recruits: Array, cohort: int) -> Array:
         return recruits * (self.shares[cohort] if self.shares.ndim == 3 else self.shares[:, None])
@@ -72,6 +52,7 @@ class Start:
     returns: Array | None = None  # of all cohorts at sea, by year, in place of their recruits
     guessed: list[int] = field(default_factory=list)  # the years whose stock is not known
     stale: bool = False  # the data themselves show that the first years have passed
+    step: int = 1  # the years from one run to the next
 
 
 def fitted_data(run: StoredRun) -> StockRecruit:
@@ -110,17 +91,19 @@ class Starter:
     run: StoredRun
     index: int
     draws: Array
-    n_years: int
+    n_years: int  # with a run
     seed: int
+    step: int = 1
 
     def rng(self, purpose: str) -> np.random.Generator:
         return stream(self.seed, purpose, name_key(self.run.rivers.monitored[self.index]))
 
-    def from_broods(self, rows: Array, stocks: dict[int, Eggs], ages: Ages) -> Start:
+    def from_broods(self, rows: Array, stocks: dict[int, Estimate], ages: Ages) -> Start:
         """`rows` are the river's among the fitted cohorts."""
         data, n, rng = fitted_data(self.run), len(self.draws), self.rng("stocks")
+        ages = Ages.fixed(ages.ages // self.step, ages.shares)
         oldest, last = int(ages.ages[-1]), max(stocks, default=None)
-        years = (last or 0) + np.arange(1 - oldest, self.n_years + 1)
+        years = (last or 0) + self.step * np.arange(1 - oldest, self.n_years + 1)
         at_sea, recruits = years[:oldest].tolist(), _by_year(data.year[rows], data.recruits[rows])
         pool = data.stock[rows]
         if stocks:
@@ -136,11 +119,12 @@ class Starter:
             effects=self._effects(years, curves),
             guessed=[year for year in at_sea if stocks and year not in stocks],
             stale=last is not None and last < max(recruits, default=-oldest) + ages.ages[0],
+            step=self.step,
         )
 
     def from_cohorts(self, river: Cohorts) -> Start:
         """An age-structured run knows the fish at sea, and the last cohort's residual."""
-        draws, ages = self.draws, np.array(river.layout.ages)
+        draws, ages = self.draws, np.array(river.layout.ages) // self.step
         curves, oldest = river.curves.take(draws), int(ages[-1])
         process, rng = Process(curves.scatter, river.phi[draws]), self.rng("streaks")
         onward = process.onward(river.residual[draws, -1], np.ones(self.n_years), rng)
@@ -158,6 +142,7 @@ class Starter:
             recruits=np.full(oldest, np.nan),
             effects={AS_FITTED: np.vstack([river.residual[draws, -oldest:].T, onward])},
             returns=river.returns_to_come[draws].T,
+            step=self.step,
         )
 
     def _effects(self, years: Array, curves: Curves) -> dict[str, Array]:

@@ -12,6 +12,7 @@ from salmon_cli.errors import InputError
 from salmon_cli.models.stock_recruit.general.history import History, OverTime, Years
 from salmon_cli.models.stock_recruit.general.model import StockRecruitModel
 from salmon_cli.runs.run import StoredRun
+from salmon_cli.spelling import option
 from salmon_cli.text import listing, rounded, tidy
 
 _TABLE_DRAWS = 2000
@@ -55,7 +56,9 @@ class Conditions:
         assert isinstance(run.model, StockRecruitModel)
         known = run.model.data.year[run.model.timeline.dated]
         if not len(known):
-            raise InputError(f"--period needs cohorts with years, and {run.path} has none.")
+            raise InputError(
+                f"{option('period')} needs cohorts with years, and {run.path} has none."
+            )
         first, last, text = int(known.min()), int(known.max()), tidy(str(text))
         if span := re.fullmatch(r"(\d{1,4}) ?[-–] ?(\d{1,4})", text):
             years = range(int(span[1]), int(span[2]) + 1)
@@ -65,13 +68,13 @@ class Conditions:
             years = range(0)
         if not years:
             raise InputError(
-                f"--period: '{text}' is no period. Write cohort years as 2010-2019, or a number "
-                "such as 10 for the last ten."
+                f"{option('period')}: '{text}' is no period. Write cohort years as 2010-2019, or a "
+                "number such as 10 for the last ten."
             )
         if years[0] < first or years[-1] > last:
             raise InputError(
-                f"--period: {years[0]}-{years[-1]} reaches beyond the run's cohorts, which are of "
-                f"{first}-{last}. Choose years among those."
+                f"{option('period')}: {years[0]}-{years[-1]} reaches beyond the run's cohorts, "
+                f"which are of {first}-{last}. Choose years among those."
             )
         return cls(run, years)
 

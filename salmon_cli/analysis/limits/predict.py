@@ -17,7 +17,7 @@ from salmon_cli.analysis.limits.reference_points import (
     unit_of,
     yield_profile,
 )
-from salmon_cli.analysis.monitoring import series
+from salmon_cli.analysis.monitoring import words
 from salmon_cli.analysis.monitoring.update import Update
 from salmon_cli.arrays import QUANTILES, Array, quantile_names, quantiles, stream
 from salmon_cli.config import Curve
@@ -92,11 +92,8 @@ class Predictor:
         self, title: str, observer: Observer, monitored_only: bool = False
     ) -> Iterator[tuple[int, str, Curves]]:
         indices = np.flatnonzero(self.sites.monitored >= 0 if monitored_only else self.usable)
-        with observer.task(title, len(indices)) as advance:
-            for index in indices.tolist():
-                yield index, self.source(index), self.curves(index)
-                if advance:
-                    advance(1)
+        for index in observer.each(title, indices.tolist()):
+            yield index, self.source(index), self.curves(index)
 
     @property
     def weights(self) -> Array:
@@ -186,14 +183,29 @@ class Predictor:
         return pd.concat(parts, ignore_index=True).assign(curve=self.curve)
 
     def notices(self) -> list[str]:
-        return [series.described(self.update, self.limit_from)] if self.update else []
+        return [words.described(self.update, self.limit_from)] if self.update else []
+
+    def below_replacement(self) -> str:
+        """In words, if any draw is."""
+        counts = {
+            name: below
+            for index, name in enumerate(self.sites.names if self.run.rivers.may_sink else [])
+            if (below := int(np.sum(self.curves(index).productivity <= 0)))
+        }
+        most_first = sorted(counts, key=counts.__getitem__, reverse=True)
+        return (
+            f"Of {count(self.run.n_draws, 'draw')}, some are below replacement: "
+            f"{listing(f'{counts[name]:,} for {name}' for name in most_first)}."
+            + f" Those have no {self.limit_at}, and are graded against s_half_max."
+            * (self.limit_at in ("s_star", "s_gen"))
+        ) * bool(counts)
 
     def warnings(self) -> list[str]:
         """About the rivers: those without a prediction, and those beyond the fitted range."""
         sites, names = self.sites, np.array(self.sites.names, object)
         messages = list(sites.warnings)
         if self.update:
-            messages += series.warnings(self.update, self.limit_from)
+            messages += words.warnings(self.update, self.limit_from)
         if self.conditions:
             messages += self.conditions.warnings(sites.names, sites.monitored)
         new, usable = sites.monitored < 0, self.usable

@@ -1,16 +1,15 @@
 """Reference points of a curve, draw by draw."""
 
-from typing import Literal
-
 import numpy as np
 
 from salmon_cli.arrays import Array, quantiles
-from salmon_cli.config import Curve
+from salmon_cli.domain.choices import Curve
+from salmon_cli.domain.choices import LimitAt as LimitAt
 from salmon_cli.errors import InputError
-from salmon_cli.inputs.tables.broods import Units
+from salmon_cli.inputs.tables.region import Units
 from salmon_cli.models.stock_recruit.curve import Curves, log_peak, relative_stock
+from salmon_cli.spelling import option
 
-LimitAt = Literal["s_star", "s_gen", "s_max", "s_half_max"]
 LIMIT = "conservation_limit"
 MEANINGS = {
     "s_star": "stock at maximum sustainable yield (Smsy)",
@@ -64,7 +63,8 @@ def limit_of(points: dict[str, Array], at: LimitAt) -> Array:
     """A limit of 0 would always be met, so a draw below replacement takes s_half_max."""
     if at not in points:
         raise InputError(
-            f"A Beverton-Holt curve has no peak, so it has no {at}. Use --limit-at s_half_max."
+            f"A Beverton-Holt curve has no peak, so it has no {at}. Use "
+            f"{option('limit_at', 's_half_max')}."
         )
     return np.where(points[at] > 0, points[at], points["s_half_max"])
 

@@ -20,7 +20,6 @@ from salmon_cli.models.stock_recruit.regression import linear_predictor
 from salmon_cli.text import name_key
 
 SIMULATIONS = 48_000
-MOST_YEARS = 100
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -31,14 +30,6 @@ class Counting:
     years: int = 10
     stocks: float | None = None  # the usual stock, in medians of today's predicted limit
     stock_sdlog: float = 0.6
-
-    def __post_init__(self) -> None:
-        if self.years not in range(1, MOST_YEARS + 1):
-            raise InputError(f"--years is a whole number from 1 to {MOST_YEARS}.")
-        if self.stocks is not None and not 0.01 <= self.stocks <= 100:
-            raise InputError("--stocks is a multiple of the predicted limit, from 0.01 to 100.")
-        if not 0.05 <= self.stock_sdlog <= 2:
-            raise InputError("--stock-sdlog is the sd of log stocks, from 0.05 to 2.")
 
     @property
     def relative_stocks(self) -> Array:

@@ -12,6 +12,7 @@ from salmon_cli.analysis.monitoring.smoothing import narrowing, predicted, stand
 from salmon_cli.arrays import Array, quantiles
 from salmon_cli.errors import InputError
 from salmon_cli.observer import Observer
+from salmon_cli.spelling import option
 from salmon_cli.text import count
 
 MOST_CHOSEN = 30
@@ -97,20 +98,20 @@ def plan(
 def _check(predictor: Predictor, n_candidates: int, choose: int | None) -> None:
     if not n_candidates:
         raise InputError(
-            "There is no unmonitored river to plan for. List some in --rivers FILE, with the "
-            "run's covariates and wetted_area_m2."
+            f"There is no unmonitored river to plan for. List some in {option('rivers', 'FILE')}, "
+            "with the run's covariates and wetted_area_m2."
         )
     if choose is None:
         return
     if choose not in range(1, min(n_candidates, MOST_CHOSEN) + 1):
         raise InputError(
-            f"--choose is from 1 to {min(n_candidates, MOST_CHOSEN)}: there are "
+            f"{option('choose')} is from 1 to {min(n_candidates, MOST_CHOSEN)}: there are "
             f"{count(n_candidates, 'unmonitored river')}, and a set has at most {MOST_CHOSEN}."
         )
     if not predictor.has_total:
         raise InputError(
-            "--choose picks rivers for the region's total, and there is none. Give the rivers "
-            "their wetted_area_m2, with a run whose `data.units` are stated."
+            f"{option('choose')} picks rivers for the region's total, and there is none. Give the "
+            "rivers their wetted_area_m2, with a run whose `data.units` are stated."
         )
 
 

@@ -21,8 +21,10 @@ class NumberReader:
         self._cells, self._delimiter, self.layout, self.setting = rows, delimiter, layout, setting
         self.missing = MISSING | {name_key(code) for code in layout.missing}
 
-    def column(self, cells: list[Any], latitude: bool) -> tuple[Array, dict[str, list[int]]]:
-        """The values, and the indices of the cells that have each fault."""
+    def column(self, cells: list[Any], kind: str) -> tuple[Array, dict[str, list[int]]]:
+        """The values, and the indices of the cells that have each fault. The `kind` may be
+        `latitude`, or `share`, which can be written as 15%."""
+        latitude = kind == "latitude"
         texts = {cell: cell_text(cell) for cell in set(cells) if isinstance(cell, str)}
         mark = self.layout.decimal or self._decimal_mark(list(texts.values()))
         values = np.full(len(cells), np.nan)
@@ -34,7 +36,9 @@ class NumberReader:
             if typed:
                 result = self._number(text, latitude, float(cell), mark)
             elif (result := known.get(text, "")) == "":
-                result = known[text] = self._number(text, latitude, None, mark)
+                percent = kind == "share" and text.endswith("%") and len(text) > 1
+                result = self._number(text[:-1].strip() if percent else text, latitude, None, mark)
+                result = known[text] = result / 100 if percent and type(result) is float else result
             if isinstance(result, str):
                 faults.setdefault(result, []).append(index)
             else:

@@ -2,6 +2,7 @@
 
 import copy
 import itertools
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -11,6 +12,7 @@ import pandas as pd
 
 from salmon_cli.arrays import Array
 from salmon_cli.config import Layout
+from salmon_cli.domain.units import square_metres
 from salmon_cli.errors import InputError, Problems
 from salmon_cli.inputs.files.columns import NumberReader
 from salmon_cli.inputs.files.failed_cells import complaint, is_failed
@@ -22,22 +24,26 @@ from salmon_cli.inputs.files.grid import (
     is_number,
     ranges_of_tables,
 )
+from salmon_cli.inputs.files.headers import Column
 from salmon_cli.inputs.files.keeping import matches
+from salmon_cli.inputs.files.numbers import readings
 from salmon_cli.inputs.files.opening import Source, frame_grid, read_grid
 from salmon_cli.inputs.files.stacking import stack
-from salmon_cli.text import column_key, count, listing, rows_text, suggestion
+from salmon_cli.inputs.files.years import lone_years
+from salmon_cli.spelling import key as as_key
+from salmon_cli.spelling import option
+from salmon_cli.text import column_key, count, listing, name_key, rows_text, suggestion
 
+_SHARES = re.compile(r".*_(cv|rate|share)|effort")
 _NOT_A_YEAR = "is not a year, so `keep` cannot tell whether it is in the range. Correct it."
 
 
 def in_config(key: str, value: str) -> str:
-    shown = f"{{{value.replace('=', ': ')}}}" if key == "columns" else value
-    return f"`{key}: {shown}` under `data` in the config"
+    return f"{as_key(key, value)} under `data` in the config"
 
 
 def by_flag(key: str, value: str) -> str:
-    flag = key.removesuffix("s").replace("_", "-")
-    return f"`--{flag}`" if value == "true" else f"`--{flag} {value}`"
+    return spelt if "`" in (spelt := option(key, value)) else f"`{spelt}`"
 
 
 class Table:
@@ -50,6 +56,7 @@ class Table:
         problems: Problems,
         setting: Setting,
         wanted: Wanted | None = None,
+        known: Mapping[str, Column] | None = None,
     ) -> None:
         self.label, self.header = grid.label, grid.header
         self.warnings, self.notices = grid.warnings, grid.notices
@@ -61,7 +68,17 @@ class Table:
         self._origins = {name: np.array(headers) for name, headers in grid.origins.items()}
         self._keys = [column_key(name) for name in grid.header]
         self._mapped = {column_key(name): headers for name, headers in layout.columns.items()}
+        self._derived: dict[str, Array] = {}
+        self.known, self.guessed = known or {}, False
+        self.stored = False  # a run's own copy, which must open as it did when it was fitted
+        ignored = set(map(column_key, layout.ignore))
+        for name, headers in self._mapped.items():  # `sport+net`, where that is no header
+            if not self.has_header(headers[0]) and len(parts := headers[0].split("+")) > 1:
+                self._mapped[name] = parts if all(map(self.has_header, parts)) else headers
         self._keep()
+        self.ignored = [h for h in layout.ignore if self.has_header(h)]
+        self.header = ["" if column_key(h) in ignored else h for h in self.header]
+        self._keys = [column_key(name) for name in self.header]
         self._reader = NumberReader(self._cells, grid.delimiter, layout, setting)
 
     @classmethod
@@ -72,42 +89,105 @@ class Table:
         required: Sequence[str],
         problems: Problems,
         setting: Setting = in_config,
-        aliases: Mapping[str, str] | None = None,
+        known: Mapping[str, Column] | None = None,
         optional: Sequence[str] = (),
         label: str = "the DataFrame",
     ) -> "Table":
-        """`aliases` are headers that stand for a column if the file has them. `optional` columns
-        help to choose among sheets. `label` is what messages call a DataFrame."""
-        offered = {name: [alias] for name, alias in (aliases or {}).items()}
-        mapped = offered | {column_key(name): headers for name, headers in layout.columns.items()}
+        """The `known` headers stand for their columns if a required one is lacking. Of required
+        columns `a|b`, the caller looks for one. `optional` columns help to choose among sheets.
+        `label` is what messages call a DataFrame."""
+        mapped = {column_key(name): headers for name, headers in layout.columns.items()}
 
-        def keys(name: str) -> set[str]:
-            return {column_key(header) for header in [name, *mapped.get(name, [])]}
+        def keys(names: str, usual: bool = False) -> set[str]:
+            own = [h for name in names.split("|") for h in [name, *mapped.get(name, [])]]
+            others = [c.keys for name, c in (known or {}).items() if usual and name in own]
+            return set(map(column_key, own)).union(*others)
 
-        wanted = Wanted([keys(name) for name in required], [keys(name) for name in optional])
+        wanted = Wanted(
+            [keys(name, usual=True) for name in required],
+            [keys(name) for name in [*required, *required, *optional] if "|" not in name],
+        )
         values = {name: keys(name) for name in required if name not in ("river", "year")}
         if layout.column_per_river and not values:
             raise InputError(
                 f"{setting('column_per_river', 'true')} is for yearly numbers, not for a list of "
                 "rivers. Remove it."
             )
-        sought = Wanted([keys("year")]) if layout.column_per_river else wanted
+        sought = Wanted([keys("year", usual=True)]) if layout.column_per_river else wanted
         if isinstance(source, pd.DataFrame):
             grid = frame_grid(source, label, layout)
         else:
             grid = read_grid(source, layout, sought, setting)
-        present = {n: h for n, h in offered.items() if h[0] in map(column_key, grid.header)}
-        columns = present | layout.columns
+        columns = layout.columns
         if layout.column_per_river:
-            if not keys("year") & set(map(column_key, grid.header)):
+            if not keys("year", usual=True) & set(map(column_key, grid.header)):
                 raise InputError(cls(grid, Layout(), problems, setting).no_column("year"))
-            shared = keys("year") | {"simulated", *map(column_key, layout.keep)} - {"river"}
+            aside = set(map(column_key, [*layout.keep, *layout.ignore])) - {"river"}
+            shared = keys("year", usual=True) | {"simulated"} | aside
             grid = stack(grid, shared, values, setting)
             columns = {n: h for n, h in columns.items() if column_key(n) not in {*values, "river"}}
-        table = cls(grid, layout.model_copy(update={"columns": columns}), problems, setting, wanted)
-        if not all([table.require(name) for name in required]):  # noqa: C419 - report them all
+        layout = layout.model_copy(update={"columns": columns})
+        table = cls(grid, layout, problems, setting, wanted, known)
+        single = [name for name in required if "|" not in name]
+        if not all(map(table.has, single)) or (not table.has("river") and table._years_repeat):
+            table.recognise()
+        if not all([table.require(name) for name in single]):  # noqa: C419 - report them all
             problems.raise_any()
         return table
+
+    def recognise(self) -> None:
+        """Takes the known headers for the columns that the table lacks under salmon's names."""
+        texts = self.texts_by_header()
+        for name, column in self.known.items():
+            others = {*self.known, *self._mapped} - {name}
+            used = {column_key(header) for other in others for header in self.headers_of(other)}
+            if name == "river" and "stock" not in self._mapped:
+                used.discard("stock")
+            if self.has(name) or name in self._mapped:
+                continue
+            found = column.among(texts, {h for h in texts if column_key(h) in used})
+            if found[1:] and column.numeric:
+                self.problems.add(
+                    f"{self.label}: each of {listing(map(repr, found))} could be the {name}. Say "
+                    f"which, as with {self.setting('columns', f'{name}={found[0]}')}."
+                )
+            if found:
+                self._mapped[name], self.guessed = found[:1], True
+
+    @property
+    def _years_repeat(self) -> bool:
+        cells = [cell_text(c) for h in self.headers_of("year")[:1] for c in self._column(h)]
+        return len(set(filter(None, cells))) < len(list(filter(None, cells)))
+
+    def derive(self, name: str, headers: list[str], values: Array | None = None) -> None:
+        """Add a column that these headers hold, or that was worked out from them."""
+        self._mapped[name] = headers
+        self._derived |= {} if values is None else {name: values}
+
+    def is_mapped(self, name: str) -> bool:
+        """By the user."""
+        return name in map(column_key, self.layout.columns)
+
+    def unread(self, text: bool = False) -> list[str]:
+        """The headers of the columns with numbers, or with any `text`, that have had no use."""
+        names = [*self.as_read, *self.layout.columns, *self.layout.keep]
+        used = {column_key(header) for name in names for header in self.headers_of(name)}
+        return [
+            header
+            for j, header in enumerate(self.header)
+            if header
+            and column_key(header) not in used
+            and any(
+                (text and cell_text(row[j])) or is_number(str(row[j]).rstrip("%"))
+                for row in self._cells
+            )
+        ]
+
+    def rough_sum(self, headers: list[str]) -> Array:
+        """Of each row, unchecked, with 0 for what is no number."""
+        cells = [map(cell_text, self._column(header)) for header in headers]
+        numbers = [[next(iter(readings(t.rstrip("% ")).values()), 0) for t in c] for c in cells]
+        return np.sum(numbers, axis=0)
 
     def fill(self, name: str, text: str) -> None:
         """Add a column that has this text in every row."""
@@ -118,6 +198,7 @@ class Table:
         """Some of the rows, by index. What is read from them is not kept."""
         part = copy.copy(self)
         part.rows, part._cells, part.as_read = self.rows[rows], [self._cells[i] for i in rows], {}
+        part._derived = {name: values[rows] for name, values in self._derived.items()}
         part._origins = {name: headers[rows] for name, headers in self._origins.items()}
         return part
 
@@ -139,6 +220,10 @@ class Table:
 
     def has(self, name: str) -> bool:
         return bool(self.headers_of(name))
+
+    def has_mapped(self, name: str) -> bool:
+        """Under the headers that the user gave for it."""
+        return all(map(self.has_header, self._mapped[column_key(name)]))
 
     def require(self, name: str) -> bool:
         if not self.has(name):
@@ -171,15 +256,17 @@ class Table:
         stacking = self.setting("column_per_river", "true")
         return self._range_hint or f" If each river has a column of its own, say {stacking}."
 
-    def check_mapping(self, columns: Mapping[str, list[str]], uses: Sequence[str]) -> None:
+    def check_mapping(self, uses: Sequence[str]) -> None:
         """A slip in a mapping must not fall back on another column unnoticed."""
-        for name, headers in columns.items():
+        for header in set(self.layout.ignore) - set(self.ignored):
+            self.warnings.append(f"{self.label} has no column '{header}' to set aside.")
+        for name in self.layout.columns:
             if column_key(name) not in map(column_key, uses):
                 self.problems.add(
                     f"{self.label}: there is no use for a column '{name}'.{suggestion(name, uses)} "
                     f"Those that can be mapped are {listing(dict.fromkeys(uses), 25)}."
                 )
-            elif not all(map(self.has_header, headers)):
+            elif not self.has_mapped(name):
                 self.problems.add(self.no_column(name))
 
     def left_out_warnings(self) -> list[str]:
@@ -210,22 +297,36 @@ class Table:
         self.as_read[name] = ["" if text in ("NA", "#N/A", "N/A") else text for text in texts]
         return self.as_read[name]
 
-    def numbers(self, name: str, summed: bool = False) -> Array:
+    def numbers(self, name: str, summed: bool = False, shares: bool = False) -> Array:
         """NaN where missing. `summed` lets the user map several headers to the column."""
-        headers = self.headers_of(name) if summed else [self._one_header(name)]
-        self.as_read[name] = self.parts(name, headers).sum(axis=0)
-        return self.as_read[name].copy()
+        if (values := self._derived.get(name)) is None:
+            headers = self.headers_of(name) if summed else [self._one_header(name)]
+            values = self.parts(name, headers, shares).sum(axis=0)
+        self.as_read[name] = values
+        return values.copy()
 
-    def parts(self, name: str, headers: list[str]) -> Array:
-        """What `numbers` adds up, with a row for each header."""
-        latitude = column_key(name) == "latitude"
-        return np.array([self._parse(header, latitude) for header in headers])
+    def parts(self, name: str, headers: list[str], shares: bool = False) -> Array:
+        """What `numbers` adds up, with a row for each header. Areas come in m²."""
+        key = column_key(name)
+        kind = "share" if shares or _SHARES.fullmatch(key) else key
+        scales = [square_metres(header) if key == "wetted_area_m2" else 1 for header in headers]
+        return np.array([self._parse(h, kind) * by for h, by in zip(headers, scales, strict=True)])
 
     def years(self) -> Array:
         years = self.numbers("year")
         bad = np.isfinite(years) & ((years % 1 != 0) | (years < 0) | (years > 9999))
         self.refuse(bad, "year", "a year must be a whole number such as 1984. Correct it.")
-        return np.where(bad, np.nan, years)
+        years = np.where(bad, np.nan, years)
+        chosen = {column_key(name) for name in self.layout.keep}
+        if not (self.stored or chosen & {"year", column_key(self.headers_of("year")[0])}):
+            rivers = self._column(self._one_header("river")) if self.has("river") else []
+            self.refuse(
+                lone_years(years, [name_key(cell_text(cell)) for cell in rivers]),
+                "year",
+                "this year is far from the others. Correct it, with four digits. If it is right, "
+                f"name the years to use, as with {self.setting('keep', 'year=1800-2100')}.",
+            )
+        return years
 
     def _one_header(self, name: str) -> str:
         first, *others = self.headers_of(name)
@@ -237,7 +338,8 @@ class Table:
         places = [i for i, key in enumerate(self._keys) if key == column_key(header)]
         exact = [i for i in places if self.header[i] == header]
         mapped = any(header in headers for headers in self._mapped.values())
-        if len(places) > 1 and not (mapped and len(exact) == 1):
+        # A run's own copy may hold a column twice, in two spellings.
+        if len(places) > 1 and not ((mapped or self.stored) and len(exact) == 1):
             self.problems.add(
                 f"{self.label}: columns {listing(i + 1 for i in places)} are all called "
                 f"'{header}'. Rename or delete all but one.{self._range_hint}"
@@ -245,9 +347,9 @@ class Table:
             self.problems.raise_any()  # what follows from the wrong column would only confuse
         return [row[(exact or places)[0]] for row in self._cells]
 
-    def _parse(self, header: str, latitude: bool) -> Array:
+    def _parse(self, header: str, kind: str) -> Array:
         cells = self._column(header)
-        values, faults = self._reader.column(cells, latitude)
+        values, faults = self._reader.column(cells, kind)
         for why, indices in faults.items():
             self._report(header, cells, indices, why)
         return values
@@ -285,6 +387,8 @@ class Table:
         kept, possible = np.ones((2, len(self.rows)), bool)
         doubts = []
         for name, wanted in self.layout.keep.items():
+            if name in self.known and not self.has(name):
+                self.recognise()
             if not (self.has_header(name) or self.require(name)):
                 self.problems.raise_any()
             header = name if self.has_header(name) else self._one_header(name)

@@ -10,13 +10,13 @@ from salmon_cli.config import ConfigFile
 from salmon_cli.inputs import datasets
 from salmon_cli.inputs.files.table import Table
 from salmon_cli.inputs.sources import Provenance, Sources
+from salmon_cli.inputs.tables import headers
 from salmon_cli.inputs.tables.index_rivers import join_index_rivers, refuse_other_units
+from salmon_cli.inputs.tables.precision import find_errors
 from salmon_cli.inputs.tables.region import (
-    RiverContext,
     Rivers,
-    Units,
+    as_converted,
     describe,
-    describe_rivers,
     open_rivers,
     river_columns,
 )
@@ -28,21 +28,12 @@ from salmon_cli.inputs.tables.rivers import (
     refuse_unknown,
     river_names,
 )
+from salmon_cli.inputs.tables.units import hold_to_config
 from salmon_cli.inputs.tables.yearly.builder import Spawning, build_cohorts
 from salmon_cli.inputs.tables.yearly.cohorts import CVS, Cohorts, Extras
 from salmon_cli.inputs.tables.yearly.fecundity import eggs_by_row
 from salmon_cli.inputs.tables.yearly.series import open_returns
-
-__all__ = [
-    "Extras",
-    "RiverContext",
-    "Rivers",
-    "StockRecruit",
-    "Units",
-    "describe_rivers",
-    "open_rivers",
-    "read_stock_recruit",
-]
+from salmon_cli.inputs.unread import refuse_rivals
 
 
 @dataclass(frozen=True)
@@ -56,6 +47,12 @@ class StockRecruit:
     extras: dict[str, Array] = field(default_factory=dict)  # further columns, such as stock_cv
     spawning: dict[str, Spawning] = field(default_factory=dict)  # by river, from yearly returns
     unfitted: Cohorts = field(default_factory=lambda: Cohorts.join([]))  # as with no recruits yet
+    steps: Array | None = None  # for each of `rivers`: the years from one run to the next
+
+    @property
+    def step(self) -> Array:
+        """That of each observation's river."""
+        return np.ones(len(self.river), int) if self.steps is None else self.steps[self.river]
 
     @property
     def monitored(self) -> Array:
@@ -76,7 +73,15 @@ class StockRecruit:
         river, year, stock, recruits = (column[rows] for column in columns)
         extras = {name: values[rows] for name, values in self.extras.items()}
         return StockRecruit(
-            rivers, river, year, stock, recruits, Provenance(), extras, self.spawning
+            rivers,
+            river,
+            year,
+            stock,
+            recruits,
+            Provenance(),
+            extras,
+            self.spawning,
+            steps=self.steps,
         )
 
     def overview(self) -> pd.DataFrame:
@@ -103,12 +108,14 @@ def read_stock_recruit(file: ConfigFile, extras: Extras | None = None) -> StockR
     spawning: dict[str, Spawning] = {}
     unfitted = Cohorts.join([])
     if data.returns:
-        found = open_returns(sources)
+        found = open_returns(sources, uses_cvs=extras is not None)
         columns = river_columns(sources, listed, [table for table, _ in found])
         cohorts, spawning = build_cohorts(sources, columns, found, extras)
     else:
         tables = _open_observations(sources, listed)
         columns = river_columns(sources, listed, tables)
+        for table in tables if data.observations else []:
+            hold_to_config(table, ["stock", "recruits"], data.unit)
         parts = [observed_rows(sources, table, columns, extras) for table in tables]
         cohorts, unfitted = (Cohorts.join([part[i] for part in parts]) for i in (0, 1))
     if not columns.rivers:
@@ -121,8 +128,12 @@ def read_stock_recruit(file: ConfigFile, extras: Extras | None = None) -> StockR
         columns, cohorts, borrowed = join_index_rivers(sources, columns, cohorts)
     rivers = describe(sources, columns, np.isin(np.arange(len(columns.rivers)), cohorts.river))
     rivers = replace(rivers, borrowed=borrowed)
-    provenance = sources.close(uses_cvs=extras is not None)
-    divided = rivers.units.basis == "density" and data.basis == "total"
+    steps = (
+        {} if data.returns else steps_of(sources, rivers.names, Cohorts.join([cohorts, unfitted]))
+    )
+    steps |= {name: river.step for name, river in spawning.items()}
+    divided, how = as_converted(data, rivers.units)
+    provenance = sources.close(how)
     areas = rivers.areas if divided else np.ones(len(rivers.names))
     area = np.where(np.arange(len(cohorts.river)) < n_own, areas[cohorts.river], 1)
     read = StockRecruit(
@@ -138,6 +149,7 @@ def read_stock_recruit(file: ConfigFile, extras: Extras | None = None) -> StockR
             for name, river in spawning.items()
         },
         replace(unfitted, stock=unfitted.stock / areas[unfitted.river]),
+        np.array([steps.get(name, 1) for name in rivers.names]),
     )
     own = read.river[:n_own]
     for index in np.unique(own) if data.joint else []:
@@ -145,9 +157,14 @@ def read_stock_recruit(file: ConfigFile, extras: Extras | None = None) -> StockR
     return read
 
 
+def steps_of(sources: Sources, names: list[str], cohorts: Cohorts) -> dict[str, int]:
+    years = pd.Series(cohorts.year).dropna().groupby(pd.Series(cohorts.river))
+    return {names[k]: sources.step(names[k], own) for k, own in years}
+
+
 def _open_observations(sources: Sources, listed: Table | None) -> list[Table]:
     if sources.data.observations or not (sources.data.dataset and listed):
-        return sources.open_by_river(["stock", "recruits"])
+        return sources.open_by_river(["stock", "recruits"], headers.BROODS)
     return [] if sources.data.joint else [datasets.open_index_series(sources, listed.text("river"))]
 
 
@@ -163,6 +180,10 @@ def observed_rows(
     river = positions(names, columns.rivers)
     refuse_unknown(table, names, used & (river < 0), columns.rivers)
     eggs = eggs_by_row(sources, table, columns, used)
+    if table.known:  # the index rivers' own table needs no search
+        usual = {name: getattr(sources.data, f"{name}_cv") for name in ("stock", "recruits")}
+        find_errors(table, usual, strict=extras is not None)
+        refuse_rivals(table, list(usual))
     further = extras(table, used) if extras else {}
     rows = Cohorts(river, year, stock * eggs, recruits * eggs, further)
     return rows.take(used), rows.take(~used & (river >= 0) & (stock >= 0))

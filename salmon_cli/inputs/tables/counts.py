@@ -8,6 +8,7 @@ import pandas as pd
 from salmon_cli import limits
 from salmon_cli.arrays import Array
 from salmon_cli.config import ConfigFile
+from salmon_cli.domain.units import Unit
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.table import Table
 from salmon_cli.inputs.sources import Provenance, Sources
@@ -93,6 +94,10 @@ def _years(year: Array, chosen: Array) -> str:
 
 def read_fish(table: Table, name: str) -> Array:
     values = table.numbers(name, summed=name == "removed")
+    for header in table.headers_of(name):
+        if (unit := Unit.parse(header)) not in (Unit(), Unit("smolts"), Unit("females")):
+            why = f"the header says {unit}, and a trap's counts are of single fish. Correct both."
+            table.problems.add(f"{table.label}, column '{header}': {why}")
     table.refuse(
         np.isfinite(values) & ((values < 0) | (values % 1 != 0) | (values > limits.FISH)),
         name,

@@ -145,14 +145,12 @@ def _same_rivers(own: RiverColumns, index: Table) -> Array:
 
 def _require_eggs(sources: Sources) -> None:
     data = sources.data
-    unit = data.stock_unit or ("fish" if data.returns else "eggs")
-    if not data.eggs_per_spawner and name_key(unit) not in ("egg", "eggs"):
-        remedy = (
-            "Give single eggs, with `stock_unit: eggs`." if "egg" in name_key(unit) else _TO_EGGS
-        )
+    unit = data.unit.counting("eggs")
+    if not data.eggs_per_spawner and (unit.what, unit.scale) != ("eggs", 1):
+        remedy = "Give single eggs, with `stock_unit: eggs`." if unit.what == "eggs" else _TO_EGGS
         sources.problems.add(
-            f"{sources.file.path}: your tables count {unit}, and the index rivers eggs per m², so "
-            f"they cannot be fitted together as they are. {remedy}"
+            f"{sources.file.path}: your tables count {data.stock_unit or unit.what}, and the index "
+            f"rivers eggs per m², so they cannot be fitted together as they are. {remedy}"
         )
 
 

@@ -1,13 +1,15 @@
 """The rivers of a fit: their names, areas and covariates, and the unit of their stocks."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import BaseModel
 
 from salmon_cli import limits
 from salmon_cli.arrays import Array
+from salmon_cli.config import Data
+from salmon_cli.domain.units import Unit
 from salmon_cli.errors import InputError
 from salmon_cli.inputs import datasets
 from salmon_cli.inputs.covariates.derived import Recipe, source_columns
@@ -33,7 +35,15 @@ class Units(BaseModel):
     """What the fitted sizes measure."""
 
     basis: Literal["density", "total"] | None  # None: the config does not say
-    counted: str | None  # eggs, fish, ...
+    counted: str | None  # in the user's words
+    unit: Unit = Unit()  # what those mean
+    eggs_per_spawner: float | str | dict[str, float] | None = None  # that made eggs of fish
+
+    @classmethod
+    def named(cls, basis: Any, counted: str | None, eggs_per_spawner: Any = None) -> "Units":
+        said = Unit.parse(counted, label=True)
+        unit = Unit(said.what, said.scale, said.per_m2 or basis == "density")
+        return cls(basis=basis, counted=counted, unit=unit, eggs_per_spawner=eggs_per_spawner)
 
     @property
     def total(self) -> str:
@@ -178,5 +188,13 @@ def _units(sources: Sources, columns: RiverColumns, areas: Array, monitored: Arr
             "the area is missing, and `units: total` divides by it. Fill it in.",
         )
     if has_areas or stated == "density":
-        return Units(basis="density", counted=counted or "eggs")
-    return Units(basis=stated, counted=counted)
+        return Units.named("density", counted or "eggs", data.eggs_per_spawner)
+    return Units.named(stated, counted, data.eggs_per_spawner)
+
+
+def as_converted(data: Data, units: Units) -> tuple[bool, list[str]]:
+    """Whether the tables' counts are divided by the area; and in words, all that is done."""
+    divided, eggs = units.basis == "density" and data.basis == "total", data.eggs_per_spawner
+    unit = data.unit.counting("" if eggs else units.unit.what)
+    times = f"× {eggs:,g} eggs" if isinstance(eggs, float) else f"× the eggs of {eggs}"
+    return divided, [f"in {unit}", times * bool(eggs), "÷ the wetted area" * divided]

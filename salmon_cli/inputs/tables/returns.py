@@ -7,7 +7,13 @@ import numpy as np
 from salmon_cli.config import ConfigFile
 from salmon_cli.inputs.files.table import Table
 from salmon_cli.inputs.sources import Provenance, Sources
-from salmon_cli.inputs.tables.region import Rivers, describe, open_rivers, river_columns
+from salmon_cli.inputs.tables.region import (
+    Rivers,
+    as_converted,
+    describe,
+    open_rivers,
+    river_columns,
+)
 from salmon_cli.inputs.tables.rivers import positions, refuse_unknown
 from salmon_cli.inputs.tables.yearly.fish import COUNTS
 from salmon_cli.inputs.tables.yearly.series import RiverReturns, open_returns
@@ -43,8 +49,8 @@ def read_returns(file: ConfigFile, needs_aged: bool = False) -> Returns:
     series = [river for _, rivers_in_it in found for river in rivers_in_it]
     index = positions([river.name for river in series], everyone)
     rivers = describe(sources, columns, np.isin(np.arange(len(everyone)), index))
-    provenance = sources.close(uses_cvs=True)
-    divided = rivers.units.basis == "density" and sources.data.basis == "total"
+    divided, how = as_converted(sources.data, rivers.units)
+    provenance = sources.close(how)
     ordered = []
     for i in np.argsort(index):
         area = rivers.areas[index[i]] if divided else 1

@@ -8,7 +8,9 @@ import numpy as np
 
 from salmon_cli.arrays import Array
 from salmon_cli.inputs.covariates.design import Design
-from salmon_cli.inputs.tables.broods import RiverContext, StockRecruit, Units
+from salmon_cli.inputs.tables.broods import StockRecruit
+from salmon_cli.inputs.tables.region import RiverContext, Units
+from salmon_cli.inputs.tables.rivers import positions
 from salmon_cli.models.priors import Prior
 from salmon_cli.models.stock_recruit.curve import Curves
 from salmon_cli.models.stock_recruit.unseen import UnseenRiver
@@ -54,6 +56,11 @@ class FittedRivers:
     @property
     def units(self) -> Units:
         return self.context.units
+
+    @property
+    def areas(self) -> Array:
+        """Of the monitored rivers; NaN where not known."""
+        return np.array(self.context.areas, float)[positions(self.monitored, self.context.names)]
 
     @property
     def design(self) -> Design:

@@ -12,7 +12,8 @@ from salmon_cli.config import ConfigFile
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.numbers import LARGEST
 from salmon_cli.inputs.sources import Sources
-from salmon_cli.inputs.tables.broods import describe_rivers, open_rivers, read_stock_recruit
+from salmon_cli.inputs.tables.broods import read_stock_recruit
+from salmon_cli.inputs.tables.region import describe_rivers, open_rivers
 from salmon_cli.inputs.tables.rivers import AREA, distinct
 from salmon_cli.models.stock_recruit.curve import Curves
 from salmon_cli.models.truth import Truth

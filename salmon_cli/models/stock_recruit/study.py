@@ -10,8 +10,9 @@ from salmon_cli.arrays import Array, Posterior, Quantity
 from salmon_cli.config import ConfigFile
 from salmon_cli.inputs.covariates.design import Design, check_covariates
 from salmon_cli.inputs.sources import Provenance
-from salmon_cli.inputs.tables.broods import RiverContext, StockRecruit
+from salmon_cli.inputs.tables.broods import StockRecruit
 from salmon_cli.inputs.tables.cautions import cautions
+from salmon_cli.inputs.tables.region import RiverContext
 from salmon_cli.models.base import Model
 from salmon_cli.models.stock_recruit.curve import Curves
 from salmon_cli.models.stock_recruit.ridge import river_sums

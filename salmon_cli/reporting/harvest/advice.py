@@ -5,10 +5,12 @@ from typing import Any
 
 from scipy.special import bdtr
 
-from salmon_cli.analysis.harvest.advice import Advice, Aim, Unit
-from salmon_cli.analysis.harvest.forecasts import COHORTS, GIVEN, RECENT, Record
+from salmon_cli.analysis.harvest.advice import Advice, Aim
+from salmon_cli.analysis.harvest.forecasts import COHORTS, GIVEN, RECENT
 from salmon_cli.analysis.harvest.hindcast import FEWEST_SHARED_YEARS
+from salmon_cli.domain.series import River
 from salmon_cli.reporting.harvest.numbers import size, stated, whole
+from salmon_cli.spelling import option
 from salmon_cli.text import count, listing, percent
 
 _AFTER_GOOD_YEARS = (
@@ -102,7 +104,7 @@ def _own_record(advice: Advice, aim: str) -> list[str]:
     ]
 
 
-def warnings(advice: Advice, records: list[Record], probability: float) -> list[str]:
+def warnings(advice: Advice, rivers: list[River], probability: float) -> list[str]:
     found, total = [], advice.skill.sum(numeric_only=True)
     tests = {
         "years": ("bound_reached", "past years"),
@@ -115,10 +117,10 @@ def warnings(advice: Advice, records: list[Record], probability: float) -> list[
             found.append(
                 f"The forecast has been too hopeful: the returns reached its lower bound in only "
                 f"{held:,} of the {n:,} {years} ({percent(held / n)}). The catch is riskier than "
-                "stated. Raise --probability, or give a better forecast."
+                f"stated. Raise {option('probability')}, or give a better forecast."
             )
             break
-    if stale := [r.name for r in records if r.forecasts and advice.year not in r.forecasts]:
+    if stale := [r.name for r in rivers if (own := r.given | r.at_sea) and advice.year not in own]:
         found.append(
             f"No forecast of {listing(stale)}, given or from a run, is for {advice.year}. Any "
             "recent years' returns are used instead."
@@ -126,7 +128,7 @@ def warnings(advice: Advice, records: list[Record], probability: float) -> list[
     return found
 
 
-def method(advice: Advice, aim: Aim, unit: Unit) -> list[str]:
+def method(advice: Advice, aim: Aim) -> list[str]:
     forecasts = {
         RECENT: f"A forecast from recent years is the Student t predictive of the last "
         f"{aim.window} years' log returns. It follows no trend or cycle. A CV of the returns "
@@ -139,12 +141,6 @@ def method(advice: Advice, aim: Aim, unit: Unit) -> list[str]:
     lines = [
         forecasts[source] for source in forecasts if source in {*advice.advice.forecast_source}
     ]
-    if unit.eggs_per_spawner:
-        lines.append(
-            f"Limits in eggs are turned into fish at {unit.eggs_per_spawner:,g} eggs each"
-            + f", with a CV of {unit.cv:g}" * bool(unit.cv)
-            + "."
-        )
     lines.append(
         f"The catch is the largest that leaves the limit met with a probability of "
         f"{stated(aim.probability)}, given the uncertainty of both the forecast and the limit. It "

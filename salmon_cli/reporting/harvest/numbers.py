@@ -30,7 +30,8 @@ def for_people(table: pd.DataFrame) -> pd.DataFrame:
     shown = table.drop(columns=["aim", "unit", "curve", "data", "limit_at"], errors="ignore")
     for name in shown:
         if name == "catch":
-            shown[name] = np.floor(shown[name] + 1e-6).astype("Int64")
+            fish = np.floor(shown[name] + 1e-6)
+            shown[name] = fish if (fish > 1e15).any() else fish.astype("Int64")
         elif name == "years_to_rebuild":
             shown[name] = shown[name].astype("Int64")
         elif str(name).startswith(("harvest_rate", "closed")):

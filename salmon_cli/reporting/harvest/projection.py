@@ -1,5 +1,6 @@
 """A projection in words: the answer, where it starts, and its method."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,11 @@ import pandas as pd
 from salmon_cli.analysis.harvest.projection import Plan, Stock
 from salmon_cli.analysis.harvest.rules import NO_FISHING
 from salmon_cli.analysis.harvest.start import AS_FITTED, RECENT
-from salmon_cli.analysis.harvest.stocks import Stocks
-from salmon_cli.analysis.limits.source import LimitOptions
+from salmon_cli.domain.units import Unit
 from salmon_cli.models.stock_recruit.general.history import OverTime
 from salmon_cli.reporting.harvest.numbers import risk, size, stated
+from salmon_cli.resolve.stocks import Stocks
+from salmon_cli.spelling import option
 from salmon_cli.text import count, listing, percent
 
 
@@ -43,11 +45,13 @@ def _one_river(rows: pd.DataFrame, plan: Plan, at: str) -> str:
         .nlargest(1, "catch_q50" if len(safe) else "probability")
         .itertuples()
     )
-    unit = f" {best.unit}" * (not best.unit.startswith("the "))  # else the run states none
+    unit = Unit.parse(best.unit, label=True)  # 860 fish, not 0.86 thousands of fish
+    named = f" {replace(unit, scale=1)}" * (not best.unit.startswith("the "))  # else none is stated
     outcome = (
-        f"takes {size(best.catch_q50)}{unit} a year, meets the limit in "
+        f"takes {size(best.catch_q50 * unit.scale)}{named} a year, meets the limit in "
         f"{percent(best.probability)} of years, and has a risk of "
-        f"{risk(best.probability_ever_below_floor)} of ever leaving under {size(best.floor)}"
+        f"{risk(best.probability_ever_below_floor)} of ever leaving under "
+        f"{size(best.floor * unit.scale)}"
     )
     if len(safe):
         return (
@@ -80,15 +84,17 @@ def start_row(stock: Stock) -> dict[str, Any]:
         "river": stock.name,
         "last_stock_year": start.last_year,
         "last_stock": float(np.median(start.stocks[-1])) * stock.scale,
-        "ages": "; ".join(f"{a}: {p:.0%}" for a, p in zip(ages.ages, shares, strict=True)),
+        "ages": "; ".join(
+            f"{a * start.step}: {p:.0%}" for a, p in zip(ages.ages, shares, strict=True)
+        ),
         "unknown_stocks": " ".join(map(str, start.guessed)),
         "later_returns": start.stale,
         "unit": stock.unit,
     }
 
 
-def warnings(start: pd.DataFrame, plan: Plan, options: LimitOptions) -> list[str]:
-    found, remedy = [], "Give the latest counts with --spawners FILE."
+def warnings(start: pd.DataFrame, plan: Plan) -> list[str]:
+    found, remedy = [], f"Give the latest counts with {option('spawners', 'FILE')}."
     if len(undated := start.river[start.last_stock_year.isna()]):
         found.append(
             f"The cohorts of {listing(undated)} have no years, so the latest stocks are not known. "
@@ -107,22 +113,21 @@ def warnings(start: pd.DataFrame, plan: Plan, options: LimitOptions) -> list[str
             f"Some of the last stocks are not known, and are picked at random from the five "
             f"latest that are: {listing(rivers)}. {remedy}"
         )
-    sizes = [name for name, number in plan.sizes.items() if number] + ["limit"] * (
-        "" in options.fixed
-    )
+    sizes = [name for name, number in plan.sizes.items() if number]
     if sizes and len(start) > 1:
         found.append(
             f"One number serves each of {count(len(start), 'river')}, whatever its size, for the "
-            f"{listing(sizes)}. Choose one with --river, or give a share of the limit, as 50%."
+            f"{listing(sizes)}. Choose one with {option('river')}, or give a share of the limit, "
+            "as 50%."
         )
     return found
 
 
-def method(stocks: Stocks, options: LimitOptions, scenarios: set[str]) -> list[str]:
-    run, plan, eggs = stocks.run, stocks.plan, stocks.choice.eggs_per_spawner
+def method(stocks: Stocks, scenarios: set[str]) -> list[str]:
+    run, plan = stocks.run, stocks.plan
     over_time = run.can(OverTime)
     lines = [
-        f"Limits{' that --limit does not fix' * bool(options.fixed)} are {options.limit_at}, on "
+        f"Limits{' that are not fixed' * bool(stocks.fixed)} are {stocks.request.limit_at}, on "
         f"the {stocks.predictor.curve} curve, from {run.title}: {run.manifest.model}. Each draw is "
         "judged by its own limit, but a rule knows only the median limit and h_star."
         + " A draw that does not replace itself is judged by s_half_max."
@@ -162,4 +167,4 @@ def method(stocks: Stocks, options: LimitOptions, scenarios: set[str]) -> list[s
             + ": from the last five (recent), or from all (long-term). The limit is the long-term "
             "one in both" * (RECENT in scenarios) + "."
         )
-    return lines + [f"Eggs are turned into fish at {eggs or 0:,g} eggs each."] * bool(eggs)
+    return lines + [f"Eggs are turned into fish at {stocks.eggs} each."] * stocks.in_fish

@@ -52,7 +52,7 @@ def run_page(runs: dict[str, StoredRun], views: Views, plots: bool) -> Page:
             *figures(plots, parameters.traces, run, summary),
         ],
         "Data as read": [
-            Items(model.notes()),
+            Items([*model.provenance.taken, *model.notes()]),
             Table(model.overview(), "The data as understood.", "inputs/", digits=8),
             *(
                 [Table(left_out, "Rows left out.", "manifest.json", folded=True)]

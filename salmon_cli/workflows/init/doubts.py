@@ -5,18 +5,16 @@ import re
 import numpy as np
 
 from salmon_cli.arrays import Array
-from salmon_cli.config import unit_named
+from salmon_cli.domain.units import Unit
+from salmon_cli.inputs.files import headers as spelling
 from salmon_cli.inputs.files.numbers import MISSING, readings
 from salmon_cli.inputs.tables.traps.reader import LIKE_EFFORT, RECAPTURED
-from salmon_cli.inputs.tables.yearly.ages import Age, as_sea_ages
-from salmon_cli.text import column_key, listing
+from salmon_cli.inputs.tables.yearly.ages import LIKE_AN_AGE, Age, as_sea_ages
+from salmon_cli.inputs.unread import BY_AGE, NO_COUNT
+from salmon_cli.text import listing
 from salmon_cli.workflows.init.recognising import Recognised
 
 _OLDEST_SEA_AGE = 3
-_ERROR = re.compile(r"\bcv|cv\b|\bs[ed]\b")
-_NO_COUNT = re.compile(r"\b(cv|se|sd|rate|per|year|date|lower|upper)\b|[%/]")
-_BY_AGE = re.compile(r"\bage ?\d")
-_AN_AGE = re.compile(r"(age|a|x) ?\d.*|\d\d?\+?|\d \d\b.*|(\d ?|m)sw|jacks?|grilse")
 _SINGLE_FISH = re.compile(
     r"\b(fish|salmon|adults?|smolts?|individuals|n|no|numbers?|counts?|total|all|of|est\w*)\b|\W"
 )
@@ -38,7 +36,7 @@ def _rivals(table: Recognised) -> dict[str, str]:
             header
             for header, words in _free(table).items()
             if re.search(column.like, words)
-            and not (_NO_COUNT.search(words) or _BY_AGE.search(words))
+            and not (NO_COUNT.search(words) or BY_AGE.search(words))
         ]
         rivals = [
             header
@@ -78,7 +76,7 @@ def _units(table: Recognised, asked: set[str]) -> list[str]:
         f"'{header}' says percent, but `{name}` is read as a fraction: 0.4 is 40%. If the cells "
         "hold percentages, divide them by 100."
         for name in table.known
-        if name.endswith(("_cv", "_rate", "effort"))
+        if name.endswith(("_rate", "effort"))
         and unit_named(header := table.columns[name][0]) == "percent"
     ]
 
@@ -101,8 +99,8 @@ def _ages(table: Recognised) -> list[str]:
     if unread := [
         header
         for header, words in _free(table).items()
-        if _AN_AGE.fullmatch(words)
-        and not _NO_COUNT.search(words)
+        if LIKE_AN_AGE.fullmatch(words)
+        and not NO_COUNT.search(words)
         and _total(table, [header]).any()
     ]:
         found.append(
@@ -115,12 +113,6 @@ def _ages(table: Recognised) -> list[str]:
 def _unused(table: Recognised) -> list[str]:
     lacking = [name for name in table.kind.optional if name not in table.columns]
     free, found = _free(table), []
-    cvs = [f"`{name}: HEADER`" for name in lacking if name.endswith("_cv")]
-    if cvs and (errors := [h for h, words in free.items() if _ERROR.search(words)]):
-        found.append(
-            f"no use is made of {_quoted(errors)}, and a count without a CV is taken as exact. To "
-            f"use a CV (standard error / estimate), write {' or '.join(cvs)} in `columns`."
-        )
     if "effort" in lacking and (
         times := [h for h, words in free.items() if LIKE_EFFORT.search(words)]
     ):
@@ -136,7 +128,7 @@ def _free(table: Recognised) -> dict[str, str]:
     """The headers that hold something and are not read, each with its plain words."""
     taken = {*table.ages, *(header for headers in table.columns.values() for header in headers)}
     return {
-        header: column_key(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)).replace("_", " ")
+        header: spelling.words(header)
         for header, texts in table.texts.items()
         if header not in taken and any(text.casefold() not in MISSING for text in texts)
     }
@@ -150,6 +142,11 @@ def _total(table: Recognised, headers: list[str]) -> Array:
 
 def _add_up(table: Recognised, parts: list[str], whole: list[str]) -> bool:
     return np.allclose(_total(table, parts), _total(table, whole), rtol=0.01, atol=0)
+
+
+def unit_named(header: str) -> str:
+    unit = Unit.parse(header)
+    return "" if unit in (Unit(), Unit("smolts")) else str(unit)
 
 
 def _bracket(header: str) -> str:

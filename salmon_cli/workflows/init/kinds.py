@@ -4,21 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 
+from salmon_cli.inputs.files.headers import Column
+from salmon_cli.inputs.tables import headers
+from salmon_cli.inputs.tables.headers import BROOD_YEAR, FISH, RIVER, STOCK, YEAR
 from salmon_cli.inputs.tables.rivers import AREA
 from salmon_cli.inputs.tables.traps.reader import MOST_DELAYS
 from salmon_cli.models.mark_recapture.stratified.model import TRAPS
-
-
-@dataclass(frozen=True)
-class Column:
-    """`headers` are those in use in the field, the surest first. Case, spaces, underscores and
-    a unit in brackets do not matter."""
-
-    headers: str
-    numeric: bool | None = True  # None: numbers or text
-    summed_prefix: str = ""  # failing those, every header that starts so is added up
-    like: str = ""  # of a count: a pattern in other headers that may hold it, or a part of it
-    summed: bool = False  # whether the config may list several headers for it
 
 
 @dataclass(frozen=True)
@@ -33,24 +24,6 @@ class Kind:
     model_questions: Mapping[str, str] = field(default_factory=dict)  # by the model's own key
 
 
-RIVER = Column(
-    "river, river name, stock name, stock, cu name, conservation unit, cu, population, stream, "
-    "stream name, system, name, vassdrag, elv, rivière, stock id, cu id, river id",
-    numeric=False,
-)
-BROOD_YEAR = Column("brood year, by, brood yr, brd yr, byear, cohort, cohort year, brood")
-YEAR = Column("year, yr, season, année, år")
-SPAWNERS = Column(
-    "spawners, total spawners, spawner, spawn, spn, s, escapement, total escapement, esc, "
-    "stock, ssb",
-    like=r"spawn|escap|\besc\b",
-)
-_SPAWNERS_CV = Column(
-    "spawners cv, cv spawners, spawner cv, escapement cv, cv escapement, esc cv, cv esc, "
-    "stock cv, cv stock, s cv, cv e, cv s, cv w"
-)
-_RETURNS_CV = "returns cv, cv returns, return cv, cv return"
-_RECRUITS_CV = "recruits cv, cv recruits, recruit cv, recruitment cv, rec cv, cv rec, r cv, cv r"
 PLACE = {
     "latitude": Column("latitude, lat"),
     AREA: Column("wetted area m2, area m2"),
@@ -62,19 +35,8 @@ UNITS = {
 
 BROODS = Kind(
     "a brood table",
-    needed={
-        "stock": SPAWNERS,
-        "recruits": Column(
-            "recruits, total recruits, recruit, recruitment, rec, recs, r", like="recruit"
-        ),
-    },
-    optional={
-        "river": RIVER,
-        "year": Column(f"{BROOD_YEAR.headers}, {YEAR.headers}"),
-        "stock_cv": _SPAWNERS_CV,
-        "recruits_cv": Column(_RECRUITS_CV),
-        **PLACE,
-    },
+    needed={name: headers.BROODS[name] for name in ("stock", "recruits")},
+    optional={"river": RIVER, "year": headers.BROODS["year"], **PLACE},
     model="stock-recruit",
     questions=UNITS,
 )
@@ -83,50 +45,29 @@ BROOD_RETURNS = replace(
     BROODS,
     needed={
         "year": BROOD_YEAR,
-        "stock": SPAWNERS,
+        "stock": STOCK,
         "recruits": Column("total return, total returns, return, returns", like="return|recruit"),
     },
-    optional={
-        "river": RIVER,
-        "stock_cv": _SPAWNERS_CV,
-        "recruits_cv": Column(f"{_RECRUITS_CV}, {_RETURNS_CV}"),
-        **PLACE,
-    },
+    optional={"river": RIVER, **PLACE},
 )
-_FISH = {
-    "spawners": replace(SPAWNERS, headers=f"{SPAWNERS.headers}, weir count, weir, w", summed=True),
-    "harvest": Column(
-        "harvest, total harvest, catch, total catch, h, h.b, h.a", like="catch|harvest", summed=True
-    ),
-    "returns": Column(
-        "returns, total returns, return, total return, run, total run, run size",
-        like=r"return|\brun\b",
-        summed=True,
-    ),
-    "harvest_rate": Column("harvest rate, exploitation rate, er"),
-}
 _WITH_FISH = {
-    "spawners_cv": _SPAWNERS_CV,
-    "harvest_cv": Column("harvest cv, cv harvest, catch cv, cv h, cv hb"),
-    "returns_cv": Column(f"{_RETURNS_CV}, run cv, cv run, cv n"),
-    "aged": Column("aged, fish aged, number aged, n aged, efn, effective sample size"),
+    "harvest_cv": Column("harvest cv, cv harvest, catch cv, cv h, cv hb"),  # shows a fishery
+    "aged": headers.AGED,
     **{f"age_{age}": Column(f"age {age}, a{age}, x{age}, {age}") for age in range(1, 10)},
 }
-RETURN_YEAR = Column("return year, run year, calendar year")
 RETURNS = [
     Kind(
         "returns by calendar year",
-        needed={"year": Column(f"{YEAR.headers}, {RETURN_YEAR.headers}")}
-        | {name: _FISH[name] for name in pair},
+        needed={"year": headers.YEARLY["year"]} | {name: FISH[name] for name in pair},
         optional={"river": RIVER}
-        | {name: column for name, column in _FISH.items() if name not in pair}
+        | {name: column for name, column in FISH.items() if name not in pair}
         | _WITH_FISH
         | PLACE,
         role="returns",
         model="stock-recruit",
         like_broods=pair == ("spawners", "returns"),
     )
-    for pair in combinations(_FISH, 2)
+    for pair in combinations(FISH, 2)
 ]
 _MARKED, _UNMARKED = r"^(?!.*recap).*\b(marked|tagged)", "unmarked|untagged"
 _RECAPTURES = f"^(?!.*({_UNMARKED})).*recap"

@@ -1,26 +1,20 @@
 """Tells from a table's headers and cells what kind it is, and which column is which."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from salmon_cli.config import Layout
 from salmon_cli.errors import InputError, Problems
-from salmon_cli.inputs.files.grid import Wanted, is_number
-from salmon_cli.inputs.files.numbers import MISSING, read_latitude
+from salmon_cli.inputs.files.grid import Wanted
+from salmon_cli.inputs.files.headers import Column, spellings
 from salmon_cli.inputs.files.opening import read_grid
 from salmon_cli.inputs.files.table import Table, by_flag
+from salmon_cli.inputs.tables.headers import BROOD_YEAR, RETURN_YEAR
+from salmon_cli.inputs.tables.precision import is_error
 from salmon_cli.inputs.tables.rivers import distinct
 from salmon_cli.inputs.tables.yearly.ages import Age
 from salmon_cli.text import column_key, listing
-from salmon_cli.workflows.init.kinds import (
-    BROOD_RETURNS,
-    BROOD_YEAR,
-    KINDS,
-    RETURN_YEAR,
-    Column,
-    Kind,
-)
+from salmon_cli.workflows.init.kinds import BROOD_RETURNS, KINDS, Kind
 
 
 @dataclass(frozen=True)
@@ -83,7 +77,7 @@ def recognise(path: Path, layout: Layout) -> Recognised:
 
 
 def _year_is(found: Recognised, year: Column) -> bool:
-    return any(_spellings(header) & _keys(year, []) for header in found.columns.get("year", []))
+    return any(spellings(header) & year.keys for header in found.columns.get("year", []))
 
 
 def _check_calendar_years(found: Recognised) -> None:
@@ -119,13 +113,7 @@ def _unknown(table: Table) -> InputError:
 
 
 def _keys(column: Column, chosen: list[str]) -> set[str]:
-    keys = {column_key(header) for header in chosen or column.headers.split(",")}
-    return keys | {key.replace("_", "") for key in keys}
-
-
-def _spellings(header: str) -> set[str]:
-    bare = re.sub(r"[(\[].*", "", header)
-    return {column_key(text).replace("_", "") for text in (header, bare)}
+    return (Column(",".join(chosen)) if chosen else column).keys | set(map(column_key, chosen))
 
 
 def _match(path: Path, table: Table, kind: Kind, layout: Layout) -> Recognised:
@@ -134,7 +122,9 @@ def _match(path: Path, table: Table, kind: Kind, layout: Layout) -> Recognised:
     columns, rivals = {}, {}
     for name, headers in layout.columns.items():
         age = kind.role == "returns" and Age.named(name)
-        if (age or column_key(name) in known) and all(column_key(h) in spelt for h in headers):
+        if (age or is_error(name) or column_key(name) in known) and all(
+            column_key(h) in spelt for h in headers
+        ):
             columns[f"age_{age}" if age else column_key(name)] = [
                 spelt[column_key(header)] for header in headers
             ]
@@ -143,27 +133,12 @@ def _match(path: Path, table: Table, kind: Kind, layout: Layout) -> Recognised:
         if name in columns:
             continue
         taken = {header for headers in columns.values() for header in headers}
-        free = [h for h in texts if h not in taken and _suits(column, texts[h])]
-        free.sort(key=lambda header: len(_spellings(header)))  # `Spawners` before `Spawners (wild)`
-        usual = [column_key(header).replace("_", "") for header in column.headers.split(",")]
-        found = list(dict.fromkeys(h for key in usual for h in free if key in _spellings(h)))
-        prefix = column.summed_prefix
+        found, prefix = column.among(texts, taken), column.summed_prefix
+        free = [h for h in texts if prefix and h not in taken and column.suits(texts[h])]
         if found:
             columns[name], rivals[name] = found[:1], found[1:] * (column.numeric is not False)
-        elif parts := [h for h in free if prefix and column_key(h).startswith(prefix)]:
+        elif parts := [h for h in free if column_key(h).startswith(prefix)]:
             columns[name] = parts
     taken = {header for headers in columns.values() for header in headers}
     rivals = {name: [h for h in headers if h not in taken] for name, headers in rivals.items()}
     return Recognised(path, table.label, kind, columns, rivals, texts, chosen)
-
-
-def _suits(column: Column, texts: list[str]) -> bool:
-    """`Stock` may head the spawners or the rivers' names: only the cells can tell."""
-    given = [text for text in texts if text.casefold() not in MISSING]
-    values = set(given)
-    numbers = sum(is_number(text) or read_latitude(text) is not None for text in values)
-    if column.numeric is None:
-        return bool(given)
-    if column.numeric:
-        return numbers > len(values) / 2
-    return bool(given) and (numbers <= len(values) / 2 or len(values) <= len(given) / 2)

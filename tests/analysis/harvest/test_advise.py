@@ -110,7 +110,7 @@ def test_a_series_updates_the_limit_as_in_assess(fitted):
 
 def test_a_unit_that_looks_wrong_is_refused_until_any_ratio(fitted):
     table = returns(np.array(FIVE) / 100, "River 8")
-    with pytest.raises(InputError, match="If the returns are fish, give --eggs-per-spawner"):
+    with pytest.raises(InputError, match="Fish and eggs need `eggs_per_spawner`"):
         advise(table, run=fitted)
     assert advise(table, run=fitted, any_ratio=True).advice.catch[0] == 0
     with pytest.raises(InputError, match="forecast returns"):
@@ -149,7 +149,7 @@ def test_a_weak_river_closes_a_mixed_fishery_with_or_without_a_forecast(weak):
 def test_a_limit_typed_in_fish_beside_eggs_per_spawner_is_refused(spawners):
     table = returns(spawners).assign(spawners=spawners)
     for command in (assess, advise):
-        with pytest.raises(InputError, match="--limit in single eggs"):
+        with pytest.raises(InputError, match="`limit` in single eggs"):
             command(table, limit=500, eggs_per_spawner=2500)
         command(table, limit=500 * 2500, eggs_per_spawner=2500)
     burn = assess(returns(spawners=[9, 20, 14, 11, 30]), limit=8 * 2500, eggs_per_spawner=2500)
@@ -173,7 +173,9 @@ def test_the_cv_of_the_eggs_per_spawner_falls_on_the_fish_that_are_left():
     assert met == pytest.approx(0.75, abs=1e-3)
     assert row.forecast_q10 == pytest.approx(run.ppf(0.1))
     assert row.limit_q90 == pytest.approx(2_500_000 / eggs.ppf(0.1), rel=1e-3)
-    with pytest.raises(InputError, match=r"Fill it in \(0 for an exact count\)\."):
+    with pytest.raises(
+        InputError, match=r"Fill it in \(0 for an exact count\), or give `estimate_cv`"
+    ):
         advise(returns(returns_cv=[0.1, 0.1, None, 0.1, 0.1]), **keys)
 
 
@@ -186,13 +188,18 @@ def test_a_column_of_cvs_is_never_passed_over(header, command, column):
         result = command(table, columns={column: "total", **dict(mapped)}, limit=1000, **keys)
         return (result.grades if command is assess else result.advice).probability[0]
 
-    with pytest.raises(InputError, match=f"--column {column}_cv={re.escape(header)}`.*--cv 0"):
-        chance(table)
     bare = table.drop(columns=header)
+    if header in ("Total CV", "CV of total"):
+        assert chance(table) == chance(bare, cv=0.3)
+    else:  # it could be the other estimate's, or be in percent
+        with pytest.raises(InputError, match=f"{column}_cv: {re.escape(header)}}}`.*`ignore: "):
+            chance(table.assign(petersen=900))
     assert chance(table, {f"{column}_cv": header}) == chance(bare, cv=0.3)
     assert chance(table, cv=0) == chance(bare) != chance(bare, cv=0.3)
-    with pytest.warns(SalmonWarning, match="no use is made of 'total SE', so .* exact"):
-        chance(bare.assign(**{"total SE": 300}))
+    assert chance(table, layout={"ignore": header}) == chance(bare)
+    assert chance(bare.assign(**{"total SE": 0.3 * bare.total})) == pytest.approx(
+        chance(bare, cv=0.3)
+    )
 
 
 def test_spawners_and_harvest_give_the_returns():
@@ -284,7 +291,7 @@ def test_an_age_structured_run_forecasts_from_its_cohorts(aged):
     assert (row.year, row.forecast_source) == (river.layout.last_year + 1, "cohorts")
     assert np.mean(surplus >= row.catch) == pytest.approx(0.75, abs=0.01) and row.catch > 1000
 
-    table = returns(np.array(FIVE) * 10, "simulated river", river.layout.last_year)
+    table = pd.read_csv(DATA / "simulated_returns.csv").assign(river="simulated river").tail(8)
     assert advise(table, run=aged, force=True).advice.catch[0] == row.catch
     fixed = advise(table, run=aged, limit=5000, force=True).advice.catch[0]
     assert fixed == pytest.approx(20_000 * np.quantile(river.next_returns, 0.25) - 5000, rel=2e-3)
@@ -310,7 +317,7 @@ def test_an_age_structured_run_is_graded_draw_by_draw(aged):
 
 
 def test_a_runs_own_uncertainty_stands_and_a_given_forecast_comes_first(aged):
-    with pytest.warns(SalmonWarning, match="--cv is not used"):
+    with pytest.warns(SalmonWarning, match="`cv` is not used"):
         assert advise(aged, cv=0.5, force=True).advice.equals(advise(aged, force=True).advice)
     assert assess(aged, cv=0.5, force=True).grades.equals(assess(aged, force=True).grades)
     year = aged._stored.need(FittedCohorts).rivers[0].last_year + 1
@@ -329,8 +336,10 @@ def test_years_that_an_age_structured_run_filled_in_are_not_graded(aged):
         SalmonWarning, match=f"without any count are left out.*{gap[0]} and {gap[1]}"
     ):
         assert assess(run, force=True).grades.note[0] == "only 3 of 5 years"
-    with pytest.raises(InputError, match="each have their own limits"):
-        assess([aged, run], force=True)
+    alone = [assess(each, force=True, last_year=gap[0]).grades.iloc[0] for each in (aged, run)]
+    both = assess([aged, run], force=True, last_year=gap[0]).grades
+    assert both.probability.tolist() == pytest.approx([row.probability for row in alone])
+    assert both.limit_q50.tolist() == pytest.approx([row.limit_q50 for row in alone])
     mixed = assess([aged, run], limit={"Simulated river": 5000}, force=True).grades
     assert mixed.limit_source.tolist() == ["fixed", "monitored"]
 

@@ -12,10 +12,12 @@ from hypothesis import strategies as st
 import salmon_cli
 from salmon_cli import InputError, SalmonWarning, project
 from salmon_cli.analysis.harvest.dynamics import Paths, carry_forward
+from salmon_cli.analysis.harvest.projection import MOST_DRAWS
 from salmon_cli.analysis.harvest.rules import Amount, Rule
 from salmon_cli.analysis.harvest.start import Ages, Start, Starter
-from salmon_cli.analysis.limits.grades import Eggs
 from salmon_cli.analysis.limits.periods import history
+from salmon_cli.arrays import spread_evenly
+from salmon_cli.domain.series import Estimate
 from salmon_cli.models.stock_recruit.ages.fitted import FittedCohorts
 from salmon_cli.models.stock_recruit.curve import Curves
 from tests.helpers import DATA, FIXTURES, QUICK, real, refusal, salmon, series
@@ -113,7 +115,7 @@ def test_seeds_units_and_other_rivers(fitted):
     fish = project(fitted, catch=100, eggs_per_spawner=500, river="River 2", **keys).rules
     assert set(fish.unit) == {"fish"} and fish.probability.equals(eggs.rules.probability)
     assert 500 * fish.catch_mean[1] == pytest.approx(eggs.rules.catch_mean[1])
-    with pytest.raises(InputError, match=r"catch 100 and the limit .* different units"):
+    with pytest.raises(InputError, match=r"catch 100 .* and the limit .* different units"):
         project(fitted, catch=100, river="River 2", **keys)
 
 
@@ -129,9 +131,9 @@ def test_later_spawners_move_the_start(fitted):
     assert unfished(result).returns_q90[2026] == 0 and not result.start.later_returns[0]
     with pytest.warns(SalmonWarning, match=r"not known.*River 1 \(2021 2022\)"):
         project(fitted, age=4, river="River 1", spawners=counts, eggs_per_spawner=500)
-    with pytest.raises(InputError, match=r"'cv' may hold the CVs.*rename that column"):
-        project(fitted, age=2, river="River 1", spawners=counts.assign(cv=0.2))
-    with pytest.raises(InputError, match="counts fish, and the run eggs"):
+    with pytest.raises(InputError, match=r"'cv' may hold the error of the spawners"):
+        project(fitted, age=2, river="River 1", spawners=counts.assign(cv=0.2, redds=9))
+    with pytest.raises(InputError, match=r"in fish .* cannot be compared with eggs"):
         project(fitted, age=2, river="River 1", spawners=counts)
 
 
@@ -176,7 +178,7 @@ def test_a_brood_table_that_salmon_built_has_its_ages_and_last_spawners():
     start = project(run, years=1).start.iloc[0]
     assert start.last_stock_year == table.year.max() and not start.later_returns
     assert start.last_stock == table.spawners.iloc[-1] and start.ages.startswith("4: ")
-    with pytest.raises(InputError, match="--age has no use"):
+    with pytest.raises(InputError, match="`age` has no use"):
         project(run, age=4)
 
 
@@ -188,7 +190,7 @@ def test_good_and_bad_years_go_on_from_the_last(years):
     run = fit(table, model="stock-recruit", sampler=QUICK | {"warmup": 150, "draws": 250}, **keys)
     stored, n = run._stored, run._stored.n_draws
     starter, past = Starter(stored, 0, np.arange(n), 5, 1), history(stored, 0)
-    effects = starter.from_broods(np.arange(16), {2015: Eggs(np.ones(1), 0)}, AGES).effects
+    effects = starter.from_broods(np.arange(16), {2015: Estimate(np.ones(1), 0)}, AGES).effects
     if years == "ar1":
         phi, shared_phi = past.get("phi"), past.get("shared_phi")
         means = {"as fitted": phi * past.own[-1] + shared_phi * past.effects[-1]}
@@ -209,11 +211,12 @@ def test_good_and_bad_years_go_on_from_the_last(years):
 
 def test_an_age_structured_run_starts_from_its_fish_at_sea(aged):
     river, years = aged._stored.need(FittedCohorts).of(0), unfished(project(aged, force=True))
-    youngest, coming = river.layout.ages[0], 20_000 * np.median(river.returns_to_come, axis=0)
+    used = river.returns_to_come[spread_evenly(len(river.phi), MOST_DRAWS)]
+    youngest, coming = river.layout.ages[0], 20_000 * np.median(used, axis=0)
     assert years.index[0] == river.layout.last_year + 1
     assert years.returns_q50.iloc[:youngest].tolist() == pytest.approx(coming[:youngest])
     assert years.returns_q50.iloc[youngest] > 1.1 * coming[youngest]
-    assert "have no use" in refusal("project", aged.path, "--age", 4, "--force")
+    assert "no use for --age" in refusal("project", aged.path, "--age", 4, "--force")
 
 
 @pytest.mark.parametrize(
@@ -221,8 +224,8 @@ def test_an_age_structured_run_starts_from_its_fish_at_sea(aged):
     [
         ([], "--age 4=0.3 --age 5=0.7"),
         (["--age", "4=0.3", "--age", "5=0.3"], "add up to 0.6"),
-        (["--age", "2.1"], "total age of 4"),
-        (["--age", "1=0.6", "--age", "2=0.4"], "the sea age + 1"),
+        (["--age", "2.1"], "two-year smolts are 4"),
+        (["--age", "1=0.6", "--age", "2=0.4"], "sea age + 1"),
         (["--age", 4, "--harvest-rate", 35], "write 35% as 0.35"),
         (["--age", 4, "--escapement", "lots"], "such as 50%"),
         (["--age", 4, "--catch", -1], "cannot be negative"),
@@ -264,7 +267,7 @@ def test_a_decline_that_a_covariate_explains_is_in_the_recent_scenario():
     run = fit(table, model="stock-recruit", stock_level=False, **keys)
     stored, n = run._stored, run._stored.n_draws
     starter = Starter(stored, 0, np.arange(n), 5, 1)
-    effects = starter.from_broods(np.arange(20), {2019: Eggs(np.ones(1), 0)}, AGES).effects
+    effects = starter.from_broods(np.arange(20), {2019: Estimate(np.ones(1), 0)}, AGES).effects
     x = np.log(table.survival.to_numpy())
     z, slope = (x - x.mean()) / x.std(ddof=1), run.draws("yearly_slope").ravel()
     for name, pool in (("recent", z[-5:]), ("long-term", z)):

@@ -8,7 +8,8 @@ import numpy as np
 from salmon_cli.arrays import Array
 from salmon_cli.inputs.covariates.derived import Catches, Columns
 from salmon_cli.inputs.files.table import Table
-from salmon_cli.inputs.tables.broods import RiverContext, StockRecruit
+from salmon_cli.inputs.tables.broods import StockRecruit
+from salmon_cli.inputs.tables.region import RiverContext
 from salmon_cli.inputs.tables.rivers import positions
 from salmon_cli.text import listing
 

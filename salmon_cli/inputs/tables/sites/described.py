@@ -7,7 +7,7 @@ import numpy as np
 from salmon_cli.arrays import Array
 from salmon_cli.errors import InputError, Problems
 from salmon_cli.inputs.files.numbers import argument, measured_argument, positive_argument
-from salmon_cli.inputs.tables.broods import RiverContext
+from salmon_cli.inputs.tables.region import RiverContext
 from salmon_cli.inputs.tables.sites import Sites, covariates_in, needs
 from salmon_cli.text import (
     column_key,

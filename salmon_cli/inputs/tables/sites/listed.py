@@ -7,13 +7,15 @@ import numpy as np
 
 from salmon_cli.arrays import Array
 from salmon_cli.config import Layout
+from salmon_cli.domain.units import Unit
 from salmon_cli.errors import InputError, Problems
 from salmon_cli.inputs.files.opening import Source
 from salmon_cli.inputs.files.table import Table, by_flag
 from salmon_cli.inputs.sources import is_simulated
-from salmon_cli.inputs.tables.broods import RiverContext
 from salmon_cli.inputs.tables.catches import read_catches
+from salmon_cli.inputs.tables.headers import RIVER
 from salmon_cli.inputs.tables.namesakes import SAME_RIVER, Measure, identify, settled
+from salmon_cli.inputs.tables.region import RiverContext
 from salmon_cli.inputs.tables.rivers import (
     AREA,
     RiverColumns,
@@ -23,6 +25,7 @@ from salmon_cli.inputs.tables.rivers import (
     river_names,
 )
 from salmon_cli.inputs.tables.sites import Sites, covariates_in, known_sites, needs
+from salmon_cli.spelling import option
 from salmon_cli.text import (
     count,
     listing,
@@ -47,13 +50,12 @@ def sites_from_file(
         ["river"],
         problems,
         by_flag,
-        aliases={"river": "scenario"},
+        {"river": replace(RIVER, headers=f"scenario, {RIVER.headers}", numeric=None)},
         optional=[*wanted, AREA, SAME_RIVER],
         label="the DataFrame of rivers",
     )
     ingredients = [column for recipe in context.recipes.values() for column in recipe.columns]
     table.check_mapping(
-        layout.columns,
         ["river", AREA, EXISTING_LIMIT, SAME_RIVER, "latitude", *wanted, *ingredients],
     )
     given = river_names(table)
@@ -83,6 +85,7 @@ def sites_from_file(
             problems.add(f"{table.no_column(name)} This run needs {needs(context, name)}.")
     limits = table.numbers(EXISTING_LIMIT) if table.has(EXISTING_LIMIT) else None
     if limits is not None:
+        limits *= Unit.parse(table.headers_of(EXISTING_LIMIT)[0]).scale
         table.refuse(limits <= 0, EXISTING_LIMIT, "a limit must be above zero. Correct it.")
     simulated = is_simulated(table)
     problems.raise_any()
@@ -95,7 +98,7 @@ def sites_from_file(
     return replace(
         _completed(names, stated, areas, own, index),
         existing_limits=limits,
-        alternatives=table.headers_of("river") == ["scenario"],
+        alternatives=name_key(table.headers_of("river")[0]) == "scenario",
         simulated=simulated,
         warnings=table.warnings + table.left_out_warnings() + warnings,
         notices=notices,
@@ -112,8 +115,8 @@ def sites_of_series(
     names, own = distinct(rows), known_sites(context, monitored)
     if not names or (given and len(names) > 1):
         raise InputError(
-            f"{table.label} names {count(len(names), 'river')}. --lat, --covariate and --area "
-            "serve for one; describe several in --rivers FILE."
+            f"{table.label} names {count(len(names), 'river')}. {option('latitude')} and the like "
+            f"serve for one; describe several in {option('rivers', 'FILE')}."
         )
     river = positions(rows, names)
     columns = RiverColumns(names, [(table, river)])

@@ -22,7 +22,6 @@ from salmon_cli.inputs.tables.traps.periods import (
     with_jumps,
 )
 from salmon_cli.inputs.tables.traps.season import Season, arrivals
-from salmon_cli.inputs.unread import unread
 from salmon_cli.text import column_key, listing
 
 REQUIRED = ["period", "marked", "recaptured_unmarked"]
@@ -68,7 +67,7 @@ def read_seasons(file: ConfigFile, calendar: Calendar) -> tuple[list[Season], Pr
         table.refuse(np.isnan(years), "year", "the year is missing. Fill it in, or delete the row.")
     periods = read_periods(table, years, calendar.dates)
     counts = _read_rows(table, delays, covariates)
-    if not table.has("effort") and (times := list(filter(LIKE_EFFORT.search, unread(table)))):
+    if not table.has("effort") and (times := list(filter(LIKE_EFFORT.search, table.unread()))):
         table.warnings.append(
             f"{table.label}: no use is made of {listing(map(repr, times))}, so the trap is taken "
             "to have fished throughout each period with a catch. Give the share of the period "

@@ -8,13 +8,17 @@ import numpy as np
 
 from salmon_cli.arrays import Array
 from salmon_cli.config import MAX_AGE, SEA_AGES, Data
+from salmon_cli.inputs.files.headers import words
 from salmon_cli.inputs.files.table import Table
+from salmon_cli.inputs.unread import NO_COUNT
 from salmon_cli.text import column_key, listing, rounded
 
 _TOTAL = re.compile(r"(?:age|a)[ _.-]?(\d+)", re.ASCII)
 # Only with a point or comma: `4_2` is a total age of 4 in Gilbert and Rich's notation.
 _EUROPEAN = re.compile(r"(?:(?:age|a|x)[ _.-]?)?(\d)[.,](\d)\+?", re.ASCII)
-_LIKE_AN_AGE = re.compile(r"(age_?|a_?|x)?(\d\d?\+?|[\dx]_[\dx]\+?|\d_?sw|msw)|age_?\d.*")
+LIKE_AN_AGE = re.compile(
+    r"(age|a|x) ?\d.*|\d\d?\+?|[\dx] [\dx]\b.*|(\d ?|m)sw\b.*|[\dp]hm\b.*|jacks?|grilse"
+)
 _UNIT = re.compile(r" ?(%|\((%|n|fish|counts?|shares?)\))$")
 _NEGATIVE = "this cannot be negative. Correct it."
 _EMPTY_AGE = (
@@ -90,7 +94,7 @@ class AgeColumns:
         """Of an age that several columns make up, an empty one must not take the others along."""
         table, values = self.table, self._numbers(name)
         if len(headers := table.headers_of(name)) > 1:
-            parts = table.parts(name, headers)
+            parts = table.parts(name, headers, shares=True)
             table.refuse((parts < 0).any(axis=0) & np.isnan(values), name, _NEGATIVE)
             if (partly := np.isnan(values) & np.isfinite(parts).any(axis=0)).any():
                 table.warnings.append(f"{table.where(partly, name)}: {_EMPTY_AGE}")
@@ -98,7 +102,7 @@ class AgeColumns:
         return values
 
     def _numbers(self, name: str) -> Array:
-        values = self.table.numbers(name, summed=True)
+        values = self.table.numbers(name, summed=True, shares=name != "aged")
         self.table.refuse(values < 0, name, _NEGATIVE)
         return np.where(values < 0, np.nan, values)
 
@@ -167,6 +171,16 @@ class AgeColumns:
         return said == "counts" or (whole and not like_shares and not whole_run)
 
 
+def ages_seen(table: Table) -> dict[int, Array]:
+    """The rows that have each total age, unchecked. 0 stands for an age that is not clear."""
+    found: dict[int, Array] = {}
+    for header in table.unread():
+        if (age := Age.named(header)) or LIKE_AN_AGE.fullmatch(words(header)):
+            total = age.total if age else 0
+            found[total] = found.get(total, False) | (table.rough_sum([header]) > 0)
+    return found
+
+
 def _find(table: Table) -> dict[Age, str]:
     """The column that holds each age."""
     mapped = table.layout.columns
@@ -186,9 +200,14 @@ def _find(table: Table) -> dict[Age, str]:
     for name in mapped:  # a map that several tables share
         if (age := Age.named(name)) and age not in found and found:
             table.problems.add(f"{table.no_column(name)} If it has none, add a column of zeros.")
-    if unread := [h for h in free if not Age.named(h) and _LIKE_AN_AGE.fullmatch(column_key(h))]:
-        table.warnings += [
+    unread = [h for h in free if not Age.named(h) and LIKE_AN_AGE.fullmatch(words(h))]
+    unread = [h for h in unread if not NO_COUNT.search(words(h)) and table.rough_sum([h]).any()]
+    if unread and found:
+        chosen = any(map(Age.named, mapped))
+        (table.warnings.append if chosen else table.problems.add)(
             f"{table.label}: not read as ages: {listing(map(repr, unread))}. If they hold fish "
-            "that the other ages lack, name them as age_4 (total age) or a1.2 (European age)."
-        ] * bool(found)
+            "that the other ages lack, give their total age, as with "
+            f"{table.setting('columns', f'age_3={unread[0]}')}. If not, give "
+            f"{table.setting('ignore', unread[0])}."
+        )
     return dict(sorted(found.items(), key=lambda item: (item[0].total, item[0].sea or 0)))

@@ -41,6 +41,7 @@ class Spawning:
     shares: Array  # the mean share of each age in a year's returns, as fish or as eggs
     year: Array  # every year of the table, also those of unfinished cohorts
     stock: Array  # NaN where not known
+    step: int
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def follow_cohorts(river: RiverReturns, by_year: Array, by_class: Array) -> _Bro
     weight /= weight.sum() or 1
 
     beyond = np.full(river.ages[-1], np.nan)
-    when = np.add.outer(np.arange(len(river.year)), river.ages)
+    when = np.add.outer(np.arange(len(river.year)), river.ages // river.step)
     share = np.vstack([by_age, np.outer(beyond, river.ages)])[when, np.arange(len(river.ages))]
     returned = np.append(river.returns, beyond)[when] * share
     errors = returned * np.append(river.returns_cv, beyond)[when]
@@ -74,7 +75,7 @@ def follow_cohorts(river: RiverReturns, by_year: Array, by_class: Array) -> _Bro
     lacking = np.isnan(returned) @ weight
     cv = np.where(cv > 0, np.hypot(cv, _scaling_error(returned, lacking)), 0)
     last = np.flatnonzero(np.isfinite(river.returns)).max(initial=-1)
-    spawning = Spawning(river.ages, weight, river.year, stock)
+    spawning = Spawning(river.ages, weight, river.year, stock, river.step)
     return _Broods(spawning, recruits, cv, lacking, (when > last) @ weight)
 
 

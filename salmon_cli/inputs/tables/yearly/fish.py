@@ -1,12 +1,17 @@
 """Each row's spawners, harvest and returns, from any two of those and the harvest rate."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from salmon_cli.arrays import Array
-from salmon_cli.config import MAX_CV, Data, unit_named
+from salmon_cli.domain.choices import EmptyHarvest
+from salmon_cli.domain.units import Unit
 from salmon_cli.inputs.files.table import Table
+from salmon_cli.inputs.tables.precision import read_cv
+from salmon_cli.inputs.tables.units import unit_in_headers
+from salmon_cli.inputs.unread import refuse_rivals
 from salmon_cli.text import listing
 
 COUNTS = ("spawners", "harvest", "returns")
@@ -21,9 +26,16 @@ class Fish:
     values: dict[str, Array]
     cvs: dict[str, Array]
     measured: dict[str, Array]
+    unit: Unit  # as the headers say
 
 
-def read_fish(table: Table, data: Data) -> Fish:
+def read_fish(
+    table: Table,
+    usual_cvs: Mapping[str, float | None],
+    empty_harvest: EmptyHarvest | None,
+    needed: str | None = None,
+) -> Fish:
+    """A fit can do without a year's numbers. Where a count is `needed`, its year is lost."""
     present = [name for name in QUANTITIES if table.has(name)]
     if len(present) < 2:
         table.problems.add(
@@ -31,10 +43,12 @@ def read_fish(table: Table, data: Data) -> Fish:
             f"returns need two of {listing(QUANTITIES)}. Without a fishery, the harvest is 0."
         )
         table.problems.raise_any()
-    _check_units(table, data)
-    given = {name: _column(table, name) for name in QUANTITIES}
+    unit = unit_in_headers(table, COUNTS)
+    given = {name: read_count(table, name) for name in QUANTITIES}
+    _settle_empty_harvest(table, given, empty_harvest, needed)
     values = _complete(table, given)
-    stated = {name: read_cv(table, f"{name}_cv", getattr(data, f"{name}_cv")) for name in COUNTS}
+    stated = {name: read_cv(table, f"{name}_cv", usual_cvs.get(name)) for name in COUNTS}
+    refuse_rivals(table, [needed] if needed and np.isfinite(given[needed]).all() else list(COUNTS))
     # A quantity with a CV of its own was measured, even where the table leaves it to be worked out.
     rank = np.array(
         [
@@ -43,43 +57,38 @@ def read_fish(table: Table, data: Data) -> Fish:
             for name in QUANTITIES
         ]
     )
+    # Spawners with an error are a part of the returns, which cannot be exact beside them.
+    rank[2] -= np.isfinite(given["returns"] + stated["spawners"]) & np.isnan(stated["returns"])
     place = np.argsort(np.argsort(-rank, axis=0, kind="stable"), axis=0)
     measured = dict(zip(QUANTITIES, (place < 2) & (rank > 0), strict=True))
-    return Fish(values, _carried(values, stated, measured), measured)
+    return Fish(values, _carried(values, stated, measured), measured, unit)
 
 
-def read_cv(table: Table, name: str, default: float | None) -> Array:
-    """The column, with the config's number in its empty cells. NaN where neither says."""
-    cv = table.numbers(name) if table.has(name) else np.full(len(table.rows), np.nan)
-    table.refuse(
-        (cv < 0) | (cv > MAX_CV),
-        name,
-        f"a CV is the standard error over the estimate, from 0 to {MAX_CV}. Write 15% as 0.15.",
+def _settle_empty_harvest(
+    table: Table, given: dict[str, Array], empty: EmptyHarvest | None, needed: str | None
+) -> None:
+    """A closed fishery is often left empty, and those are a river's worst years."""
+    name = next(filter(table.has, ["harvest", "harvest_rate"]), None)
+    others = np.isfinite([given["spawners"], given["returns"]]).sum(axis=0)
+    blank = (others == 1) & np.isnan(given["harvest"]) & np.isnan(given["harvest_rate"])
+    if needed and empty != "zero":
+        blank &= np.isnan(given[needed])
+    if name is None or empty == "unknown" or not blank.any():
+        return
+    if empty == "zero":
+        given[name] = np.where(blank, 0, given[name])
+        return
+    years = listing(np.unique(table.as_read["year"][blank]).astype(int), 20)
+    (table.problems.add if needed else table.warnings.append)(
+        f"{table.where(blank, name)}: the harvest is empty in {years}. Is it 0, or not known? "
+        + "It is taken as not known, so any fishery that is filled in raises the returns. "
+        * (not needed)
+        + f"Write 0 where there was no catch, or give {table.setting('empty_harvest', 'zero')} "
+        "(or `unknown`)."
     )
-    return np.where(np.isnan(cv), np.nan if default is None else default, cv)
 
 
-def _check_units(table: Table, data: Data) -> None:
-    """The counts are added to each other, and are single fish unless `stock_unit` says not."""
-    units = {header: unit_named(header) for name in COUNTS for header in table.headers_of(name)}
-    header, unit = next(iter(units.items()))
-    if len(set(units.values())) > 1 or "percent" in unit:
-        said = listing(f"'{header}' in {unit or 'single fish'}" for header, unit in units.items())
-        table.problems.add(
-            f"{table.label} has {said}, going by the headers. Spawners, harvest and returns must "
-            "be counted in one unit. Convert them to numbers of fish, and correct the headers."
-        )
-        table.problems.raise_any()
-    if unit and unit != unit_named(data.stock_unit or ""):
-        answer = unit + " of fish" * (unit in ("hundreds", "thousands", "millions"))
-        table.problems.add(
-            f"{table.label}, column '{header}': the header says {unit}, not single fish. Convert "
-            f"the counts to fish and correct their headers, or write "
-            f"{table.setting('stock_unit', answer)} to get results in that unit."
-        )
-
-
-def _column(table: Table, name: str) -> Array:
+def read_count(table: Table, name: str) -> Array:
     if not table.has(name):
         return np.full(len(table.rows), np.nan)
     values = table.numbers(name, summed=name != "harvest_rate")
@@ -87,7 +96,7 @@ def _column(table: Table, name: str) -> Array:
         bad = (values < 0) | (values >= 1)
         why = "a harvest rate is a share of the returns, from 0 to below 1. Write 35% as 0.35."
     else:
-        bad, why = values < 0, "a number of fish cannot be negative. Correct it, or empty the cell."
+        bad, why = values < 0, f"{name} cannot be negative. Correct it, or empty the cell."
     table.refuse(bad, name, why)
     return np.where(bad, np.nan, values)
 

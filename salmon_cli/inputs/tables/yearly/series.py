@@ -10,7 +10,10 @@ from salmon_cli.config import MAX_AGE
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.table import Table
 from salmon_cli.inputs.sources import Sources
+from salmon_cli.inputs.tables import headers
+from salmon_cli.inputs.tables.precision import find_errors
 from salmon_cli.inputs.tables.rivers import distinct, positions, refuse_repeated_years, river_names
+from salmon_cli.inputs.tables.units import hold_to_config
 from salmon_cli.inputs.tables.yearly.ages import Age, AgeColumns
 from salmon_cli.inputs.tables.yearly.cohorts import CVS
 from salmon_cli.inputs.tables.yearly.fish import COUNTS, QUANTITIES, read_fish
@@ -26,7 +29,7 @@ RETURNS_COLUMNS = [
 
 @dataclass(frozen=True)
 class RiverReturns:
-    """Arrays have a row for every year from the first to the last. NaN is not known."""
+    """Arrays have a row for every year with a run, from the first to the last. NaN is not known."""
 
     name: str
     year: Array
@@ -44,6 +47,7 @@ class RiverReturns:
     classes: list[Age]  # the table's own ages, of which several may have one total age
     class_shares: Array  # years x classes
     aged: Array  # the effective number of fish aged: 0 without ages, NaN if the table does not say
+    step: int = 1  # the years from one run to the next
 
     @property
     def ages(self) -> Array:
@@ -59,19 +63,19 @@ class RiverReturns:
         return by_class @ np.equal.outer([age.total for age in self.classes], self.ages)
 
 
-def open_returns(sources: Sources) -> list[tuple[Table, list[RiverReturns]]]:
+def open_returns(sources: Sources, uses_cvs: bool = True) -> list[tuple[Table, list[RiverReturns]]]:
     if any(layout.column_per_river for layout in [sources.data, *sources.data.returns]):
         raise InputError(
             f"{sources.file.path}: yearly returns cannot have a column for each river. Remove "
             "`column_per_river`, and give each river its own rows, or its own file or `range`."
         )
-    tables = sources.open_by_river(["year"], "returns", RETURNS_COLUMNS)
-    found = [(table, _rivers_in(table, sources)) for table in tables]
+    tables = sources.open_by_river(["year"], headers.YEARLY, "returns", RETURNS_COLUMNS)
+    found = [(table, _rivers_in(table, sources, uses_cvs)) for table in tables]
     sources.problems.raise_any()
     return found
 
 
-def _rivers_in(table: Table, sources: Sources) -> list[RiverReturns]:
+def _rivers_in(table: Table, sources: Sources, uses_cvs: bool) -> list[RiverReturns]:
     names, year = river_names(table), table.years()
     dated = np.isfinite(year)
     empty = np.isnan(table.as_read["year"])
@@ -82,7 +86,13 @@ def _rivers_in(table: Table, sources: Sources) -> list[RiverReturns]:
             f"{table.label} has {listing(of_broods)}, as a brood table does. Yearly returns have "
             "`spawners_cv`, `harvest_cv` and `returns_cv`. Rename or remove those columns."
         )
-    fish, columns = read_fish(table, sources.data), AgeColumns(table, sources.data)
+    data = sources.data
+    usual = {name: getattr(data, f"{name}_cv") for name in COUNTS}
+    columns = AgeColumns(table, data) if sum(map(table.has, QUANTITIES)) > 1 else None
+    find_errors(table, usual, strict=uses_cvs)
+    fish = read_fish(table, usual, data.empty_harvest)
+    assert columns
+    hold_to_config(table, COUNTS, data.unit)
     rivers = distinct(names)
     index, found = np.where(dated, positions(names, rivers), -1), []
     filled = np.isfinite(list(fish.values.values())).sum(axis=0) > 0
@@ -101,9 +111,16 @@ def _rivers_in(table: Table, sources: Sources) -> list[RiverReturns]:
                 f"limit of {limits.YEARS:,}. Write each with four digits."
             )
             continue
+        seen = [
+            columns.ages[j].total for j in np.flatnonzero((columns.values[rows] > 0).any(axis=0))
+        ]
+        step = sources.step(rivers[k], year[rows[filled[rows]]], seen)
+        if step > 1:
+            rows = rows[filled[rows]]
+            first = int(year[rows].min())
         counts = [fish.values[name][rows] for name in COUNTS]
         classes, shares, aged = columns.of_river(rivers[k], rows, counts)
-        calendar, at = np.arange(first, last + 1), year[rows].astype(int) - first
+        calendar, at = np.arange(first, last + 1, step), (year[rows].astype(int) - first) // step
         place = (at, len(calendar))
         numbers = fish.values | {f"{name}_cv": cv for name, cv in fish.cvs.items()}
         found.append(
@@ -113,6 +130,7 @@ def _rivers_in(table: Table, sources: Sources) -> list[RiverReturns]:
                 row=_spread(rows, *place, -1),
                 measured={n: _spread(m[rows], *place, False) for n, m in fish.measured.items()},
                 classes=classes,
+                step=step,
                 class_shares=_spread(shares, *place, np.nan),
                 aged=_spread(aged, *place, 0.0),
                 **{n: _spread(values[rows], *place, np.nan) for n, values in numbers.items()},

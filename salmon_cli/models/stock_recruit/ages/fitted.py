@@ -20,14 +20,15 @@ class RiverYears(BaseModel):
     ages: list[int]
     alone: bool  # the run's only river, whose name the labels of years and ages then leave out
     uncounted: list[int] = []  # years with no count of the spawners or of the returns
+    step: int | None = None  # the years from one run to the next, where the fit settled that
 
     @property
     def years(self) -> Array:
-        return np.arange(self.first_year, self.last_year + 1)
+        return np.arange(self.first_year, self.last_year + 1, self.step or 1)
 
     @property
     def coming_years(self) -> Array:
-        return self.last_year + 1 + np.arange(self.ages[-1])
+        return self.last_year + np.arange(self.step or 1, self.ages[-1] + 1, self.step or 1)
 
     def groups(self, dim: str) -> list[str]:
         within: dict[str, Sequence[object]] = {

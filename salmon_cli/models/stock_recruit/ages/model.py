@@ -72,7 +72,8 @@ class AgeStructured(RiverModel):
                 river=each.river,
                 first_year=each.years[0],
                 last_year=each.years[-1],
-                ages=each.ages.tolist(),
+                ages=(each.ages * each.step).tolist(),
+                step=each.step,
                 alone=len(self.series) == 1,
                 uncounted=each.years[each.uncounted].tolist(),
             )
@@ -137,7 +138,7 @@ class AgeStructured(RiverModel):
         part of the mean here, so that what is checked is the true cohort's own surprise."""
         index = int(np.searchsorted(self.data.monitored, self.data.river[rows[0]]))
         river = FittedCohorts(posterior, self.layouts, self.shape).of(index)
-        place = self.data.year[rows].astype(int) - river.layout.first_year
+        place = np.searchsorted(river.layout.years, self.data.year[rows])
         residual, carried = river.residual[draws].T, np.outer(place > 0, river.phi[draws])
         surprise = residual[place] - carried * residual[place - 1]
         counted = np.log(self.data.recruits[rows] / self.data.stock[rows])
@@ -149,7 +150,7 @@ class AgeStructured(RiverModel):
                 "river": each.river,
                 "first_year": each.years[0],
                 "last_year": each.years[-1],
-                "ages": " ".join(map(str, each.ages)),
+                "ages": " ".join(map(str, each.ages * each.step)),
                 "years_with_spawners": np.isfinite(river.spawners).sum(),
                 "years_with_harvest": np.isfinite(river.harvest).sum(),
                 "years_with_ages": each.aged.any(axis=1).sum(),
@@ -189,20 +190,16 @@ class AgeStructured(RiverModel):
         found = cautions(self.data, 0, may_sink=True)
         for each, river in zip(self.series, self.returns.series, strict=True):
             unknown = np.isnan(river.harvest) & np.isnan(river.harvest_rate)
-            if unknown.any() and not each.fished.all():
-                taken = (
-                    "like that of the years with a fishery. Write 0 if it was closed"
-                    if each.fished.any()
-                    else "0, as in all its other years. Fill it in if there was a fishery"
-                )
+            if unknown.any() and not each.fished.any():
                 found.append(
                     f"The harvest of {each.river} is not known in "
-                    f"{years_text(each.years[unknown])}, and is taken to be {taken}."
+                    f"{years_text(each.years[unknown])}, and is taken to be 0, as in all its other "
+                    "years. Fill it in if there was a fishery."
                 )
         return found
 
 
 def _spans(series: Series, chosen: Array) -> str:
     years = series.years[chosen]
-    runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
+    runs = np.split(years, np.flatnonzero(np.diff(years) > series.step) + 1)
     return listing(f"{run[0]}" + f" to {run[-1]}" * (len(run) > 1) for run in runs)

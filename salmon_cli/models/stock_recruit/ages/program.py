@@ -57,7 +57,7 @@ class RiverProgram(Program):
         cell = series.return_year + n_years * np.arange(n_ages)
         cell[unseen] = series.aged.size + len(partly)
         cell[partly, unseen[partly].argmax(axis=1)] = series.aged.size + np.arange(len(partly))
-        cohort = (series.years[:, None] - series.ages - series.cohorts[0]).ravel("F")
+        cohort = (np.arange(n_years)[:, None] - series.ages - series.cohorts[0]).ravel("F")
         possible = np.ones(series.counts.shape, bool)
         possible[:, 2:] = series.fished[:, None]
         log_count = (np.log(series.counts) - series.log_unit * np.array([1, 1, 1, 0])).T[possible.T]

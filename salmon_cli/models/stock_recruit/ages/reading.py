@@ -65,12 +65,13 @@ def _series(river: RiverReturns, where: str, problems: Problems) -> Series:
         problems.add(
             f"{where}: `aged` is 0 in every year with ages. Give the numbers of fish aged."
         )
-    series = Series(river.name, river.year, river.ages[seen], aged[:, seen], counts, cvs, fished)
+    ages = river.ages[seen] // river.step
+    series = Series(river.name, river.year, ages, aged[:, seen], counts, cvs, fished, river.step)
     if (n := len(counted_cohorts(river)[0])) < FEWEST_COHORTS and not empty.any():
         problems.add(
             f"{where}: only {count(n, 'cohort')} can be followed from counted spawners to counted "
-            f"returns, at ages {listing(series.ages)}, and a curve needs {FEWEST_COHORTS} at the "
-            "very least. Add years, or leave the river out with `keep` under `data`."
+            f"returns, at ages {listing(river.ages[seen])}, and a curve needs {FEWEST_COHORTS} at "
+            "the very least. Add years, or leave the river out with `keep` under `data`."
         )
     return series
 
@@ -90,6 +91,8 @@ def as_broods(returns: Returns) -> StockRecruit:
     cohorts = [counted_cohorts(river) for river in returns.series]
     river = np.repeat(returns.monitored, [len(each[0]) for each in cohorts])
     year, stock, recruits = map(np.concatenate, zip(*cohorts, strict=True))
+    steps = np.ones(len(returns.rivers.names), int)
+    steps[returns.monitored] = [each.step for each in returns.series]
     return StockRecruit(
-        returns.rivers, river, year.astype(float), stock, recruits, returns.provenance
+        returns.rivers, river, year.astype(float), stock, recruits, returns.provenance, steps=steps
     )

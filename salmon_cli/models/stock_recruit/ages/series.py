@@ -14,15 +14,16 @@ _EXACT = 1e-4  # the sd that stands for a CV of 0
 
 @dataclass(frozen=True)
 class Series:
-    """Every calendar year from the first to the last, in fish."""
+    """Every year with a run from the first to the last, in fish."""
 
     river: str
     years: Array
-    ages: Array  # total ages, rising
+    ages: Array  # rising, and counted in runs: with one every year, total ages
     aged: Array  # years x ages: effective numbers of fish; zeros in a year without ages
     counts: Array  # years x COUNTED: above zero, or NaN
     cvs: Array  # of those counts
     fished: Array  # False where the harvest is known to be zero
+    step: int = 1  # the years from one run to the next
 
     @property
     def count_sd(self) -> Array:
@@ -50,8 +51,8 @@ class Series:
 
     @property
     def cohorts(self) -> Array:
-        """The years of spawning of all cohorts that have fish in these years' runs."""
-        return np.arange(self.years[0] - self.ages[-1], self.years[-1] - self.ages[0] + 1)
+        """When each cohort with fish in these runs was spawned, as a place among `years`."""
+        return np.arange(-self.ages[-1], len(self.years) - self.ages[0])
 
     @property
     def n_first(self) -> int:
@@ -61,7 +62,7 @@ class Series:
     @property
     def return_year(self) -> Array:
         """Cohorts x ages: the place among `years`, which may lie before or after them."""
-        return self.cohorts[:, None] + self.ages - self.years[0]
+        return self.cohorts[:, None] + self.ages
 
     @property
     def unseen(self) -> Array:

@@ -44,10 +44,10 @@ class Years:
     def get(self, name: str) -> Array | None:
         return self.posterior[name].flat[self.draws] if name in self.posterior else None
 
-    def process(self, sigma: Array, dated: bool = True) -> Process:
+    def process(self, sigma: Array, dated: bool = True, every: int = 1) -> Process:
         """Of a river's own years. Without dates they are independent, shared part and all."""
         if dated:
-            return Process(sigma, self.get("phi"), self.get("drift_sd"))
+            return Process(sigma, self.get("phi"), self.get("drift_sd"), every)
         shared = self.get("shared_sd")
         return Process(sigma if shared is None else np.hypot(sigma, shared))
 
@@ -128,7 +128,8 @@ class History(Years):
             first = sum(map(len, time.series[:index]))
             self.stock = posterior["true_stock"].flat[:, first : first + len(rows)][draws].T
         self.effects = self.common(self.years, time.yearly[rows])
-        self.own_process = self.process(own_sigma(posterior, index)[draws], time.dated[rows[0]])
+        sigma = own_sigma(posterior, index)[draws]
+        self.own_process = self.process(sigma, time.dated[rows[0]], data.step[rows[0]])
         self._filter = Filter(self.own_process, self.years, model.recruit_var[rows])
         self._curve = self.curves.log_survival(self.stock) + np.log(
             self.stock / data.stock[rows, None]

@@ -6,11 +6,12 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_serializer
 
 from salmon_cli.arrays import Array
-from salmon_cli.config import MAX_CV, Config, Names, Section
+from salmon_cli.config import Config, Names, Section
 from salmon_cli.config.values import as_list, listed_once, short_for
 from salmon_cli.inputs.files.table import Table
+from salmon_cli.inputs.tables.precision import read_cv
+from salmon_cli.inputs.tables.yearly.cohorts import CVS
 
-CVS = ("stock_cv", "recruits_cv")
 Years = Literal["independent", "ar1", "drift"]
 
 
@@ -59,12 +60,7 @@ class StockRecruitConfig(Config):
 
 
 def _cv(table: Table, used: Array, name: str, default: float | None) -> Array:
-    if not table.has(name):
-        return np.full(len(used), default or 0.0)
-    values = table.numbers(name)
-    why = f"a CV is a fraction from 0 to {MAX_CV}: write 20% as 0.2."
-    table.refuse((values < 0) | (values > MAX_CV), name, why)
-    if default is None:
-        why = f"the CV is missing. Fill it in (0 for an exact count), or give `data.{name}`."
-        table.refuse(used & np.isnan(values), name, why)
-    return np.nan_to_num(values, nan=default or 0)
+    values = read_cv(table, name, default)
+    why = f"the CV is missing. Fill it in (0 for an exact count), or give `data.{name}`."
+    table.refuse(used & np.isnan(values) & table.has(name), name, why)
+    return np.nan_to_num(values)

@@ -18,6 +18,7 @@ class Process:
     sd: Array  # stationary, of the AR(1); otherwise of what does not last
     phi: Array | None = None
     step_sd: Array | None = None
+    every: int = 1  # phi and step_sd are from one run to the next, this many years on
 
     @property
     def noise_var(self) -> Array:
@@ -25,6 +26,7 @@ class Process:
 
     def step(self, gap: float) -> tuple[Array, Array]:
         """Over this many years: the share that carries over, and the variance that is new."""
+        gap = gap // self.every
         if self.phi is not None:
             return self.phi**gap, self.sd**2 * (1 - self.phi ** (2 * gap))
         if self.step_sd is not None:

@@ -107,7 +107,7 @@ class Timeline:
         data, order, n_years = self.data, self.order, len(self.years)
         year, river = data.year[order], data.river[order]
         gap = np.where(np.diff(river, prepend=-1) == 0, np.diff(year, prepend=0), 0)
-        gap = np.nan_to_num(gap).astype(int) * (self.form != "independent")
+        gap = np.nan_to_num(gap).astype(int) // data.step[order] * (self.form != "independent")
         runs = np.split(np.arange(len(order)), np.flatnonzero(gap == 0)[1:])
         slots = np.full((max(map(len, runs)), len(runs)), len(order))
         for column, rows in enumerate(runs):

@@ -71,6 +71,7 @@ class UnseenGeneral:
             self.sigma = np.interp(rng.random(len(self.sigma)), sigma_prior.cdf(grid), grid)
         self.everything = Years(posterior, np.arange(len(self.sigma)), seed)
         self.years, self.dated = series.year[order], bool(np.isfinite(series.year).all())
+        self.every = int(series.step[0])
         stock_var, self.recruit_var = (variance[order] for variance in error_variances(series))
         self.stock = self.everything.true_stocks(series.stock[order], stock_var, rng)
         self.stocks_density = self.everything.stocks_density(series.stock[order], stock_var)
@@ -132,7 +133,7 @@ class UnseenGeneral:
         shape = self._shape(draws)
         years = Years(self.population.posterior, draws, self.everything.seed)
         filtered = Filter(
-            years.process(self.sigma[draws], self.dated), self.years, self.recruit_var
+            years.process(self.sigma[draws], self.dated, self.every), self.years, self.recruit_var
         )
         loss = crowding(np.exp(log_beta) * self.stock[:, None, draws], shape)
         seen = filtered.whiten(self.left[:, None, draws] + loss)
@@ -163,7 +164,10 @@ class UnseenGeneral:
         from scipy.special import ndtr
 
         curves: Curves = self.population.draw(self.values, rng)
-        process, years = self.everything.process(self.sigma, self.dated), np.nan_to_num(self.years)
+        process, years = (
+            self.everything.process(self.sigma, self.dated, self.every),
+            np.nan_to_num(self.years),
+        )
         # Of the river's own years, a drift is drawn and the rest is normal.
         drift = (
             0 if process.step_sd is None else replace(process, sd=0 * process.sd).draw(years, rng)

@@ -11,7 +11,8 @@ import pandas as pd
 from salmon_cli.arrays import Array, Posterior, Quantity, expit
 from salmon_cli.config import ConfigFile
 from salmon_cli.inputs.covariates.design import Design
-from salmon_cli.inputs.tables.broods import RiverContext, StockRecruit
+from salmon_cli.inputs.tables.broods import StockRecruit
+from salmon_cli.inputs.tables.region import RiverContext
 from salmon_cli.models.priors import POSITIVE, Prior, encoded
 from salmon_cli.models.stock_recruit.curve import Curves
 from salmon_cli.models.stock_recruit.published.levels import Level, Normal

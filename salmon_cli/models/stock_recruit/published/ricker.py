@@ -7,7 +7,8 @@ import numpy as np
 
 from salmon_cli.arrays import Array, Posterior
 from salmon_cli.config import ConfigFile
-from salmon_cli.inputs.tables.broods import RiverContext, StockRecruit, read_stock_recruit
+from salmon_cli.inputs.tables.broods import StockRecruit, read_stock_recruit
+from salmon_cli.inputs.tables.region import RiverContext
 from salmon_cli.models.base import Context, Program, refuse_keys
 from salmon_cli.models.priors import POSITIVE, Prior, with_overrides
 from salmon_cli.models.stock_recruit.curve import Curves

@@ -14,6 +14,7 @@ from salmon_cli.reporting.pages.results.base import ResultFolder, ResultManifest
 from salmon_cli.reporting.pages.results.comparison import RANKING_CAPTION, calibration_shares
 
 __all__ = ["KINDS", "RANKING_CAPTION", "ResultManifest", "calibration_shares", "result_page"]
+_RERUN = "The folder holds its request and a copy of its inputs. From the folder above it:"
 KINDS = tuple(module.name for module in iter_modules(__path__) if module.name != "base")
 
 
@@ -22,6 +23,9 @@ def result_page(folder: Path, name: str, manifest: ResultManifest, plots: bool) 
     sections = kind.sections(ResultFolder(folder, manifest), plots)
     sections["Method"] = [Items(manifest.method)]
     sections["What to cite"] = [Items([*dict.fromkeys(manifest.citations), SOFTWARE])]
-    sections["How to rerun"] = [Items([manifest.command], "code")]
+    sections["How to rerun"] = [
+        *[_RERUN] * (manifest.format_version > 1),
+        Items([manifest.command], "code"),
+    ]
     title = f"{kind.TITLE}: {name}"
     return Page(title, manifest.simulated, manifest.failure, sections, manifest.warnings)

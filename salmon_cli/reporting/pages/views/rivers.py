@@ -8,7 +8,7 @@ from salmon_cli.analysis.limits.predict import BELOW, Predictor
 from salmon_cli.analysis.limits.reference_points import LIMIT, MAIN, MEANINGS, unit_of
 from salmon_cli.analysis.model_checks import Checks, check_rivers, limits_beyond_the_data
 from salmon_cli.errors import InputError
-from salmon_cli.inputs.tables.broods import Units
+from salmon_cli.inputs.tables.region import Units
 from salmon_cli.inputs.tables.sites import known_sites
 from salmon_cli.models.stock_recruit.fitted import FittedRivers
 from salmon_cli.models.stock_recruit.general.history import OverTime

@@ -1,12 +1,10 @@
-"""A series on its way into an update, and what its reader should know of the result."""
-
-from collections.abc import Callable
+"""A series on its way into an update."""
 
 import numpy as np
 
 from salmon_cli import limits
-from salmon_cli.analysis.monitoring.update import LARGEST_ERROR, Update
-from salmon_cli.arrays import Array, quantiles, stream
+from salmon_cli.analysis.monitoring.words import JOINT_FIT
+from salmon_cli.arrays import quantiles, stream
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.tables.broods import StockRecruit
 from salmon_cli.inputs.tables.cautions import cautions
@@ -14,38 +12,43 @@ from salmon_cli.inputs.tables.own_series import SeriesOptions, with_series
 from salmon_cli.inputs.tables.rivers import positions
 from salmon_cli.inputs.tables.sites import Sites
 from salmon_cli.inputs.tables.sites.listed import sites_of_series
-from salmon_cli.models.stock_recruit.curve import Curves
 from salmon_cli.models.stock_recruit.general.history import OverTime
 from salmon_cli.models.stock_recruit.general.model import StockLevel, StockRecruitModel
 from salmon_cli.models.stock_recruit.general.options import CVS, StockRecruitConfig
 from salmon_cli.models.stock_recruit.study import RiverModel
+from salmon_cli.requests.groups import Judged, Predicted
 from salmon_cli.runs.run import StoredRun
-from salmon_cli.text import count, listing, rounded, suggestion
+from salmon_cli.spelling import option
+from salmon_cli.text import listing, rounded, suggestion
 
-JOINT_FIT = (
-    "Fit the rivers together with `salmon fit`: beside the index rivers, that is `dataset: "
-    "index-rivers` with your `observations` (docs/own-river.md)."
-)
 _UNIT_MISMATCH = 300  # no river usually has this many times its predicted size, or so small a part
-_LOWERED = 2 / 3
 _SAME_ROWS = 3
-_AS_OPTIONS = {
-    "write `units: total` under `data` in the config": "give --units total",
-    "`stock_unit`": "--stock-unit",
-    "Write `model: stock-recruit`, which can": "Use a `stock-recruit` run, which can, such as "
-    "`--run index-stock-recruit`",
-}
 
 
-def read_series(run: StoredRun, options: SeriesOptions, sites: Sites | None) -> Sites:
+def read_series(run: StoredRun, request: Predicted, sites: Sites | None) -> Sites:
     """`sites` are those of a rivers file, or of arguments. Else the table describes its own."""
     if not run.rivers.population:
         raise run.cannot_predict()
+    if request.period is not None:
+        raise InputError(
+            f"{option('period')} needs each river's productivity by year, which "
+            f"{option('observations')} does not give. {JOINT_FIT}"
+        )
+    assert request.observations is not None
+    options = SeriesOptions(
+        request.observations,
+        request.observations_layout,
+        request.units,
+        request.stock_unit,
+        request.eggs_per_spawner,
+        request.run_every,
+        beside_estimates=isinstance(request, Judged),
+    )
     context, varying = run.rivers.context, run.can(OverTime)
     if sites and sites.alternatives and (sites.table or len(sites.names) > 1):
         raise InputError(
-            "--observations belong to real rivers, so they cannot go with scenarios or several "
-            "--lat. Give one --lat, or --rivers FILE with a column 'river'."
+            f"{option('observations')} belong to real rivers, so they cannot go with scenarios or "
+            f"several latitudes. Give one, or {option('rivers', 'FILE')} with a column 'river'."
         )
     table = options.open(context)
     if not (sites and sites.table):
@@ -61,7 +64,7 @@ def read_series(run: StoredRun, options: SeriesOptions, sites: Sites | None) -> 
     assert data is not None
     _refuse_other_sizes(run, data, options)
     _refuse_copies(run, data)
-    sites.warnings.extend(_cautions(run, data, options) + _time_cautions(run, data))
+    sites.warnings.extend(_cautions(run, data, request.depleted) + _time_cautions(run, data))
     if cvs:
         given = listing(f"{name} {cv:g}" for name, cv in cvs.items())
         sites.notices.append(f"{table.label}: rows without their own have the run's {given}.")
@@ -74,7 +77,7 @@ def read_series(run: StoredRun, options: SeriesOptions, sites: Sites | None) -> 
     if ours and not sites.table and 1 < len(sites.names) < len(context.names):
         sites.warnings.append(
             f"A region here is the {len(sites.names)} rivers of {table.label}, not all the run's. "
-            "Give --rivers FILE for the others too."
+            f"Give {option('rivers', 'FILE')} for the others too."
         )
     return sites
 
@@ -90,8 +93,8 @@ def _refuse_other_sizes(run: StoredRun, data: StockRecruit, options: SeriesOptio
             raise InputError(
                 f"{name}: the stocks (about {rounded(usual)}) cannot be in the run's unit, in "
                 f"which such a river has about {rounded(expected)} {run.rivers.units.size}. Check "
-                "--units and --eggs-per-spawner, and that the area is in m²."
-                + " If the river has really collapsed this far, give --stock-unit."
+                f"{option('units')} and {option('eggs_per_spawner')}, and that the area is in m²."
+                + f" If the river has really collapsed this far, give {option('stock_unit')}."
                 * tiny
             )
 
@@ -114,18 +117,24 @@ def _refuse_copies(run: StoredRun, data: StockRecruit) -> None:
                 )
 
 
-def _cautions(run: StoredRun, data: StockRecruit, options: SeriesOptions) -> list[str]:
+def _cautions(run: StoredRun, data: StockRecruit, depleted: list[str]) -> list[str]:
     messages = cautions(data, 0, run.rivers.may_sink)
-    for in_config, as_option in _AS_OPTIONS.items():
+    as_options = {
+        "write `units: total` under `data` in the config": f"give {option('units', 'total')}",
+        "`stock_unit`": option("stock_unit"),
+        "Write `model: stock-recruit`, which can": "Use a `stock-recruit` run, which can, such as "
+        + option("run", "index-stock-recruit"),
+    }
+    for in_config, as_option in as_options.items():
         messages = [message.replace(in_config, as_option) for message in messages]
-    for name, found in zip(options.depleted, positions(options.depleted, data.names), strict=True):
+    for name, found in zip(depleted, positions(depleted, data.names), strict=True):
         if found < 0:
             raise InputError(
-                f"--depleted names '{name}', which has no series.{suggestion(name, data.names)} "
-                f"The series are of {listing(data.names)}."
+                f"{option('depleted')} names '{name}', which has no "
+                f"series.{suggestion(name, data.names)} The series are of {listing(data.names)}."
             )
-    if options.depleted and not run.can(StockLevel):
-        messages.append("This run does not use the stock level, so --depleted has no effect.")
+    if depleted and not run.can(StockLevel):
+        messages.append(f"This run has no stock level, so {option('depleted')} has no effect.")
     if np.any(data.extras.get("stock_cv", 0)) and "stock_sd" not in run.posterior:
         messages.append(
             f"stock_cv is not used, as this run was fitted to exact stocks. {JOINT_FIT}"
@@ -155,8 +164,8 @@ def _time_cautions(run: StoredRun, data: StockRecruit) -> list[str]:
         far = np.abs(data.year - int(shared.groups[0])) >= limits.YEARS
         if far.any():
             raise InputError(
-                f"--observations: the year {data.year[far][0]:.0f} is far from the run's, which "
-                f"start in {shared.groups[0]}. Correct it."
+                f"{option('observations')}: the year {data.year[far][0]:.0f} is far from the "
+                f"run's, which start in {shared.groups[0]}. Correct it."
             )
         first, last = int(shared.groups[0]), int(shared.groups[-1])
         if "shared_drift_sd" in run.posterior and ((data.year < first) | (data.year > last)).any():
@@ -165,38 +174,4 @@ def _time_cautions(run: StoredRun, data: StockRecruit) -> list[str]:
                 "series has others too, so a joint fit would average the shared drift over more "
                 "years, and could give every river another limit."
             )
-    return messages
-
-
-def described(update: Update, limit: Callable[[Curves], Array]) -> str:
-    rivers = [f"{r.name} ({count(len(r.series.stock), 'year')})" for r in update.rivers.values()]
-    return (
-        f"Updated with the series of {listing(rivers, 6)}. That leaves "
-        f"{update.effective_draws:,.0f} effective draws of {update.before.n_draws:,}, and an "
-        f"updated limit has a Monte Carlo error of {update.largest_error(limit):.3f} widths of its "
-        "80% interval."
-    )
-
-
-def warnings(update: Update, limit: Callable[[Curves], Array]) -> list[str]:
-    messages, lowered = [], {}
-    if trouble := update.trouble(limit):
-        messages.append(
-            f"The update is too rough to rely on, for every river and the total: {trouble}. It "
-            f"has {update.effective_draws:,.0f} effective draws, and its error may be above "
-            f"{LARGEST_ERROR:g} widths of the 80% interval. {JOINT_FIT}"
-        )
-    for river in update.rivers.values():
-        if river.levelled:
-            both = (update.without_level(river), river.curves)
-            without, level = (float(np.median(limit(curves))) for curves in both)
-            if level < _LOWERED * without:
-                lowered[river.name] = f"{river.name} (from {rounded(without)} to {rounded(level)})"
-    if lowered:
-        messages.append(
-            f"The stock level lowers the limit by more than a third in {listing(lowered.values())}"
-            f", in {update.before.rivers.units.size}. It takes a river's usual stock as a sign of "
-            "its size, so the limit of a depleted river comes out too low. Exempt any that is "
-            f'known to be depleted with `--depleted "{next(iter(lowered))}"`.'
-        )
     return messages

@@ -1,0 +1,101 @@
+"""The request of each command: shared groups of options, and its own."""
+
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from salmon_cli.requests import values
+from salmon_cli.requests.base import COUNTS, LIMITS, declare
+from salmon_cli.requests.groups import Judged, Predicted, Written, Yearly
+
+if TYPE_CHECKING:
+    from salmon_cli.requests.values import MaybeRun, MaybeSource, Sources
+
+_SEEDS = (0, 2**31 - 1)
+
+
+class Assess(Judged):
+    first: ClassVar = ("limit", "run", "rivers", "eggs_per_spawner", "out")
+
+    estimates: "Sources" = declare("FILE...", kw_only=False, converter=values.sources)
+    """Tables of river, year, and eggs or spawners; or runs that have yearly spawners."""
+    good: float = declare("P", default=0.8, converter=values.number)
+    """The mean probability from which a river is good."""
+    moderate: float = declare("P", default=0.6, converter=values.number)
+    """The mean probability from which it is moderate."""
+
+
+class Aimed(Yearly):
+    probability: float = declare("P", default=0.75, converter=values.probability)
+    """The probability with which the fishery must leave the limit met."""
+
+
+class Advise(Aimed, Judged):
+    first: ClassVar = ("limit", "run", "rivers", "eggs_per_spawner", "probability", "out")
+
+    returns: "Sources" = declare("FILE...", kw_only=False, converter=values.sources)
+    """Tables of river, year and returns before fishing, perhaps with your own forecast and
+    forecast_cv; or runs that have yearly returns."""
+    seed: int = declare("N", within=_SEEDS, default=0, converter=values.whole)
+    """The random seed, for a mixed fishery."""
+
+
+class Seeded(Written):
+    seed: int | None = declare("N", within=_SEEDS, default=None, converter=values.whole)
+    """The random seed, if not the run's."""
+
+
+class Project(Aimed, Seeded):
+    first: ClassVar = ("harvest_rate", "catch", "escapement", "age", "spawners", "years", "out")
+
+    run: "MaybeRun" = declare("RUN", kw_only=False, converter=values.run)
+    """A folder that `salmon fit` wrote."""
+    harvest_rate: list[Any] = declare("H|h_star", default=None, converter=values.several)
+    """A rule: take this share of each run."""
+    catch: list[Any] = declare("N|P%", default=None, converter=values.several)
+    """A rule: take this many, or this share of the limit."""
+    escapement: list[Any] = declare("N|P%|limit", default=None, converter=values.several)
+    """A rule: take all above this goal."""
+    error_cv: float = declare("X", default=0.2, converter=values.cv)
+    """The CV with which a rule misses its target in a year."""
+    floor: str | float = declare("N|P%", default="25%")
+    """The stock not to fall under, or its share of the limit."""
+    years: int = declare("N", within=(1, 200), default=30, converter=values.whole)
+    """How many years to project."""
+    age: dict[float, float] = declare("AGE[=SHARE]", default=None, converter=values.shares)
+    """The total age at which a share of a cohort returns, where the run has no ages."""
+    river: list[str] = declare("NAME", default=None, converter=values.names)
+    """A river to project. By default all your monitored ones."""
+    spawners: "MaybeSource" = declare("FILE", COUNTS, default=None, converter=values.source)
+    """Later stocks than the run's, in a table or run such as `assess` takes."""
+
+
+class Listed(Predicted):
+    """Of a command whose main file is the table of rivers."""
+
+    run: "MaybeRun" = declare("FOLDER", LIMITS, default=None, kw_only=False, converter=values.run)
+
+
+class Predict(Listed):
+    first: ClassVar = ("latitude", "area", "covariates", "rivers", "run")
+
+    latitude: list[Any] = declare("DEGREES", default=None, converter=values.several)
+    """The river's latitude: 52, 52,5 or 52°N."""
+    covariates: dict[str, Any] = declare("NAME=VALUE", default=None, converter=values.pairs)
+    """Another covariate of the river."""
+    area: float | str | None = declare("M2", default=None)
+    """Its wetted area in m², to get the limit in eggs."""
+    quantiles: list[float] = declare("LIST", default=values.USUAL, converter=values.quantiles)
+    """The quantiles to give, such as 0.05,0.5,0.95 or 5,50,95."""
+
+
+class Plan(Listed, Seeded):
+    first: ClassVar = ("rivers", "run", "years", "choose", "out")
+
+    years: int = declare("N", within=(1, 100), default=10, converter=values.whole)
+    """The cohorts that a counter records."""
+    choose: int | None = declare("N", default=None, converter=values.whole)
+    """Also pick a set of this many, one by one."""
+    stocks: float | None = declare("X", within=(0.01, 100), default=None, converter=values.number)
+    """The usual stock in those years, as a multiple of today's median limit. By default 1, or as
+    the run's stock level expects."""
+    stock_sdlog: float = declare("X", within=(0.05, 2), default=0.6, converter=values.number)
+    """How much stocks vary: the sd of their logarithms."""
