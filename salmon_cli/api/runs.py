@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from salmon_cli.api.for_arviz import to_arviz
 from salmon_cli.arrays import Array
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.tables.rivers import positions
@@ -64,6 +65,14 @@ class Run:
                 f"{quantity} has no group '{group}'.{suggestion(str(group), found.groups)}"
             )
         return found.values[..., index].copy()
+
+    def to_arviz(self) -> Any:
+        """The draws for ArviZ: a DataTree, or an InferenceData where ArviZ is older than 1.0.
+
+        A stock-recruitment run also has its observations, each with a log likelihood and a
+        prediction in every draw. docs/python.md says what these are conditional on.
+        """
+        return to_arviz(self._stored)
 
 
 def open_run(path: PathLike) -> Run:
