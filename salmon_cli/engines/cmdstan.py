@@ -24,7 +24,7 @@ from salmon_cli.engines.install import EXE, cmdstan_version
 from salmon_cli.engines.toolchain import activate
 from salmon_cli.errors import SalmonError
 from salmon_cli.observer import Advance, Observer
-from salmon_cli.paths import cache_dir, move
+from salmon_cli.paths import WINDOWS, cache_dir, move
 
 SIGNIFICANT_FIGURES = 12  # CmdStan's own default is six
 
@@ -100,7 +100,7 @@ class CmdStan:
             started = _child_seconds()
             try:
                 with following(advance), _stopping_chains(executable):
-                    fit = model.sample(
+                    model.sample(
                         data=job.data,
                         inits=job.inits,
                         inv_metric=job.inverse_metric,
@@ -118,18 +118,34 @@ class CmdStan:
                         show_console=advance is not None,
                     )
             except (RuntimeError, ValueError) as error:
-                reason = " ".join(str(error).split("Command and output")[0].split())[:400]
-                raise SalmonError(
-                    f"Sampling failed ({reason}). Check that the priors and their bounds suit "
-                    f"the data, and that {tempfile.gettempdir()} has free space."
-                ) from None
-            files = [Path(name) for name in fit.runset.csv_files]
+                # On Windows, a file's header has its path in the local code page. cmdstanpy reads
+                # that as UTF-8 once every chain has ended well, and salmon has no use for it.
+                if not isinstance(error.__cause__, UnicodeDecodeError):
+                    raise _failed(str(error)) from None
+            files = sorted(Path(scratch).glob("*.csv"), key=lambda p: (len(p.name), p.name))
             # Windows does not count children's CPU time: use the chains' own clocks there.
             seconds = _child_seconds() - started or sum(map(_elapsed, files))
             chains = [_read_chain(path, [*job.outputs, *STATISTICS]) for path in files]
+        if [len(chain["lp__"]) for chain in chains] != [settings.draws] * settings.chains:
+            raise _failed("some of the draws were not written")
         stacked = {name: np.stack([chain.pop(name) for chain in chains]) for name in [*chains[0]]}
         statistics = {new: stacked.pop(old)[..., 0] for old, new in STATISTICS.items()}
         return Sample(stacked, statistics, seconds)
+
+
+def _failed(said: str) -> SalmonError:
+    reason, folder = (
+        " ".join(said.split("Command and output")[0].split())[:400],
+        tempfile.gettempdir(),
+    )
+    accents = (
+        f"CmdStan may be unable to open files in {folder}, because of the letters in that path: "
+        "use `--engine embedded`, or set TMPDIR to a path with only the letters a to z. "
+    )
+    return SalmonError(
+        f"Sampling failed ({reason}). {accents * (WINDOWS and not folder.isascii())}Check that the "
+        f"priors and their bounds suit the data, and that {folder} has free space."
+    )
 
 
 def _scratch() -> tempfile.TemporaryDirectory[str]:
@@ -168,7 +184,13 @@ def _elapsed(path: Path) -> float:
 
 def _read_chain(path: Path, names: list[str]) -> dict[str, Array]:
     """Only the wanted columns: cmdstanpy would hold the sampler's coordinates as well."""
-    frame = pd.read_csv(path, comment="#", usecols=lambda c: c.split(".")[0] in names, dtype=float)
+    frame = pd.read_csv(
+        path,
+        comment="#",
+        usecols=lambda c: c.split(".")[0] in names,
+        dtype=float,
+        encoding_errors="replace",
+    )
     variables = np.array([column.split(".")[0] for column in frame.columns])
     values = frame.to_numpy()
     return {name: values[:, variables == name] for name in names}

@@ -8,8 +8,12 @@ from pathlib import Path
 
 from salmon_cli.paths import WINDOWS
 
-# Where RTools keeps g++: from 4.2 on, and in 4.0. Its make and shell are in usr/bin.
-_COMPILERS = ("x86_64-w64-mingw32.static.posix/bin", "mingw64/bin")
+# Where RTools has its compiler: on ARM, from 4.2 on, and in 4.0. Make and its shell are in usr/bin.
+_COMPILERS = (
+    "aarch64-w64-mingw32.static.posix/bin",
+    "x86_64-w64-mingw32.static.posix/bin",
+    "mingw64/bin",
+)
 
 
 def make() -> str:
@@ -25,13 +29,13 @@ def _found() -> bool:
 
 def _rtools() -> list[Path]:
     """The one that the user names, then cmdstanpy's, then R's from the newest down."""
-    homes = sorted((n for n in os.environ if re.fullmatch(r"RTOOLS4\d_HOME", n)), reverse=True)
+    homes = [name for name in os.environ if re.fullmatch(r"RTOOLS4\d(_AARCH64)?_HOME", name)]
     drive = Path(os.environ.get("SYSTEMDRIVE", "C:") + os.sep)
     roots = [
         os.environ.get("CMDSTAN_TOOLCHAIN"),
         Path.home() / ".cmdstan" / "RTools40",
-        *(os.environ[name] for name in homes),
-        *sorted(drive.glob("rtools4?"), reverse=True),
+        *(os.environ[name] for name in sorted(homes, reverse=True)),
+        *sorted([*drive.glob("rtools4?"), *drive.glob("rtools4?-aarch64")], reverse=True),
     ]
     return [Path(root) for root in roots if root]
 

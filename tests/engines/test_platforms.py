@@ -4,17 +4,22 @@ import os
 import platform
 import shutil
 import sys
+import tempfile
 import tomllib
 from pathlib import Path
 
+import cmdstanpy
+import numpy as np
 import pytest
 from packaging.requirements import Requirement
 
-from salmon_cli.engines import CmdStan, install, toolchain
-from tests.helpers import ROOT, project, salmon
+import salmon_cli
+from salmon_cli.engines import CmdStan, cmdstan, install, toolchain
+from tests.helpers import QUICK, ROOT, project, salmon
 
 RTOOLS_40 = ["mingw64/bin/g++", "mingw64/bin/mingw32-make", "usr/bin/make"]
 RTOOLS_44 = ["x86_64-w64-mingw32.static.posix/bin/g++", "usr/bin/make"]
+RTOOLS_ARM = ["aarch64-w64-mingw32.static.posix/bin/g++", "usr/bin/make"]
 
 
 @pytest.fixture
@@ -46,6 +51,8 @@ def put_tools(root, tools):
         (".cmdstan/RTools40", None, RTOOLS_40, "mingw32-make"),
         ("rtools44", None, RTOOLS_44, "make"),
         ("elsewhere", "RTOOLS45_HOME", RTOOLS_44, "make"),
+        ("rtools44-aarch64", None, RTOOLS_ARM, "make"),
+        ("elsewhere", "RTOOLS45_AARCH64_HOME", RTOOLS_ARM, "make"),
         ("elsewhere", "CMDSTAN_TOOLCHAIN", RTOOLS_44, "make"),
     ],
 )
@@ -74,6 +81,28 @@ def test_the_old_cmdstan_is_refused_at_once_on_arm(bare, monkeypatch):
     monkeypatch.setattr(platform, "machine", lambda: "aarch64")
     said = salmon("setup", "--source", "pypi", status=1).err
     assert "x86-64 only, and this machine is aarch64" in said
+
+
+def test_cmdstan_under_an_accented_user_name(cmdstan_home, monkeypatch):
+    """On Windows, CmdStan writes the paths in its header in the local code page."""
+    config = project(sampler=QUICK | {"engine": "cmdstan"})
+    plain = salmon_cli.fit(config, plots=False).draws("s_star")
+    run_chain, lines = cmdstanpy.CmdStanModel._run_cmdstan, slice(None)
+
+    def as_on_windows(model, runset, idx, **options):
+        run_chain(model, runset, idx, **options)
+        text = (path := Path(runset.csv_files[idx])).read_text("utf-8")
+        assert "José" in text
+        path.write_text("".join(text.splitlines(True)[lines]), "cp1252")
+
+    (folder := Path("José").resolve()).mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    monkeypatch.setattr(cmdstanpy.CmdStanModel, "_run_cmdstan", as_on_windows)
+    assert np.array_equal(salmon_cli.fit(config, plots=False).draws("s_star"), plain)
+    lines = slice(-50)
+    monkeypatch.setattr(cmdstan, "WINDOWS", True)
+    said = salmon("fit", config, "--no-plots", status=1).err
+    assert "draws were not written" in said and "letters in that path" in said
 
 
 def test_tbb_is_mended_for_gcc_13(cmdstan_home):
