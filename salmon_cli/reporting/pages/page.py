@@ -2,6 +2,7 @@
 
 import base64
 import json
+import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ from typing import Any, ParamSpec
 
 import jinja2
 import pandas as pd
+from markupsafe import Markup
 
 from salmon_cli import __version__
 from salmon_cli.errors import SalmonError
@@ -26,6 +28,8 @@ from salmon_cli.text import SIMULATED
 P = ParamSpec("P")
 MOST_ROWS = 600
 SOFTWARE = f"salmon {__version__}, with Stan (Stan Development Team, mc-stan.org)."
+# Backticks around whole words. One within a name, as in O`Neill, neither opens nor closes them.
+_CODE = re.compile(r"(?<![^\s(])`(?![\s`])((?:(?!\s`).)+?)`(?!\w)")
 
 
 @dataclass(frozen=True)
@@ -92,6 +96,12 @@ def draw_page(page: Page, observer: Observer, painters: Painters | None = None) 
         return workers.draw_all(wanted, " ".join(page.banners), observer)
 
 
+def _prose(text: str) -> Markup:
+    """Escaped, with what stands in backticks as code."""
+    parts = enumerate(_CODE.split(text))
+    return Markup().join(Markup("<code>{}</code>").format(p) if i % 2 else p for i, p in parts)
+
+
 @cache
 def _template() -> jinja2.Template:
     environment = jinja2.Environment(
@@ -101,6 +111,7 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters["prose"] = _prose
     return environment.get_template("page.html")
 
 
