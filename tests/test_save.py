@@ -2,7 +2,7 @@ import codecs
 import json
 from pathlib import Path
 
-from tests.helpers import refusal, salmon
+from tests.helpers import CONFIGS, refusal, salmon
 
 
 def test_a_saved_table_opens_in_excel_and_leaves_the_output_alone():
@@ -16,6 +16,13 @@ def test_a_saved_table_opens_in_excel_and_leaves_the_output_alone():
     saved = Path("out.csv").read_bytes()
     assert saved.startswith(codecs.BOM_UTF8)
     assert all(part in saved.decode() for part in (",Ätran,s_gen,", ",'=A,", "came out too high"))
+
+
+def test_a_brood_table_is_saved_as_it_is_printed():
+    config = CONFIGS / "simulated_returns.yaml"
+    printed = salmon("brood", config, "--format=csv").out
+    salmon("brood", config, "--save=broods.csv")
+    assert "recruits" in printed and Path("broods.csv").read_text("utf-8-sig") == printed
 
 
 def test_saving_replaces_nothing_but_an_earlier_table_of_its_kind(fitted):

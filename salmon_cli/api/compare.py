@@ -9,6 +9,7 @@ import pandas as pd
 
 from salmon_cli.api.arguments import ConfigLike, as_config
 from salmon_cli.api.runs import PathLike
+from salmon_cli.domain.choices import LimitAt
 from salmon_cli.errors import InputError
 from salmon_cli.observer import Observer
 from salmon_cli.processes import cores
@@ -44,6 +45,7 @@ def compare(
     max_terms: int | None = None,
     last_years: int | None = None,
     years_only: bool = False,
+    limit_at: LimitAt = "s_star",
     jobs: int | None = None,
     scheduler: str | None = None,
     engine: str | None = None,
@@ -60,8 +62,10 @@ def compare(
     given: Any = config if isinstance(config, list | tuple) else [config]
     if not (files := [with_sampler(as_config(each), engine=engine, seed=seed) for each in given]):
         raise InputError("The list of configs is empty. Give one, or several.")
-    folder = Path(out) if out else default_folder(files)
-    options = CompareOptions(max_terms, jobs or cores(), scheduler, plots, last_years, years_only)
+    folder = Path(out) if out else default_folder(files, observer)
+    options = CompareOptions(
+        max_terms, jobs or cores(), scheduler, plots, last_years, years_only, limit_at
+    )
     result, manifest = (
         compare_configs(files, folder, options, observer)
         if files[1:]

@@ -24,6 +24,7 @@ from salmon_cli.cli import (
     simulate,
     validate,
 )
+from salmon_cli.cli.console import Outlet
 from salmon_cli.cli.requested import Grouped
 from salmon_cli.errors import SalmonError
 
@@ -81,9 +82,10 @@ def main() -> None:
     # Libraries make many objects and no garbage. Searching those slows loading, and the exit.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # on Windows, a pipe is not UTF-8 by default
-            stream.reconfigure(encoding="utf-8", errors="replace")
+    for name in ("stdout", "stderr"):
+        if isinstance(stream := getattr(sys, name), io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")  # not Windows' default in a pipe
+            setattr(sys, name, Outlet(stream))
     signal.signal(signal.SIGTERM, _as_ctrl_c)
     # Windows' shells leave `*` and `~` alone, and Typer expands them only if it reads sys.argv.
     sys.argv[1:] = advice.name_bare_plot(sys.argv[1:])

@@ -1,8 +1,8 @@
 from salmon_cli.cli.console import Console
-from salmon_cli.cli.options import ConfigArgument, Format, FormatOption
+from salmon_cli.cli.options import ConfigArgument, Format, FormatOption, Save
 
 
-def brood(config: ConfigArgument, format: FormatOption = Format.table) -> None:
+def brood(config: ConfigArgument, format: FormatOption = Format.table, save: Save = None) -> None:
     """Print the brood table that yearly returns make.
 
     It follows each year's spawners to their offspring, from the config's `data.returns`: spawners,
@@ -12,7 +12,7 @@ def brood(config: ConfigArgument, format: FormatOption = Format.table) -> None:
     from salmon_cli.models import load_config
     from salmon_cli.workflows.brood import brood_table
 
-    console = Console(format)
+    console = Console(format, save)
     table, unit = brood_table(load_config(config), console)
     decimals = {"stock_cv": 3, "recruits_cv": 3, "scaled_up": 3}
     whole = dict.fromkeys(["stock", "recruits"], 0 if table.stock.median() > 100 else 6)

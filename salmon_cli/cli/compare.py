@@ -1,10 +1,14 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, cast
 
 import typer
 
 from salmon_cli.cli import options
 from salmon_cli.cli.console import Console
+from salmon_cli.domain.choices import LimitAt
+from salmon_cli.requests.groups import Fitted
+
+_LIMIT_AT = Fitted.options()["limit_at"]
 
 
 def compare(
@@ -28,6 +32,9 @@ def compare(
         bool,
         typer.Option("--years-only", help="Several configs: do not also leave out each river."),
     ] = False,
+    limit_at: Annotated[
+        str, typer.Option(metavar=_LIMIT_AT.metavar, help=f"Several configs: {_LIMIT_AT.help}")
+    ] = _LIMIT_AT.default,
     jobs: Annotated[
         int | None,
         typer.Option(min=1, metavar="N", help="Refits at once. By default one for each core."),
@@ -40,7 +47,8 @@ def compare(
         Path | None,
         typer.Option(
             metavar="DIR",
-            help="Where to write. By default runs/<first config>-compare, or -ranking for several.",
+            help="Where to write. By default the first config's run with the ending -compare, or "
+            "-ranking for several.",
         ),
     ] = None,
     engine: options.EngineOption = None,
@@ -75,9 +83,15 @@ def compare(
     files = [
         with_sampler(load_config(c), engine=engine and engine.value, seed=seed) for c in configs
     ]
-    out = out or default_folder(files)
+    out = out or default_folder(files, console)
     chosen = CompareOptions(
-        max_terms, jobs or cores(), scheduler, not no_plots, last_years, years_only
+        max_terms,
+        jobs or cores(),
+        scheduler,
+        not no_plots,
+        last_years,
+        years_only,
+        cast(LimitAt, limit_at),
     )
     if len(files) == 1:
         covariates, manifest = compare_config(files[0], out, chosen, console)

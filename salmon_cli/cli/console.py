@@ -1,21 +1,56 @@
 """All printing. Results go to standard output, and everything else to standard error."""
 
+import errno
 import json
+import os
 import sys
 import textwrap
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TextIO
 
 from salmon_cli.cli.options import Format
 from salmon_cli.observer import Advance, Observer
+from salmon_cli.paths import WINDOWS
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _LOG_EVERY_SECONDS = 10
+
+
+class Outlet:
+    """A standard stream whose reader may leave early, as `| head` does. The rest of the output is
+    then dropped, and the command still writes its files."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        with self._until_closed():
+            self._stream.write(text)
+        return len(text)
+
+    def flush(self) -> None:
+        with self._until_closed():
+            self._stream.flush()
+
+    @contextmanager
+    def _until_closed(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            if not (
+                isinstance(error, BrokenPipeError) or (WINDOWS and error.errno == errno.EINVAL)
+            ):
+                raise
+            with open(os.devnull, "wb") as nowhere:
+                os.dup2(nowhere.fileno(), self._stream.fileno())
 
 
 class Console(Observer):
@@ -103,6 +138,6 @@ class Console(Observer):
 
 
 def next_fit(config: Path) -> str:
-    """Every project's config is called config.yaml, so by default all would share one run."""
-    out = Path("runs", config.resolve().parent.name.lstrip(".") or "mine")
-    return f'Next: salmon fit "{config}" --out "{out}"'
+    from salmon_cli.workflows.fit import default_out
+
+    return f'Next: salmon fit "{config}" --out "{default_out(config)}"'

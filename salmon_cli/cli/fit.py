@@ -1,5 +1,3 @@
-import os
-import sys
 from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -19,7 +17,10 @@ def fit(
     config: options.ConfigArgument,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Where to write the run. By default runs/<config name>."),
+        typer.Option(
+            metavar="DIR",
+            help="Where to write the run. By default runs/NAME, for NAME.yaml or NAME/config.yaml.",
+        ),
     ] = None,
     engine: options.EngineOption = None,
     seed: options.Seed = None,
@@ -46,10 +47,7 @@ def fit(
         file = file.with_(curve=curve.value) if curve else file
         views = fit_and_save(file, out, console, painters)
         run = views.main.run
-        try:
-            _answer(views, console)
-        except BrokenPipeError:  # as after `| head`: the report is still wanted
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _answer(views, console)
         if painters:
             try:
                 add_plots(views, painters, console)

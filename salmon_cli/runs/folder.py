@@ -23,6 +23,7 @@ FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 SIMULATED_NOTE = "SIMULATED.txt"
 FOLDS = "folds"  # all that an interrupted first comparison leaves
+_LITTER = {".ds_store", "thumbs.db", "desktop.ini"}  # what Finder and Explorer leave in a folder
 _REDRAWN = ("report.html", SIMULATED_NOTE)
 
 
@@ -136,7 +137,7 @@ def _check_ours(folder: Path, kind: str) -> None:
         return
     if folder.is_dir() and Path.cwd().is_relative_to(folder.resolve()):
         raise InputError(f"{folder} is the folder you are working in. Choose another with --out.")
-    if folder.is_dir() and {entry.name for entry in folder.iterdir()} <= {FOLDS}:
+    if folder.is_dir() and {entry.name.lower() for entry in folder.iterdir()} <= {FOLDS, *_LITTER}:
         return
     with suppress(InputError):
         if read_manifest(folder).get("kind") == kind:

@@ -14,6 +14,7 @@ from salmon_cli.analysis.comparison.ranking import Comparison, plan, summarise
 from salmon_cli.analysis.comparison.rivals import aligned, names_of
 from salmon_cli.analysis.comparison.workers import run_folds
 from salmon_cli.config import ConfigFile
+from salmon_cli.domain.choices import LimitAt
 from salmon_cli.engines import choose_engine, has_embedded
 from salmon_cli.engines.base import Engine
 from salmon_cli.errors import InputError
@@ -22,12 +23,12 @@ from salmon_cli.models.stock_recruit.held_out import can_forecast
 from salmon_cli.models.stock_recruit.study import RiverModel
 from salmon_cli.observer import Observer
 from salmon_cli.reporting.pages.results import ResultManifest
+from salmon_cli.requests.groups import Fitted
 from salmon_cli.runs.folder import FOLDS, check_replaceable
-from salmon_cli.runs.run import RUNS
 from salmon_cli.runs.saved_inputs import save_inputs
 from salmon_cli.spelling import flag
 from salmon_cli.text import count
-from salmon_cli.workflows.fit import default_name, prepare
+from salmon_cli.workflows.fit import default_out, prepare
 from salmon_cli.workflows.report import write_results
 
 MAX_TERMS = 2
@@ -45,19 +46,23 @@ class CompareOptions:
     plots: bool
     last_years: int | None = None
     years_only: bool = False
+    limit_at: LimitAt = "s_star"
+
+    def __post_init__(self) -> None:
+        Fitted(limit_at=self.limit_at)  # checks it, as for any other command
 
 
-def default_folder(files: Sequence[ConfigFile]) -> Path:
-    return RUNS / f"{default_name(files[0].path)}-{'ranking' if files[1:] else 'compare'}"
+def default_folder(files: Sequence[ConfigFile], observer: Observer) -> Path:
+    return default_out(files[0].path, "-ranking" if files[1:] else "-compare", observer)
 
 
 def compare_config(
     file: ConfigFile, out: Path, options: CompareOptions, observer: Observer
 ) -> tuple[Comparison, ResultManifest]:
-    if options.last_years is not None or options.years_only:
+    if options.last_years is not None or options.years_only or options.limit_at != "s_star":
         raise InputError(
-            "--last-years and --years-only are for ranking several configs. Give another config, "
-            "or remove them to rank this one's covariates."
+            "--limit-at, --last-years and --years-only are for ranking several configs. Give "
+            "another config, or remove them to rank this one's covariates."
         )
     max_terms = MAX_TERMS if options.max_terms is None else options.max_terms
     model, warnings = _prepared(file, observer, max_terms)
@@ -111,7 +116,7 @@ def compare_configs(
     pairs = list(zip(names, models, strict=True))
     first, *others = (Candidate.of(name, model, _engine(model, observer)) for name, model in pairs)
     candidates = [first, *(aligned(first, other) for other in others)]
-    planned = plan_configs(candidates, models, last_years, options.years_only)
+    planned = plan_configs(candidates, models, last_years, options.years_only, options.limit_at)
     for warning in planned.warnings:
         observer.warn(warning)
     store = FoldStore(out / FOLDS)
@@ -141,6 +146,7 @@ def compare_configs(
         command="",
         settings={
             "last_years": last_years,
+            "limit_at": options.limit_at,
             "unit": result.limits.unit[0],
             "configs": {
                 own.name: _settings(model, own.engine_name) | {"curve": own.config.curve}
@@ -233,5 +239,6 @@ def _write(
     chosen = {name: getattr(options, name) for name in ("max_terms", "last_years")}
     flags = [flag(name, str(value)) for name, value in chosen.items() if value is not None]
     flags += [flag("years_only")] * options.years_only
+    flags += [flag("limit_at", options.limit_at)] * (options.limit_at != "s_star")
     manifest.command = " ".join(["salmon compare", *configs, *flags, "--out rerun"])
     write_results(out, manifest, tables, options.plots, observer, save)

@@ -79,7 +79,7 @@ def fit_and_save(
     file: ConfigFile, out: Path | None, observer: Observer, painters: Painters | None
 ) -> Views:
     """Leaves a whole run folder, whose report has no plots yet."""
-    out = out or RUNS / default_name(file.path)
+    out = out or default_out(file.path, observer=observer)
     model, warnings = prepare(file, observer)
     check_replaceable(out, "run")
     if (out / MANIFEST).exists():
@@ -127,8 +127,24 @@ def add_plots(views: Views, painters: Painters, observer: Observer) -> None:
     illustrate(page, run.path, run.manifest.model_dump(mode="json"), observer, painters)
 
 
-def default_name(config: Path) -> str:
-    return config.stem.lstrip(".") or "run"
+def default_out(config: Path, ending: str = "", observer: Observer | None = None) -> Path:
+    """Named after the config. Every project's is config.yaml, so that takes its folder's name,
+    unless it is the working folder's own. The folder that holds the config is never replaced."""
+    plain, folder = RUNS / f"{config.stem.lstrip('.') or 'run'}{ending}", config.parent.resolve()
+    if config.stem.lower() != "config" or folder == Path.cwd().resolve():
+        return plain
+    if folder.name == "inputs" and (folder.parent / MANIFEST).exists():
+        folder, ending = folder.parent, ending or "-refit"
+    name = folder.name.lstrip(".") or "run"
+    if folder.is_relative_to((RUNS / name).resolve()):
+        ending = ending or "-fit"
+    out = RUNS / f"{name}{ending}"
+    if observer and out != plain and (plain / MANIFEST).exists():
+        observer.warn(
+            f"These results go to {out}, and {plain} keeps earlier ones. If a script reads "
+            f'{plain}, add --out "{plain}".'
+        )
+    return out
 
 
 def _manifest(model: Model, engine: Engine, fit: Fit) -> Manifest:

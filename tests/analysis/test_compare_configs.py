@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -62,6 +63,28 @@ def test_the_limits_are_those_of_a_fit(ranking):
     limits = pd.read_csv(folder / "limits.csv").query("config == 'general'")
     assert limits.river.tolist()[:-1] == fitted.group.tolist()[:-1]
     np.testing.assert_allclose(limits[["q10", "q50", "q90"]], fitted[["q10", "q50", "q90"]], 1e-6)
+
+
+def test_another_limit_costs_only_the_whole_fits(ranking):
+    command, folder = ranking
+    shutil.copytree(folder / "folds", "out/folds")
+    result = salmon(*command, "--out=out", "--no-plots", "--limit-at=s_max")
+    assert "14 of 16 refits are kept" in result.err
+    run = salmon_cli.fit(command[1], "run", plots=False)
+    s_max = np.median(run.draws("s_star") / run.draws("h_star"), axis=(0, 1))
+    limits = pd.read_csv("out/limits.csv").query("config == 'published' and source != 'total'")
+    np.testing.assert_allclose(limits.q50, s_max * 100_000 * np.arange(1, 5), 1e-6)
+    assert set(limits.iloc[:, -1]) == {"s_max"}
+    assert "limit_at" not in pd.read_csv(folder / "limits.csv")
+
+
+def test_a_limit_that_cannot_be_set_is_refused_before_any_refit():
+    both = config("a"), config("b", shape="beverton-holt")
+    assert "b.yaml: a Beverton-Holt curve has no" in refusal("compare", *both, "--limit-at=s_max")
+    assert "for ranking several" in refusal("compare", both[0], "--limit-at=s_gen")
+    with pytest.raises(salmon_cli.InputError, match="limit_at must be s_star or"):
+        salmon_cli.compare(both, limit_at="smsy")
+    assert not Path("runs").exists()
 
 
 def test_the_report_is_redrawn_from_the_folder_alone(ranking):

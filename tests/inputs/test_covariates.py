@@ -114,7 +114,7 @@ def test_on_many_rivers_the_band_covers_the_true_curve():
     Path("truth.yaml").write_text(text.replace("rivers: 11", "rivers: 60"))
     salmon("simulate", "truth.yaml", "--out", "drawn")
     salmon("fit", "drawn/config.yaml", "--engine=embedded", "--no-plots")
-    run = StoredRun.open(Path("runs/config"))
+    run = StoredRun.open(Path("runs/drawn"))
     along = run.rivers.design.along(1)
     bend = CubicSpline([0, 2, 4, 6, 8], [-0.2, 0.5, 0.4, -0.5, -0.3], bc_type="natural")
     truth = 4.6 + 0.5 * np.log(along[:, 0]) + bend(along[:, 1])

@@ -15,7 +15,8 @@ import xarray
 import salmon_cli
 from salmon_cli.runs.folder import hash_files, writing
 from salmon_cli.runs.run import StoredRun
-from tests.helpers import COMMAND, FIXTURES, QUANTILES, QUICK, project, refusal, salmon
+from salmon_cli.workflows.fit import default_out
+from tests.helpers import COMMAND, CONFIGS, FIXTURES, QUANTILES, QUICK, project, refusal, salmon
 
 pytestmark = pytest.mark.filterwarnings("ignore::salmon_cli.SalmonWarning")
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -137,6 +138,35 @@ def test_a_signal_stops_the_sampler_at_once(earlier, engine, how):
         finally:
             process.kill()
     assert hash_files(Path("run")) == earlier
+
+
+@pytest.mark.parametrize("litter", [".DS_Store", "Thumbs.db", "desktop.ini", "Desktop.ini"])
+def test_a_folder_with_only_a_file_browsers_litter_is_empty(litter):
+    for name in (f"empty/{litter}", f"used/{litter}", "used/notes.txt"):
+        Path(name).parent.mkdir(exist_ok=True)
+        Path(name).touch()
+    salmon("simulate", CONFIGS / "simulated.yaml", "--out", "empty")
+    assert Path("empty/truth.csv").exists()
+    assert "left as it is" in refusal("simulate", CONFIGS / "simulated.yaml", "--out", "used")
+
+
+def test_each_project_has_its_own_run_by_default(fitted):
+    shutil.copytree(fitted.path, "runs/config")
+    earlier = hash_files(Path("runs/config"))
+    said = salmon("fit", project(folder="tay"), "--no-plots").err
+    assert salmon_cli.open_run("runs/tay").converged and hash_files(Path("runs/config")) == earlier
+    assert f'add --out "{Path("runs/config")}"' in said
+    for config, ending, name in [
+        ("config.yaml", "", "config"),
+        ("tay/../config.yaml", "", "config"),
+        ("tay/ar1.yaml", "", "ar1"),
+        ("tay/config.yaml", "-compare", "tay-compare"),
+        ("runs/tay/inputs/config.yaml", "", "tay-refit"),
+        ("runs/tay/inputs/config.yaml", "-ranking", "tay-ranking"),
+    ]:
+        assert default_out(Path(config), ending) == Path("runs", name)
+    said = salmon("simulate", CONFIGS / "simulated.yaml", "--out", "runs/made").out
+    assert f'--out "{Path("runs/made-fit")}"' in said
 
 
 def test_two_writers_do_not_mix():

@@ -21,6 +21,7 @@ from salmon_cli.analysis.comparison.new_rivers import (
 from salmon_cli.analysis.comparison.scores import calibration, standard_error
 from salmon_cli.analysis.comparison.side_by_side import WholeFit, limits_table, spread_in_words
 from salmon_cli.analysis.comparison.workers import key_of
+from salmon_cli.analysis.limits.reference_points import LimitAt
 from salmon_cli.errors import InputError
 from salmon_cli.models.stock_recruit.study import RiverModel
 from salmon_cli.spelling import option
@@ -48,7 +49,11 @@ class Ranking:
 
 
 def plan_configs(
-    candidates: Sequence[Candidate], models: Sequence[RiverModel], last_years: int, years_only: bool
+    candidates: Sequence[Candidate],
+    models: Sequence[RiverModel],
+    last_years: int,
+    years_only: bool,
+    limit_at: LimitAt = "s_star",
 ) -> Plan:
     origins = [Origins(candidate.data, last_years) for candidate in candidates]
     folds: list[Fold] = [f for o, c in zip(origins, candidates, strict=True) for f in o.folds(c)]
@@ -69,7 +74,7 @@ def plan_configs(
         folds += [fold for own in by_rivers for fold in own]
     elif by_rivers:
         notes.append("That leaves one config, so there is no ranking by rivers.")
-    folds += map(WholeFit.of, candidates)
+    folds += [WholeFit.of(candidate, limit_at) for candidate in candidates]
     if len(folds) > limits.REFITS:
         raise InputError(
             f"That is {len(folds):,} refits, beyond the limit of {limits.REFITS:,}. Give fewer "

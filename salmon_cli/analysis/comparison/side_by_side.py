@@ -9,9 +9,15 @@ import pandas as pd
 
 from salmon_cli.analysis.comparison.folds import Candidate, Fold, FoldResult
 from salmon_cli.analysis.limits.predict import BELOW
-from salmon_cli.analysis.limits.reference_points import limit_of, on_curve, reference_points
+from salmon_cli.analysis.limits.reference_points import (
+    LimitAt,
+    limit_of,
+    on_curve,
+    reference_points,
+)
 from salmon_cli.arrays import QUANTILES, Array, quantile_names, quantiles
 from salmon_cli.engines.base import Settings
+from salmon_cli.errors import InputError
 from salmon_cli.inputs.tables.broods import StockRecruit
 from salmon_cli.models.stock_recruit.fitted import FittedRivers
 from salmon_cli.models.stock_recruit.study import RiverModel
@@ -38,9 +44,20 @@ def _scaling(data: StockRecruit) -> tuple[Array, str, bool]:
 
 @dataclass(frozen=True)
 class WholeFit(Fold):
+    limit_at: LimitAt
+
     @classmethod
-    def of(cls, candidate: Candidate) -> Self:
-        return cls(candidate, np.arange(len(candidate.data.river)), np.arange(0), "nothing")
+    def of(cls, candidate: Candidate, limit_at: LimitAt) -> Self:
+        if limit_at == "s_max" and getattr(candidate.config, "shape", "") == "beverton-holt":
+            raise InputError(
+                f"{candidate.config_name}: a Beverton-Holt curve has no peak, so it has no s_max. "
+                "Use --limit-at s_half_max."
+            )
+        rows = np.arange(len(candidate.data.river))
+        return cls(candidate, rows, np.arange(0), "nothing", limit_at)
+
+    def key(self) -> str:
+        return f"{super().key()}-{self.limit_at}"
 
     def settings(self, model: RiverModel) -> Settings:
         """Those of `salmon fit`, so that the same engine gives the same limits."""
@@ -54,7 +71,7 @@ class WholeFit(Fold):
         limits, total = [], np.zeros(1)
         for index, factor in zip(_shown(self.candidate.data), factors, strict=True):
             curves = on_curve(rivers.curves(index), self.candidate.config.curve)
-            limit = factor * limit_of(reference_points(curves), "s_star")
+            limit = factor * limit_of(reference_points(curves), self.limit_at)
             below = {BELOW: float(np.mean(curves.productivity <= 0))} if rivers.may_sink else {}
             limits.append(summary(limit) | below)
             total = total + limit
@@ -74,6 +91,7 @@ def limits_table(folds: Sequence[WholeFit], results: Sequence[FoldResult]) -> pd
                 {"config": own.name, "source": source, "river": river}
                 | {name: numbers.get(name, np.nan) for name in (*_COLUMNS, BELOW)}
                 | {"unit": unit, "curve": own.config.curve, "flag": result.flag}
+                | ({} if fold.limit_at == "s_star" else {"limit_at": fold.limit_at})
             )
     return pd.DataFrame(rows)
 
