@@ -69,7 +69,7 @@ def test_another_limit_costs_only_the_whole_fits(ranking):
     command, folder = ranking
     shutil.copytree(folder / "folds", "out/folds")
     result = salmon(*command, "--out=out", "--no-plots", "--limit-at=s_max")
-    assert "14 of 16 refits are kept" in result.err
+    assert "14 of 16 refits are kept" in result.err and "limit (s_max)" in result.out
     run = salmon_cli.fit(command[1], "run", plots=False)
     s_max = np.median(run.draws("s_star") / run.draws("h_star"), axis=(0, 1))
     limits = pd.read_csv("out/limits.csv").query("config == 'published' and source != 'total'")

@@ -98,7 +98,7 @@ def test_a_new_river_is_drawn_from_the_gamma_cut_at_the_bound():
         ({"priors": {"sigma": {"distribution": "normal", "mean": 0}}}, "takes mean and sd"),
         ({"priors": {"sigma": {"lower": 2, "upper": 1}}}, "`lower` must be below"),
         ({"priors": {"gamma": {"distribution": "normal"}}}, "not allowed here"),
-        ({"model": "ricker-scotland", "priors": "published"}, "no priors were published"),
+        ({"model": "ricker-scotland", "priors": "published"}, "scotland_priors.yaml"),
         ({"model": "ricker-independent", "covariates": ["latitude"]}, "no use for `covariates`"),
         ({"sigma": "covariate"}, "needs `covariates`"),
         ({"sampler": {"draws": 10_000_000}}, "beyond the limit"),

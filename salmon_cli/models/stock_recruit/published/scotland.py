@@ -28,6 +28,7 @@ class RickerScotland(RickerPrevost):
 
     def published_priors(self) -> dict[str, Prior]:
         raise InputError(
-            f"{self.file.path}: no priors were published for {self.about.name}. "
-            "Write `priors: default`."
+            f"{self.file.path}: {self.about.name} has no `priors: published`, because its "
+            "authors' program differs from it (docs/models.md). Write `priors: default`, or copy "
+            "the nearest priors from configs/scotland_priors.yaml."
         )

@@ -25,9 +25,11 @@ def shown(ranking: pd.DataFrame) -> pd.DataFrame:
 
 
 def limits_caption(limits: pd.DataFrame, unit: str) -> str:
-    sinking = bool((limits.probability_below_replacement > 0).any())
-    return f"Each config's limit (s_star), in {unit}: the median and 80% interval." + sinking * (
-        " A draw in which a river does not replace itself takes s_half_max."
+    replaced = plots_of.point(limits) in ("s_star", "s_gen")
+    sinking = replaced and bool((limits.probability_below_replacement > 0).any())
+    return (
+        f"Each config's limit ({plots_of.point(limits)}), in {unit}: the median and 80% interval."
+        + sinking * (" A draw in which a river does not replace itself takes s_half_max.")
     )
 
 

@@ -46,6 +46,11 @@ def gaps(ranking: pd.DataFrame) -> list[Figure]:
     return [Figure("comparison", caption, plot, style.rows_size(frame.config.nunique()))]
 
 
+def point(limits: pd.DataFrame) -> str:
+    """The reference point that sets these limits."""
+    return limits.limit_at.iloc[0] if "limit_at" in limits else "s_star"
+
+
 def limits(table: pd.DataFrame, unit: str) -> list[Figure]:
     table = table.assign(label=_labels(table, reverse=True)).dropna(subset="q50")
     table = table.rename(columns={"q2.5": "low", "q97.5": "high"})
@@ -54,7 +59,7 @@ def limits(table: pd.DataFrame, unit: str) -> list[Figure]:
     for file, chosen, note in style.pages("limits", len(names)) if len(names) else ():
         frame = table[table.river.isin(names[chosen])]
         frame = frame.assign(panel=style.in_order(frame.river.tolist(), width=24))
-        axis = f"Limit, s_star ({unit}; log scale)"
+        axis = f"Limit, {point(table)} ({unit}; log scale)"
         plot = (
             style.canvas(
                 frame, "The limit under each config", axis, "", x="q50", y="label", group=1
