@@ -31,7 +31,13 @@ def init(
         ),
     ] = None,
     column: options.Columns = None,
-    sheet: options.Sheet = None,
+    sheet: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="The workbook's sheet, by name or number. Repeat it for each river.",
+        ),
+    ] = None,
     cells: Annotated[
         str | None,
         typer.Option("--range", metavar="A3:B8", help="The table's cells, with its header."),
@@ -50,8 +56,8 @@ def init(
 
     console = Console()
     if files:
-        layout = options.layout_of(column, sheet=sheet, range=cells, encoding=encoding)
-        draft = init_from(folder, files + (more or []), model, layout)
+        layout = options.layout_of(column, range=cells, encoding=encoding)
+        draft = init_from(folder, files + (more or []), model, layout, sheet or [])
         config = draft.config
         console.say(*draft.guesses, f"Wrote {config}.")
         try:

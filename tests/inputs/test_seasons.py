@@ -1,5 +1,6 @@
 """The tables that trap crews keep."""
 
+import re
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -7,8 +8,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from salmon_cli.analysis.seasons.petersen import pooled_petersen
 from salmon_cli.inputs.files.dates import date_readings
-from tests.helpers import loaded, project, refusal, salmon
+from salmon_cli.runs.saved_inputs import save_inputs
+from tests.helpers import ROOT, loaded, project, refusal, salmon
 
 HEADER = "period,marked,recaptured_marked,recaptured_unmarked"
 DELAYS = "period,marked,recaptured_marked_0,recaptured_marked_1,recaptured_unmarked"
@@ -252,3 +255,76 @@ def test_time_fished_that_is_not_read_as_effort_is_pointed_out():
     assert (
         "days_fished" not in salmon("validate", config(table.eval("effort = days_fished / 7"))).err
     )
+
+
+def as_saved(model):
+    save_inputs(Path("saved"), model.file, model.provenance.tables, False, "")
+    return loaded("saved/config.yaml").seasons[0]
+
+
+@pytest.mark.parametrize(("scales", "passed"), [("unmarked", 1), ("all", 0.5714)])
+def test_init_asks_what_a_sampling_fraction_scales(scales, passed):
+    file, path = ROOT / "tests/cases/sample_fraction/weeks.csv", Path("mine/config.yaml")
+    salmon("init", "mine", "--from", file, status=2)
+    path.write_text(path.read_text().replace("\ntraps:\n", "\ntraps: 1\n"))
+    assert f"`effort_scales: {scales}`" in refusal("validate", path)
+    path.write_text(re.sub(r" *# SETTLE:.*\n( *#.*\n)*", "", path.read_text()))
+    assert "may be BTSPAS's" in salmon("validate", path).err
+    path.write_text(f"{path.read_text()}effort_scales: {scales}\n")
+    model, sums = loaded(path), pd.read_csv(file).sum()
+    assert not model.provenance.warnings
+    expected = sums.u2 / 0.5714 * (passed * sums.n1 + 1) / (sums.m2 + 1)  # 81,000 and 46,000
+    for read in (model.seasons[0], as_saved(model)):
+        assert pooled_petersen(read)[0] == pytest.approx(expected)
+
+
+def test_marked_fish_are_not_watched_for_while_the_trap_is_out():
+    rows = "1,20,3,4,50,0.5\n2,20,3,0,50,0.25\n3,0,0,0,0,0\n4,20,3,0,50,1\n"
+    read = season(f"{DELAYS},effort\n{rows}", effort_scales="unmarked")
+    assert read.effort.tolist() == [0.5, 0.25, 0, 1]
+    assert read.recapture_effort[read.trials].tolist() == [[1, 1], [1, 0], [1, 0]]
+
+
+def test_effort_in_days_beside_the_days_of_the_week():
+    model = loaded(ROOT / "tests/cases/effort_in_days/config.yaml")
+    for read in (model.seasons[0], as_saved(model)):
+        assert read.effort.tolist() == [1, 1, 1, 1, 0.5, 1, 1, 1]
+        assert pooled_petersen(read)[0] == pytest.approx(1855 * 751 / 151)
+    assert season(table_of(THREE, effort=[1, 0.5, 1], days=7)).effort.tolist() == [1, 0.5, 1]
+
+
+@pytest.mark.parametrize(("full", "effort"), [(168, [168, 84, 42]), ("Days", [7, 3.5, 1])])
+def test_effort_in_any_unit(full, effort):
+    table = table_of(THREE, effort=effort, days=[7, 7, 4])
+    assert "`full_effort: days`" in refusal("validate", config(table))
+    model = loaded(config(table, full_effort=full))
+    assert model.seasons[0].effort.tolist() == as_saved(model).effort.tolist() == [1, 0.5, 0.25]
+
+
+@pytest.mark.parametrize(
+    ("columns", "full", "words"),
+    [
+        ({"effort": [7, 8, 7]}, 7, "row 3, column 'effort': effort must be from 0"),
+        ({"effort": 7, "days": [7, None, 0]}, "days", "rows 3 and 4, column 'days'"),
+        ({"effort": 7}, "days", "no column 'days'"),
+        ({"dagar": 7}, 7, "no column 'effort'"),
+        ({"effort": 7}, 0, "a number above zero"),
+    ],
+)
+def test_a_full_effort_that_does_not_fit(columns, full, words):
+    assert words in refusal("validate", config(table_of(THREE, **columns), full_effort=full))
+
+
+@pytest.mark.parametrize(
+    ("periods", "columns", "words"),
+    [
+        ([1, 2, 3, 44], {}, "40 periods are absent"),
+        ([1, 2, 3, 4], {"recaptured_marked": 0}, "The same goes for 3 more"),
+        ([1, 2, 3, 4], {"recaptured_marked_0": 4, "recaptured_marked_1": 1}, "has no row"),
+        ([1, 2, 1, 2], {"trap": ["up", "up", "down", "down"] * 8}, "`keep: {trap: up}`"),
+    ],
+)
+def test_a_fault_of_every_season_gets_one_message(periods, columns, words):
+    table = table_of(periods * 8, year=np.repeat(range(2001, 2017, 2), 4), **columns)
+    message = refusal("validate", config(table))
+    assert words in message and "problems" not in message

@@ -1,5 +1,6 @@
-"""Finds a workbook's error values and uncalculated formulas, which calamine reads as empty."""
+"""Finds what calamine reads as empty: error values, uncalculated formulas and merged cells."""
 
+import itertools
 import posixpath
 import re
 import struct
@@ -8,8 +9,9 @@ from collections.abc import Iterator
 from xml.etree import ElementTree
 
 Failed = dict[tuple[int, int], str]  # what a cell shows, by row and column from 0
+Merged = list[tuple[tuple[int, int], tuple[int, int]]]  # each range's first and last cell
 
-NOT_CALCULATED = "#NOT_CALCULATED!"
+NOT_CALCULATED, MERGED = "#NOT_CALCULATED!", "#MERGED!"
 # Spreadsheets translate the words (#BEZUG!, #ДЕЛ/0!), but keep the marks around them.
 _ERROR = re.compile(r"#[^\s#]+[!?]|#{3,}|Err:\d{3}|#GETTING_DATA")
 _XLS_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
@@ -25,6 +27,11 @@ def is_failed(cell: object) -> bool:
 
 
 def complaint(shown: str) -> str:
+    if shown == MERGED:
+        return (
+            "one number is merged over several cells, so each one's value is not known. Unmerge "
+            "them, and give each its own value, or leave them all empty."
+        )
     if shown == NOT_CALCULATED:
         return (
             "a formula has no stored value. Open the workbook in a spreadsheet, recalculate it "
@@ -75,23 +82,40 @@ def in_xlsx(archive: zipfile.ZipFile, sheet: int) -> Failed:
 
 
 def in_ods(archive: zipfile.ZipFile, sheet: int) -> Failed:
-    xml = archive.read("content.xml")
-    if b"formula" not in xml and b'"error"' not in xml:
-        return {}
+    return {
+        at: shown
+        for cell, places in _ods_cells(archive, sheet, rb'formula|"error"')
+        if (shown := _ods_failure(cell))
+        for at in itertools.product(*places)
+    }
+
+
+def merged_in_ods(archive: zipfile.ZipFile, sheet: int) -> Merged:
+    found = []
+    for cell, (rows, columns) in _ods_cells(archive, sheet, rb"-spanned"):
+        down, across = (
+            int(cell.get(f"{_TABLE}number-{way}-spanned", 1)) - 1 for way in ("rows", "columns")
+        )
+        if (down or across) and len(cell):
+            found += [((i, j), (i + down, j + across)) for i in rows for j in columns]
+    return found
+
+
+def _ods_cells(
+    archive: zipfile.ZipFile, sheet: int, sign: bytes
+) -> Iterator[tuple[ElementTree.Element, tuple[range, range]]]:
+    """Each with the rows and columns in which it is repeated; none if the file lacks `sign`."""
+    if not re.search(sign, xml := archive.read("content.xml")):
+        return
     table = ElementTree.fromstring(xml).findall(f".//{_OFFICE}spreadsheet/{_TABLE}table")[sheet]
-    failed: Failed = {}
     row = 0
     for line in table.iter(f"{_TABLE}table-row"):
         height, column = int(line.get(f"{_TABLE}number-rows-repeated", 1)), 0
         for cell in line:
             width = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
-            if shown := _ods_failure(cell):
-                failed |= {
-                    (row + i, column + j): shown for i in range(height) for j in range(width)
-                }
+            yield cell, (range(row, row + height), range(column, column + width))
             column += width
         row += height
-    return failed
 
 
 def _ods_failure(cell: ElementTree.Element) -> str:

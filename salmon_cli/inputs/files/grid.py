@@ -8,7 +8,7 @@ from typing import Any
 
 from salmon_cli.config import CELL_RANGE
 from salmon_cli.errors import InputError
-from salmon_cli.inputs.files.failed_cells import column_index, is_failed
+from salmon_cli.inputs.files.failed_cells import MERGED, Merged, column_index, is_failed
 from salmon_cli.inputs.files.numbers import MISSING, readings
 from salmon_cli.text import column_key, listing, rows_text, tidy, unescape_cell
 
@@ -16,6 +16,10 @@ Row = list[Any]
 Setting = Callable[[str, str], str]  # how the user sets an option: in the config, or by a flag
 HEADER_WITHIN = 100
 REMARK = re.compile(r"(?i)[*†]|(remarks?|(foot)?notes?|comments?|sources?)\s*(:|$)")
+
+
+class Unclear(InputError):
+    """The table is there, but the user must say how to read it."""
 
 
 @dataclass
@@ -29,6 +33,7 @@ class Grid:
     notices: list[str] = field(default_factory=list)
     corner: tuple[int, int] | None = None  # the header's row number, and its first column's index
     origins: dict[str, list[str]] = field(default_factory=dict)  # of a stacked column's cells
+    sheet: str | None = None
 
 
 @dataclass(frozen=True)
@@ -81,12 +86,32 @@ def head_within(rows: list[Row], cell_range: str | None) -> list[Row]:
     return [row[across] for row in rows[down][:HEADER_WITHIN]]
 
 
+def _header_at(rows: list[Row], wanted: Wanted, cell_range: str | None) -> int:
+    return spans(cell_range)[0].start + wanted.header(head_within(rows, cell_range))[1]
+
+
+def mark_merged(rows: list[Row], merged: Merged, wanted: Wanted, cell_range: str | None) -> None:
+    """Below the header, a name merged down holds for each of its rows. A number could be a sum,
+    so its cells fail. Merging over an empty row or a column with no header is only for looks."""
+    at = _header_at(rows, wanted, cell_range)
+    filled = list(map(_filled, rows)) if merged else []
+    for (top, left), (bottom, right) in merged:
+        if not (at < top < len(rows) and left < len(rows[top])):
+            continue
+        value, header = rows[top][left], rows[at][: right + 1]
+        down = [i for i in range(top, min(bottom + 1, len(rows))) if filled[i]]
+        across = [j for j in range(left, len(header)) if j == left or cell_text(header[j])]
+        cells = list(itertools.product(down, across if is_number(value) else [left]))
+        for i, j in cells if cells[1:] else []:
+            rows[i][j] = MERGED if is_number(value) else value
+
+
 def find_table(
     label: str, rows: list[Row], wanted: Wanted, cell_range: str | None, ragged: bool = False
 ) -> Grid:
     """`ragged` rows come from text, and need not be equally long."""
     down, across = spans(cell_range)
-    at = down.start + wanted.header(head_within(rows, cell_range))[1]
+    at = _header_at(rows, wanted, cell_range)
     end = min(len(rows), down.stop or len(rows))
     filled = [i for i in range(at + 1, end) if _filled(rows[i][across])]
     names_suffice = len(wanted.needed) == 1 and "year" not in wanted.needed[0]
@@ -119,6 +144,12 @@ def find_table(
         grid.warnings.append(
             f"{label}, row {at + 1}: a header is a failed formula, so its column is not read."
         )
+    grid.warnings += [
+        f"{label}: column {_letters(across.start + j)} seems to hold years, but has no header, so "
+        "it is not read. Head it `year` to use it."
+        for j, name in enumerate(grid.header)
+        if not name and all(re.fullmatch(r"(19|20)\d\d", cell_text(row[j])) for row in grid.rows)
+    ]
     return grid
 
 
@@ -141,25 +172,75 @@ def _is_prose(text: str) -> bool:
     return len(re.findall(r"[^\W\d_]{2,}", text)) >= (2 if re.search(r"\d", text) else 1)
 
 
+def refuse_second_header(grid: Grid, wanted: Wanted, setting: Setting) -> None:
+    names = set().union(*wanted.needed)
+    keys = {j: key for j, key in enumerate(map(column_key, grid.header)) if key in names}
+    again = [
+        number
+        for number, row in zip(grid.numbers, grid.rows, strict=True)
+        if all(isinstance(row[j], str) and column_key(row[j]) == key for j, key in keys.items())
+    ]
+    if again and keys and wanted.header([grid.header])[0][0] == len(wanted.needed):
+        raise Unclear(
+            f"{grid.label}, {rows_text(again)}: the header comes again. If this is one table, "
+            f"keep only its first header.{range_hint(grid, wanted, setting)}"
+        )
+
+
+def range_hint(grid: Grid, wanted: Wanted, setting: Setting) -> str:
+    if not (ranges := ranges_of_tables(grid, wanted)):
+        return ""
+    others = f" (or {listing(ranges[1:], 4)})" if ranges[1:] else ""
+    return f" If these are several tables, pick one with {setting('range', ranges[0])}{others}."
+
+
 def ranges_of_tables(grid: Grid, wanted: Wanted) -> list[str]:
-    """Where the grid is several tables, side by side or one below another: the likely ones."""
+    """Where the grid is several tables, side by side or one below another: those that read."""
     if grid.corner is None:
         return []
     top, left = grid.corner
     rows, numbers = [grid.header, *grid.rows], [top, *grid.numbers]
-    used = [_filled([row[j] for row in rows]) for j in range(len(grid.header))]
-    blocks = [list(js) for on, js in itertools.groupby(range(len(used)), used.__getitem__) if on]
-    found = []
-    for block in blocks:
+    tables, found = 0, []
+    for block in _side_by_side(rows):
         part = [row[block[0] : block[-1] + 1] for row in rows]
-        scores = [wanted.header([row])[0][0] for row in part]
-        heads = [i for i, score in enumerate(scores) if score]
+        heads = [i for i, row in enumerate(part) if wanted.header([row])[0][0]]
+        tables += max(1, len(heads))
         for head, after in itertools.pairwise([*heads, len(part)]):
-            if data := [i for i in range(head + 1, after) if any(map(is_number, part[i]))]:
+            if n := _rows_that_read(part[head:after], wanted, grid.header):
                 first, last = _letters(left + block[0]), _letters(left + block[-1])
-                found.append((scores[head], f"{first}{numbers[head]}:{last}{numbers[data[-1]]}"))
-    best = max((score for score, _ in found), default=0)
-    return [cells for score, cells in found if score == best] if len(found) > 1 else []
+                found.append(f"{first}{numbers[head]}:{last}{numbers[head + n]}")
+    return found if tables > 1 else []
+
+
+def _side_by_side(rows: list[Row]) -> list[list[int]]:
+    """Each table's columns. An empty column is only a spacer, unless a header repeats after it."""
+    keys = list(map(column_key, rows[0]))
+    used = [_filled([row[j] for row in rows]) for j in range(len(keys))]
+    tables: list[list[int]] = []
+    for block in (
+        list(js) for on, js in itertools.groupby(range(len(keys)), used.__getitem__) if on
+    ):
+        if tables and {keys[j] for j in tables[-1]} & {keys[j] for j in block} <= {""}:
+            tables[-1] += block
+        else:
+            tables.append(block)
+    return tables
+
+
+def _rows_that_read(rows: list[Row], wanted: Wanted, whole: Row) -> int:
+    """How many of the rows below this header make a table; 0 if it loses a column that the
+    `whole` header has, has one twice, or has a row with no year."""
+    keys = [column_key(cell_text(cell)) for cell in rows[0]]
+    here, there = (wanted.header([header])[0] for header in (rows[0], whole))
+    # Where any two of the optional columns will do, two must be left.
+    too_few = here[0] < there[0] or (len(wanted.needed) == 1 and here[1] < min(2, there[1]))
+    groups = [*wanted.needed, *wanted.optional]
+    if too_few or any(keys.count(key) > 1 for names in groups for key in names):
+        return 0
+    years = [j for j, key in enumerate(keys) if any({key, "year"} <= names for names in groups)]
+    filled = [i for i in range(1, len(rows)) if _filled(rows[i])]
+    data = [i for i in filled if any(map(is_number, [rows[i][j] for j in years] or rows[i]))]
+    return data[-1] if data and (not years or data == filled[: len(data)]) else 0
 
 
 def _letters(index: int) -> str:

@@ -23,6 +23,8 @@ from salmon_cli.inputs.files.grid import (
     cell_text,
     find_table,
     head_within,
+    mark_merged,
+    refuse_second_header,
     spans,
 )
 from salmon_cli.inputs.files.workbooks import Workbook, is_workbook
@@ -35,7 +37,26 @@ _DELIMITERS = {",": ",", ";": ";", "tab": "\t"}
 def read_grid(path: Path, layout: Layout, wanted: Wanted, setting: Setting) -> Grid:
     content = read_bytes(path, limits.FILE_BYTES)
     if is_workbook(content):
-        return _from_workbook(Workbook(content, path), layout, wanted, setting)
+        grid = _from_workbook(Workbook(content, path), layout, wanted, setting)
+    else:
+        grid = _from_text(content, path, layout, wanted, setting)
+    if not layout.keep:  # which may well leave such a row out
+        refuse_second_header(grid, wanted, setting)
+    return grid
+
+
+def sheets_with(path: Path, layout: Layout, wanted: Wanted) -> list[str]:
+    """The visible sheets whose header has every needed column. A text file has none."""
+    if not is_workbook(content := read_bytes(path, limits.FILE_BYTES)):
+        return []
+    book = Workbook(content, path)
+    heads = {name: head_within(book.values(name), layout.range) for name in book.visible}
+    return [name for name, rows in heads.items() if wanted.header(rows)[0][0] == len(wanted.needed)]
+
+
+def _from_text(
+    content: bytes, path: Path, layout: Layout, wanted: Wanted, setting: Setting
+) -> Grid:
     remedy = (
         f"Save it as 'CSV UTF-8', or name its encoding with {setting('encoding', 'cp1250')} "
         "(cp1251, cp1252, cp1257, cp850, mac_roman, ...)."
@@ -93,8 +114,10 @@ def _from_workbook(book: Workbook, layout: Layout, wanted: Wanted, setting: Sett
     label = f"{book.path} (sheet '{name}')"
     if len(sheets[name]) > limits.ROWS:
         raise _too_long(label)
-    grid = find_table(label, book.with_failures(name, sheets[name]), wanted, layout.range)
-    cells = f", cells {layout.range}" if layout.range else ""
+    rows = book.with_failures(name, sheets[name])
+    mark_merged(rows, book.merged(name), wanted, layout.range)
+    grid = find_table(label, rows, wanted, layout.range)
+    grid.sheet, cells = name, f", cells {layout.range}" if layout.range else ""
     grid.notices.append(
         f"Read the {'hidden ' * (name in book.hidden)}sheet '{name}' of {book.path}{cells}."
     )

@@ -74,6 +74,13 @@ class Workbook:
             rows[row][column] = shown
         return rows
 
+    def merged(self, name: str) -> failed_cells.Merged:
+        with self._reading():
+            if (ranges := self._book.get_sheet_by_name(name).merged_cell_ranges) is not None:
+                return ranges
+            with zipfile.ZipFile(io.BytesIO(self.content)) as archive:
+                return failed_cells.merged_in_ods(archive, self._book.sheet_names.index(name))
+
     def _failed(self, sheet: int) -> failed_cells.Failed:
         if self.content.startswith(_OLE):
             return failed_cells.in_xls(self.content, sheet)

@@ -11,7 +11,7 @@ from salmon_cli.config import ConfigFile
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.table import Table
 from salmon_cli.inputs.sources import Provenance, Sources
-from salmon_cli.inputs.tables.rivers import repeats
+from salmon_cli.inputs.tables.causes import keep_hint, repeats
 from salmon_cli.text import listing
 
 REQUIRED = ["trapped", "marked", "recaptured_marked", "recaptured_unmarked"]
@@ -65,10 +65,12 @@ def read_counts(file: ConfigFile) -> Counts:
     counts = {name: read_fish(table, name) for name in REQUIRED + OPTIONAL if table.has(name)}
     dated = np.isfinite(year)
     table.refuse(~dated, "year", "the year is missing. Fill it in, or delete the row.")
-    for rows in repeats([y if np.isfinite(y) else None for y in year]):
+    keys = [y if np.isfinite(y) else None for y in year]
+    if twice := repeats(keys):
         table.problems.add(
-            f"{table.where(rows, 'year')}: {year[rows[0]]:.0f} occurs more than once. Keep one "
-            "row a year; choose one river's rows with `keep`."
+            f"{table.where(np.concatenate(twice), 'year')}: "
+            f"{listing(f'{year[rows[0]]:.0f}' for rows in twice)} occur{'s' * (len(twice) == 1)} "
+            f"more than once. {keep_hint(table, keys) or 'Keep one row a year.'}"
         )
     excess = counts["recaptured_marked"] > counts["marked"]
     table.refuse(

@@ -8,7 +8,8 @@ import numpy as np
 
 from salmon_cli.arrays import Array
 from salmon_cli.inputs.files.table import Table
-from salmon_cli.inputs.tables.rivers import AREA, positions, repeats
+from salmon_cli.inputs.tables.causes import Causes, repeats
+from salmon_cli.inputs.tables.rivers import AREA, positions
 from salmon_cli.text import listing, suggestion, unaccented
 
 SAME_RIVER = "same_river"
@@ -72,31 +73,32 @@ def identify(
     """
     said, index = _answers(table), positions(names, others)
     plain = {unaccented(name): i for i, name in enumerate(others)}
-    for row, answer in enumerate(said):
-        if answer is False:
-            index[row] = -1
-        elif answer and names[row] and index[row] < 0:
-            index[row] = plain.get(unaccented(names[row]), -1)
-            if index[row] < 0:
-                table.problems.add(
-                    f"{table.where(np.array([row]), SAME_RIVER)}: none of {whose} is called "
-                    f"'{names[row]}'.{suggestion(names[row], others)} Correct the name, or empty "
-                    "the cell."
-                )
-        elif answer is None and index[row] >= 0 and (matters is None or matters[row]):
-            differences = [words for m in measures if (words := m.difference(row, index[row]))]
-            if differences:
-                table.problems.add(
-                    f"{table.where(np.array([row]))}: '{names[row]}' has the name of one of "
-                    f"{whose}, but {listing(differences)}. Say which is meant in a column "
-                    f"'{SAME_RIVER}': `no` if it is another river, or `yes` if it is that one. "
-                    "Other rows may leave the column empty."
-                )
-    for rows in repeats([i if i >= 0 else None for i in index.tolist()]):
-        table.problems.add(
-            f"{table.where(rows)}: each of these is taken as '{others[index[rows[0]]]}'. Keep one "
-            f"row, or write `no` for the others in a column '{SAME_RIVER}'."
-        )
+    with Causes(table) as causes:
+        for row, (name, answer) in enumerate(zip(names, said, strict=True)):
+            if answer is False:
+                index[row] = -1
+            elif answer and name and index[row] < 0:
+                index[row] = plain.get(unaccented(name), -1)
+                if index[row] < 0:
+                    fault = f"none of {whose} is called '{name}'.{suggestion(name, others)}"
+                    causes.add([row], SAME_RIVER, fault, "Correct the name, or empty the cell.")
+            elif answer is None and index[row] >= 0 and (matters is None or matters[row]):
+                differences = [words for m in measures if (words := m.difference(row, index[row]))]
+                if differences:
+                    causes.add(
+                        [row],
+                        None,
+                        f"'{name}' has the name of one of {whose}, but {listing(differences)}.",
+                        f"Say which is meant in a column '{SAME_RIVER}': `no` if it is another "
+                        "river, or `yes` if it is that one. Other rows may leave the column empty.",
+                    )
+        for rows in repeats([i if i >= 0 else None for i in index.tolist()]):
+            causes.add(
+                rows,
+                None,
+                f"each of these is taken as '{others[index[rows[0]]]}'.",
+                f"Keep one row, or write `no` for the others in a column '{SAME_RIVER}'.",
+            )
     return index
 
 

@@ -11,6 +11,7 @@ from salmon_cli import limits
 from salmon_cli.arrays import Array
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.table import Table
+from salmon_cli.inputs.tables.causes import SHOWN, Causes, keep_hint, repeats
 from salmon_cli.text import TOTALS, column_key, listing, name_key, suggestion
 
 AREA = "wetted_area_m2"
@@ -86,12 +87,13 @@ def _mixed(table: Table, uses: Sequence[str]) -> bool:
 def refuse_shared_rivers(tables: Sequence[Table]) -> None:
     first: dict[str, Table] = {}
     for table in tables:
-        for name in distinct(table.text("river")):
-            if (other := first.setdefault(name_key(name), table)) is not table:
-                table.problems.add(
-                    f"'{name}' is in both {other.label} and {table.label}. Put each river's rows "
-                    "in one table, or give the rivers different names."
-                )
+        with Causes(table) as causes:
+            for name in distinct(table.text("river")):
+                if (other := first.setdefault(name_key(name), table)) is not table:
+                    remedy = "Put each river's rows in one table, or name the rivers differently."
+                    causes.add(
+                        [], None, f"'{name}' is in both this table and {other.label}.", remedy
+                    )
 
 
 def distinct(names: Sequence[str]) -> list[str]:
@@ -109,38 +111,36 @@ def positions(names: Sequence[str], rivers: Sequence[str]) -> Array:
     return np.array([found[name] for name in names], int)
 
 
-def repeats(keys: Sequence[Any]) -> list[Array]:
-    """The indices of each key that occurs more than once. None is no key."""
-    places: dict[Any, list[int]] = {}
-    for index, key in enumerate(keys):
-        if key is not None:
-            places.setdefault(key, []).append(index)
-    return [np.array(indices) for indices in places.values() if len(indices) > 1]
-
-
 def refuse_repeated_years(table: Table, names: Sequence[str], years: Array, used: Array) -> None:
     keys = [
         (name_key(name), year) if use and name and np.isfinite(year) else None
         for name, year, use in zip(names, years, used, strict=True)
     ]
+    by_river: dict[str, list[Array]] = {}
     for rows in repeats(keys):
-        table.problems.add(
-            f"{table.where(rows, 'year')}: '{names[rows[0]]}' has the year {years[rows[0]]:.0f} "
-            "more than once. Keep one row, or correct the year."
-        )
+        by_river.setdefault(name_key(names[rows[0]]), []).append(rows)
+    remedy = keep_hint(table, keys) or "Keep one row, or correct the year."
+    with Causes(table) as causes:
+        for groups in by_river.values():
+            name, twice = names[groups[0][0]], [f"{years[rows[0]]:.0f}" for rows in groups]
+            which = (
+                f"{len(twice)} years ({listing(twice, 4)})" if twice[1:] else f"the year {twice[0]}"
+            )
+            causes.add(
+                np.concatenate(groups), "year", f"'{name}' has {which} more than once.", remedy
+            )
 
 
 def refuse_unknown(
     table: Table, names: Sequence[str], unknown: Array, rivers: Sequence[str]
 ) -> None:
     spelt = np.array(names, object)
-    for name in distinct(spelt[unknown].tolist())[: table.problems.SHOWN + 1]:
-        table.refuse(
-            unknown & (spelt == name),
-            "river",
-            f"'{name}' is not in the rivers table.{suggestion(name, rivers)} "
-            "Correct the name, or add the river there.",
-        )
+    with Causes(table) as causes:
+        for n, name in enumerate(distinct(spelt[unknown].tolist())):
+            near = suggestion(name, rivers) if n < SHOWN else ""
+            fault = f"'{name}' is not in the rivers table.{near}"
+            rows = np.flatnonzero(unknown & (spelt == name))
+            causes.add(rows, "river", fault, "Correct the name, or add the river there.")
 
 
 class RiverColumns:

@@ -7,6 +7,7 @@ import numpy as np
 from salmon_cli.arrays import Array
 from salmon_cli.config import unit_named
 from salmon_cli.inputs.files.numbers import MISSING, readings
+from salmon_cli.inputs.tables.traps.effort import SAMPLING_FRACTION, WHICH_IS_MEANT
 from salmon_cli.inputs.tables.traps.reader import LIKE_EFFORT, RECAPTURED
 from salmon_cli.inputs.tables.yearly.ages import Age, as_sea_ages
 from salmon_cli.text import column_key, listing
@@ -127,8 +128,12 @@ def _unused(table: Recognised) -> list[str]:
         found.append(
             f"no use is made of {_quoted(times)}, so the trap is taken to have fished throughout "
             "each period with a catch. If it did not, add a column `effort` to the table: the "
-            "share of the period fished, from 0 to 1."
+            "share of the period fished, from 0 to 1. Or map days or hours as `effort: HEADER` in "
+            "`columns`, and write a whole period's beside `traps`, as `full_effort: 7`."
         )
+    for header in filter(SAMPLING_FRACTION.search, table.columns.get("effort", [])):
+        if (_total(table, [header]) % 1).any():
+            found.append(f"'{header}' {WHICH_IS_MEANT}")
     return found
 
 

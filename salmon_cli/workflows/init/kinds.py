@@ -170,7 +170,7 @@ TRAP_SEASONS = Kind(
             )
             for delay in range(MOST_DELAYS + 1)
         },
-        "effort": Column("effort, sampfrac, share fished"),
+        "effort": Column("effort, sampfrac, sampling fraction, sample fraction, share fished"),
     },
     model="cmr-stratified",
     model_questions={"traps": f"Write 1 if {TRAPS[1]}. Write 2 if {TRAPS[2]}."},

@@ -4,7 +4,7 @@ import os
 import re
 import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +14,9 @@ from salmon_cli.inputs.config_file import dump_config
 from salmon_cli.inputs.tables.yearly.ages import Age
 from salmon_cli.models import model_class
 from salmon_cli.models.stock_recruit.ages import AgeStructured
-from salmon_cli.text import column_key, count, listing
+from salmon_cli.text import column_key, count, listed_twice, listing
 from salmon_cli.workflows.init.doubts import doubts
-from salmon_cli.workflows.init.recognising import Recognised, recognise
+from salmon_cli.workflows.init.recognising import Recognised, recognise_sheets
 from salmon_cli.workflows.init.writing import SETTINGS, write_project
 
 _FLAG = re.compile(r"(use|include|exclude)(_?flag)?|flag")
@@ -28,8 +28,17 @@ class Draft:
     guesses: list[str]
 
 
-def init_from(folder: Path, paths: Sequence[Path], model_name: str | None, layout: Layout) -> Draft:
-    tables = [recognise(path, layout) for path in dict.fromkeys(paths)]
+def init_from(
+    folder: Path,
+    paths: Sequence[Path],
+    model_name: str | None,
+    layout: Layout,
+    sheets: Sequence[str] = (),
+) -> Draft:
+    sheets = sheets or ([layout.sheet] if layout.sheet else [])
+    tables = [t for path in dict.fromkeys(paths) for t in recognise_sheets(path, layout, sheets)]
+    if listed_twice(table.river for table in tables if table.river):  # several workbooks
+        tables = [replace(t, river=t.river and f"{t.path.stem} {t.river}") for t in tables]
     _check_together(tables, layout)
     observed = [table for table in tables if table.kind.model]
     kind, n_rivers = observed[0].kind, sum(len(table.rivers) for table in observed)
@@ -95,7 +104,7 @@ def _data(folder: Path, tables: list[Recognised], layout: Layout) -> str:
     text = _comment(
         "Paths are relative to this file. `columns` has salmon's name, then your header."
     )
-    stated = layout.model_dump(exclude_defaults=True, exclude={"columns"})
+    stated = layout.model_dump(exclude_defaults=True, exclude={"columns", "sheet"})
     for role in dict.fromkeys(table.kind.role for table in tables):
         group = [table for table in tables if table.kind.role == role]
         text += "".join(_comment(line) for table in group for line in _guesses(table)[1:])
@@ -105,7 +114,7 @@ def _data(folder: Path, tables: list[Recognised], layout: Layout) -> str:
         else:
             text += dump_config({role: entries if len(entries) > 1 else entries[0]})
     first = next(table for table in tables if table.kind.model)
-    if len(tables) == 1 and "river" in first.kind.optional.keys() - first.columns.keys():
+    if len(tables) == 1 and first.lacks_river and not first.river:
         text += "# river: NAME               # by default the file's name\n"
     text += "# keep: {year: 1990-2020}   # use only some rows\n"
     questions = dict(first.kind.questions)
@@ -132,6 +141,7 @@ def _entry(folder: Path, table: Recognised) -> dict[str, Any]:
     near = any(path.is_relative_to(above) for above in [home, *home.parents[:-1][:2]])
     return {
         "file": Path(os.path.relpath(path, home) if near else path).as_posix(),
+        **{key: name for key in ("sheet", "river") if (name := getattr(table, key))},
         "columns": columns,
     }
 

@@ -1,14 +1,16 @@
 """Tells from a table's headers and cells what kind it is, and which column is which."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from salmon_cli.config import Layout
 from salmon_cli.errors import InputError, Problems
-from salmon_cli.inputs.files.grid import Wanted, is_number
+from salmon_cli.inputs.files.failed_cells import is_failed
+from salmon_cli.inputs.files.grid import Unclear, Wanted, is_number
 from salmon_cli.inputs.files.numbers import MISSING, read_latitude
-from salmon_cli.inputs.files.opening import read_grid
+from salmon_cli.inputs.files.opening import read_grid, sheets_with
 from salmon_cli.inputs.files.table import Table, by_flag
 from salmon_cli.inputs.tables.rivers import distinct
 from salmon_cli.inputs.tables.yearly.ages import Age
@@ -32,6 +34,8 @@ class Recognised:
     rivals: dict[str, list[str]]  # other headers that could have been each column
     texts: dict[str, list[str]]  # the cells under each header
     chosen: set[str]  # the columns that the user named
+    sheet: str | None = None
+    river: str | None = None  # its name, where the sheet gives it
 
     @property
     def known(self) -> dict[str, Column]:
@@ -42,7 +46,11 @@ class Recognised:
     @property
     def rivers(self) -> list[str]:
         named = self.columns.get("river")
-        return distinct(self.texts[named[0]]) if named else [self.path.stem]
+        return distinct(self.texts[named[0]]) if named else [self.river or self.path.stem]
+
+    @property
+    def lacks_river(self) -> bool:
+        return "river" in self.kind.optional.keys() - self.columns.keys()
 
     @property
     def ages(self) -> list[str]:
@@ -50,6 +58,37 @@ class Recognised:
         taken = {header for headers in self.columns.values() for header in headers}
         names = [*self.columns, *(header for header in self.texts if header not in taken)]
         return [name for name in names if self.kind.role == "returns" and Age.named(name)]
+
+
+def recognise_sheets(path: Path, layout: Layout, chosen: Sequence[str]) -> list[Recognised]:
+    """The file's table, or those of the `chosen` sheets. One of several sheets of a kind gives
+    its name to its river."""
+
+    def of(sheet: str) -> Recognised:
+        return recognise(path, layout.model_copy(update={"sheet": sheet}))
+
+    visible = sheets_with(path, layout, Wanted([]))
+    found: dict[str, Recognised | None] = {}  # None has a table, and a question about it
+    for name in visible if visible[1:] else []:
+        try:
+            found[name] = of(name)
+        except Unclear:
+            found[name] = None
+        except InputError:
+            continue
+    names = [name for name, table in found.items() if not table or table.kind.model] or [*found]
+    if names[1:] and not chosen:
+        flags = [f'--sheet "{name}"' for name in names]
+        kinds = {t.kind.title if t and t.lacks_river else "" for t in map(found.get, names)}
+        rivers = f" If each is a river, take them all with `{' '.join(flags)}`."
+        raise InputError(
+            f"{path} has several sheets that could hold the table: {listing(names, 40)}. Choose "
+            f"one, as with `{flags[0]}`.{rivers * (len(kinds) == 1 and all(kinds))}"
+        )
+    tables = list({table.sheet: table for table in map(of, chosen or names)}.values())
+    if names[1:] or tables[1:]:
+        return [replace(t, river=t.sheet if t.lacks_river else None) for t in tables]
+    return tables or [replace(recognise(path, layout), sheet=None)]
 
 
 def recognise(path: Path, layout: Layout) -> Recognised:
@@ -78,7 +117,8 @@ def recognise(path: Path, layout: Layout) -> Recognised:
         if kind.needed.keys() <= found.columns.keys() and (kind.model or _is_list(found)):
             if kind.like_broods:
                 _check_calendar_years(found)
-            return found
+            return replace(found, sheet=grid.sheet)
+    failures.sort(key=lambda error: not isinstance(error, Unclear))
     raise failures[0] if failures else _unknown(tables[0])
 
 
@@ -92,7 +132,7 @@ def _check_calendar_years(found: Recognised) -> None:
     if fishery or "returns" in found.chosen or _year_is(found, RETURN_YEAR):
         return
     year, returns = found.columns["year"][0], found.columns["returns"][0]
-    raise InputError(
+    raise Unclear(
         f"{found.label}, column '{year}': is this the year of return, or the brood year? If "
         f"'{returns}' holds the fish that came back in that year, add `--column "
         f'"returns={returns}"`. If it holds the offspring of that year\'s spawners, which came '
@@ -164,6 +204,6 @@ def _suits(column: Column, texts: list[str]) -> bool:
     numbers = sum(is_number(text) or read_latitude(text) is not None for text in values)
     if column.numeric is None:
         return bool(given)
-    if column.numeric:
-        return numbers > len(values) / 2
+    if column.numeric:  # failed cells must reach the reader, which refuses them
+        return numbers + sum(map(is_failed, values)) > len(values) / 2
     return bool(given) and (numbers <= len(values) / 2 or len(values) <= len(given) / 2)

@@ -12,7 +12,7 @@ from salmon_cli.arrays import Array
 from salmon_cli.config import ConfigFile
 from salmon_cli.inputs.files.dates import ORDERS, Order, date_readings
 from salmon_cli.inputs.files.table import Table
-from salmon_cli.inputs.tables.rivers import repeats
+from salmon_cli.inputs.tables.causes import Causes, keep_hint, repeats
 from salmon_cli.inputs.tables.traps.season import WEEK, Season, period_name
 from salmon_cli.text import count, listing
 
@@ -103,13 +103,15 @@ def _order(table: Table, texts: list[str], dates: list[dict], stated: Order | No
 
 def period_length(table: Table, periods: Periods, seasons: list[Array], stated: int | None) -> int:
     """Rows three days apart could each hold one day's catch, or three days'."""
-    for rows in seasons:
-        for same in repeats(periods.at[rows].tolist()):
-            table.problems.add(
-                f"{table.where(rows[same], 'period')}: {periods.name(rows[same[0]])} occurs more "
-                "than once. Keep one row a period. Tell seasons apart with a column `year`, and "
-                "choose one trap's rows with `keep`."
-            )
+    season_of = {row: n for n, rows in enumerate(seasons) for row in rows}
+    keys = [(season_of[row], at) for row, at in enumerate(periods.at)]
+    if twice := repeats(keys):
+        names = list(dict.fromkeys(periods.name(rows[0]) for rows in twice))
+        remedy = "Keep one row a period, or tell seasons apart with a column `year`."
+        table.problems.add(
+            f"{table.where(np.concatenate(twice), 'period')}: {listing(names, 4)} "
+            f"occur{'s' * (len(names) == 1)} more than once. {keep_hint(table, keys) or remedy}"
+        )
     table.problems.raise_any()
     steps = Counter(int(step) for rows in seasons for step in np.diff(np.sort(periods.at[rows])))
     usual = min(steps, key=lambda step: (-steps[step], step), default=1)
@@ -123,19 +125,20 @@ def period_length(table: Table, periods: Periods, seasons: list[Array], stated: 
     return stated or usual
 
 
-def places(table: Table, periods: Periods, rows: Array, length: int) -> Array:
+def places(causes: Causes, periods: Periods, rows: Array, length: int) -> Array:
     """Where each of one season's rows stands among its periods, counted from 0."""
     at = periods.at[rows]
     if periods.dated and np.ptp(at) > _YEAR:
         ends = rows[[at.argmin(), at.argmax()]]
-        table.problems.add(
-            f"{table.where(ends, 'period')}: {listing(map(periods.name, ends))} are over a year "
-            "apart, and would be added into one run. Correct a mistyped date, or tell seasons "
-            "apart with a column `year`."
+        causes.add(
+            ends,
+            "period",
+            f"{listing(map(periods.name, ends))} are over a year apart, and would be one run.",
+            "Correct a mistyped date, or tell seasons apart with a column `year`.",
         )
         return at - at.min()
     usual = Counter((at % length).tolist()).most_common(1)[0][0]
-    table.refuse(
+    causes.refuse(
         np.isin(np.arange(len(periods.at)), rows[at % length != usual]),
         "period",
         f"this is out of step with the other periods, which are {length}{' days' * periods.dated} "
@@ -147,27 +150,30 @@ def places(table: Table, periods: Periods, rows: Array, length: int) -> Array:
     either_side = rows[order[gaps.argmax() :][:2]]
     wraps = (np.diff(at) < 0).sum() == 1 and place[0] - place[-1] > 1 and len(rows) > 2
     if wraps and not periods.dated and place[0] - place[-1] == gaps.max() + 1:
-        table.problems.add(
-            f"{table.where(rows[np.diff(at, prepend=0) < 0], 'period')}: the numbers start again "
-            "here. If the season runs over New Year, count on (52, 53, 54), or give dates. If "
-            "not, sort the rows."
+        causes.add(
+            rows[np.diff(at, prepend=0) < 0],
+            "period",
+            "the numbers start again here.",
+            "If the season runs over New Year, count on (52, 53, 54), or give dates. If not, sort "
+            "the rows.",
         )
     elif gaps.max() > max(_LONG_GAP, periods.dated * _MONTH // length):
-        table.problems.add(
-            f"{table.where(either_side, 'period')}: {count(int(gaps.max()), 'period')} are absent "
-            f"between {listing(map(periods.name, either_side))}. Correct a mistyped period, or "
-            "tell seasons apart with a column `year`. If the gap is real, give it empty rows."
+        causes.add(
+            either_side,
+            "period",
+            f"{count(int(gaps.max()), 'period')} are absent between "
+            f"{listing(map(periods.name, either_side))}.",
+            "Correct a mistyped period, or tell seasons apart with a column `year`. If the gap is "
+            "real, give it empty rows.",
         )
     elif place.max() >= MOST_PERIODS:
-        table.problems.add(
-            f"{table.where(rows, 'period')}: this season is beyond the limit of {MOST_PERIODS} "
-            "periods. Tell seasons apart with a column `year`."
-        )
+        fault = f"this season is beyond the limit of {MOST_PERIODS} periods."
+        causes.add(rows, "period", fault, "Tell seasons apart with a column `year`.")
     return place
 
 
 def refuse_cut_seasons(
-    table: Table, periods: Periods, rows_of: Mapping[str, Array], length: int
+    causes: Causes, periods: Periods, rows_of: Mapping[str, Array], length: int
 ) -> None:
     """A calendar year would make two runs of a season that goes on over New Year."""
     for (year, before), (next_year, after) in pairwise(rows_of.items()):
@@ -178,13 +184,15 @@ def refuse_cut_seasons(
             n, near = (52, 4) if last <= 53 else (_YEAR, _MONTH)
             follows = int(next_year) == int(year) + 1 and last <= n + 1 and first + n - last <= near
         if follows:
-            table.problems.add(
-                f"{table.where(ends, 'year')}: the season {next_year} starts at "
-                f"{periods.name(ends[1])}, just after {year} ends at {periods.name(ends[0])}. "
+            causes.add(
+                ends,
+                "year",
+                f"the season {next_year} starts at {periods.name(ends[1])}, just after {year} ends "
+                f"at {periods.name(ends[0])}.",
                 "`year` must name the season, not the calendar year: give all rows of one run the "
                 "same year, with whole dates or periods that count on (52, 53, 54). If the trap "
                 "fishes all year, or these are separate runs, write `back_to_back: true` in the "
-                "config."
+                "config.",
             )
 
 

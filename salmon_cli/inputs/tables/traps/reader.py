@@ -12,7 +12,9 @@ from salmon_cli.config import ConfigFile, Covariate
 from salmon_cli.inputs.files.dates import Order
 from salmon_cli.inputs.files.table import Table
 from salmon_cli.inputs.sources import Provenance, Sources
+from salmon_cli.inputs.tables.causes import Causes
 from salmon_cli.inputs.tables.counts import read_fish
+from salmon_cli.inputs.tables.traps.effort import SAMPLING_FRACTION, Effort
 from salmon_cli.inputs.tables.traps.periods import (
     Periods,
     period_length,
@@ -28,7 +30,7 @@ from salmon_cli.text import column_key, listing
 REQUIRED = ["period", "marked", "recaptured_unmarked"]
 RECAPTURED = "recaptured_marked"
 MOST_DELAYS = 60
-LIKE_EFFORT = re.compile(r"(?i)fished|fishing|hours|\bhrs\b|effort")
+LIKE_EFFORT = re.compile(rf"{SAMPLING_FRACTION.pattern}|fished|fishing|hours|\bhrs\b|effort")
 _FEWEST_CATCHES = 3
 
 
@@ -51,28 +53,33 @@ class _Rows:
     recaptured: Array
     unmarked: Array
     effort: Array
+    recapture_effort: Array
     covariates: Array
     covariate_names: list[str]
 
 
-def read_seasons(file: ConfigFile, calendar: Calendar) -> tuple[list[Season], Provenance]:
+def read_seasons(
+    file: ConfigFile, calendar: Calendar, effort: Effort
+) -> tuple[list[Season], Provenance]:
     sources, covariates = Sources(file), file.config.covariates
     table = sources.open("observations", [*REQUIRED, *(c.name for c in covariates)])
     delays = _recapture_columns(table)
     sources.check_mapping(
-        [*REQUIRED, RECAPTURED, *delays, "year", "effort", *(c.name for c in covariates)]
+        [*REQUIRED, RECAPTURED, *delays, "year", *effort.columns, *(c.name for c in covariates)]
     )
     years = np.full(len(table.rows), np.nan)
     if table.has("year"):
         years = table.years()
         table.refuse(np.isnan(years), "year", "the year is missing. Fill it in, or delete the row.")
     periods = read_periods(table, years, calendar.dates)
-    counts = _read_rows(table, delays, covariates)
+    if effort != Effort() and not sources.provenance.simulated:
+        table.require("effort")
+    counts = _read_rows(table, delays, covariates, effort)
     if not table.has("effort") and (times := list(filter(LIKE_EFFORT.search, unread(table)))):
         table.warnings.append(
             f"{table.label}: no use is made of {listing(map(repr, times))}, so the trap is taken "
             "to have fished throughout each period with a catch. Give the share of the period "
-            "fished, from 0 to 1, in a column `effort`."
+            "fished in a column `effort`, or days or hours with `full_effort` in the config."
         )
     labels = np.array([f"{year:.0f}" if np.isfinite(year) else "" for year in years])
     if periods.dated and not table.has("year"):
@@ -80,21 +87,24 @@ def read_seasons(file: ConfigFile, calendar: Calendar) -> tuple[list[Season], Pr
         labels = np.full(len(labels), spanned.pop() if len(spanned) == 1 else "")
     rows_of = {str(year): np.flatnonzero(labels == year) for year in np.unique(labels)}
     length = period_length(table, periods, list(rows_of.values()), calendar.length)
-    place = {year: places(table, periods, rows, length) for year, rows in rows_of.items()}
-    # Simulated periods are numbered from 1 in each season, and are no weeks of the year.
-    if not calendar.back_to_back and (periods.dated or not sources.provenance.simulated):
-        refuse_cut_seasons(table, periods, rows_of, length)
+    with Causes(table) as causes:
+        place = {year: places(causes, periods, rows, length) for year, rows in rows_of.items()}
+        # Simulated periods are numbered from 1 in each season, and are no weeks of the year.
+        if not calendar.back_to_back and (periods.dated or not sources.provenance.simulated):
+            refuse_cut_seasons(causes, periods, rows_of, length)
     if calendar.in_weeks and length != 1:
         table.problems.add(f"{file.path}: `pool: weeks` needs daily rows. Remove it.")
     table.problems.raise_any()
-    seasons = [
-        _season(table, counts, periods, year, rows, place[year], length)
-        for year, rows in rows_of.items()
-    ]
+    with Causes(table) as causes:
+        seasons = [
+            _season(causes, counts, periods, year, rows, place[year], length)
+            for year, rows in rows_of.items()
+        ]
     seasons = with_jumps(seasons, calendar.jumps_after, table, file, calendar.dates)
     table.problems.raise_any()
-    for season in seasons:
-        _check_enough(table, season)
+    with Causes(table) as causes:
+        for season in seasons:
+            _check_enough(causes, season)
     table.problems.raise_any()
     return [s.in_weeks() if calendar.in_weeks else s for s in seasons], sources.close()
 
@@ -118,7 +128,9 @@ def _recapture_columns(table: Table) -> list[str]:
     return names or [RECAPTURED]
 
 
-def _read_rows(table: Table, delays: list[str], covariates: Sequence[Covariate]) -> _Rows:
+def _read_rows(
+    table: Table, delays: list[str], covariates: Sequence[Covariate], effort: Effort
+) -> _Rows:
     marked = read_fish(table, "marked")
     recaptured = np.column_stack([read_fish(table, name) for name in delays])
     unmarked, returned = read_fish(table, "recaptured_unmarked"), np.nansum(recaptured, axis=1)
@@ -135,21 +147,7 @@ def _read_rows(table: Table, delays: list[str], covariates: Sequence[Covariate])
             RECAPTURED,
             "this is not the sum of the recaptures by delay. Correct it, or delete the column.",
         )
-    effort = table.numbers("effort") if table.has("effort") else np.ones(len(marked))
-    table.refuse(
-        (effort < 0) | (effort > 1),
-        "effort",
-        "effort is the share of the period in which the trap fished, from 0 to 1. Divide hours "
-        "or days by the period's length, and a percentage by 100.",
-    )
-    table.refuse(
-        np.isnan(effort) & np.isfinite(unmarked),
-        "effort",
-        "there is a catch, but no effort. Write 1 if the trap fished throughout, 0 if it was out.",
-    )
-    table.refuse(
-        (effort == 0) & (unmarked > 0), "effort", "fish were caught with no effort. Correct one."
-    )
+    shares = effort.read(table, unmarked)
     values = np.empty((len(marked), len(covariates)))
     for given, covariate in zip(values.T, covariates, strict=True):
         given[:] = table.numbers(covariate.name)
@@ -159,13 +157,19 @@ def _read_rows(table: Table, delays: list[str], covariates: Sequence[Covariate])
             "only a value above zero has a log. Correct it, or remove `log`.",
         )
     table.problems.raise_any()
-    return _Rows(marked, recaptured, unmarked, effort, values, [c.name for c in covariates])
+    return _Rows(marked, recaptured, unmarked, *shares, values, [c.name for c in covariates])
 
 
 def _season(
-    table: Table, counts: _Rows, periods: Periods, year: str, rows: Array, place: Array, length: int
+    causes: Causes,
+    counts: _Rows,
+    periods: Periods,
+    year: str,
+    rows: Array,
+    place: Array,
+    length: int,
 ) -> Season:
-    n, n_delays = place.max() + 1, counts.recaptured.shape[1]
+    table, n, n_delays = causes.table, place.max() + 1, counts.recaptured.shape[1]
 
     def spread(values: Array) -> Array:
         """Over all periods, and those beyond the last in which a release could arrive."""
@@ -180,7 +184,7 @@ def _season(
     marked, recaptured = spread(counts.marked)[:n], spread(counts.recaptured)[:n]
     unmarked, covariates = spread(counts.unmarked)[:n], spread(counts.covariates)[:n]
     effort, arrival = np.nan_to_num(spread(counts.effort)), arrivals(n, n_delays)
-    table.refuse(
+    causes.refuse(
         at(((recaptured > 0) & (effort[arrival] == 0)).any(axis=1)),
         None,
         "fish of this release were recaptured in a period that has no row, or no effort. Correct "
@@ -198,11 +202,11 @@ def _season(
         )
     effort[:n] *= fished
     _say_what_empty_means(
-        table, counts, at((~counted * effort[arrival]).any(axis=1) & (marked > 0))
+        causes, counts, at((~counted * effort[arrival]).any(axis=1) & (marked > 0))
     )
     for values, name in zip(covariates.T, counts.covariate_names, strict=True):
         used = (effort[:n] > 0) & (np.isfinite(unmarked) | watched)
-        table.refuse(
+        causes.refuse(
             at(np.isnan(values) & used), name, "this is needed, as the trap fished. Fill it in."
         )
     return Season(
@@ -211,7 +215,8 @@ def _season(
         edges=periods.at[rows].min() + length * np.arange(n + 1),
         marked=np.nan_to_num(marked),
         recaptured=np.nan_to_num(recaptured),
-        recapture_effort=effort[arrival] * counted,
+        recapture_effort=np.where(effort > 0, spread(counts.recapture_effort), 0)[arrival]
+        * counted,
         unmarked=np.nan_to_num(unmarked),
         effort=effort[:n] * np.isfinite(unmarked),
         covariates=covariates,
@@ -219,36 +224,31 @@ def _season(
     )
 
 
-def _say_what_empty_means(table: Table, counts: _Rows, rows: Array) -> None:
+def _say_what_empty_means(causes: Causes, counts: _Rows, rows: Array) -> None:
     """Zeros left blank would raise the efficiency, and so lower the run."""
     partly = rows & np.isfinite(counts.recaptured).any(axis=1)
     if partly.sum() > 1 and not (counts.recaptured == 0).any():
-        table.problems.add(
-            f"{table.where(partly)}: some recaptures are empty, and the table has no 0. An empty "
-            "cell means that they were not counted. Write 0 where there were none."
+        causes.refuse(
+            partly,
+            None,
+            "some recaptures are empty, and the table has no 0. An empty cell means that they "
+            "were not counted. Write 0 where there were none.",
         )
     elif rows.any():
-        table.warnings.append(
-            f"{table.where(rows)}: empty recaptures are taken as not counted, though the trap "
-            "fished. Write 0 if there were none."
+        causes.table.warnings.append(
+            f"{causes.table.where(rows)}: empty recaptures are taken as not counted, though the "
+            "trap fished. Write 0 if there were none."
         )
 
 
-def _check_enough(table: Table, season: Season) -> None:
-    where = f"{table.label}: {season.title}"
+def _check_enough(causes: Causes, season: Season) -> None:
     remedy = "Add the counts, or leave the season out with `keep`."
     if not season.recaptured.any():
-        table.problems.add(
-            f"{where} has no recapture of a marked fish, so the trap's efficiency is not known. "
-            f"{remedy}"
-        )
+        fault = f"{season.title} has no recapture of a marked fish."
+        causes.add([], None, fault, f"The trap's efficiency is then not known. {remedy}")
     if (season.effort > 0).sum() < _FEWEST_CATCHES or not season.unmarked.any():
-        table.problems.add(
-            f"{where} needs unmarked fish, counted in {_FEWEST_CATCHES} periods or more. {remedy} "
-            "For one count a year, use cmr-hierarchical."
-        )
+        fault = f"{season.title} needs unmarked fish, counted in {_FEWEST_CATCHES} periods or more."
+        causes.add([], None, fault, f"{remedy} For one count a year, use cmr-hierarchical.")
     elif (uncounted := np.bincount(season.segment, season.effort)[season.segment] == 0).any():
-        table.problems.add(
-            f"{where} has no catch in {listing(np.array(season.names)[uncounted])}, which "
-            "`jumps_after` cuts off from the rest. Remove that jump."
-        )
+        fault = f"{season.title} has no catch in {listing(np.array(season.names)[uncounted])}."
+        causes.add([], None, fault, "`jumps_after` cuts that off from the rest. Remove that jump.")

@@ -1,11 +1,13 @@
 """The config keys of cmr-stratified. docs/seasons.md describes them."""
 
+import re
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
 from salmon_cli.config import Config, Data, Simulate, Whole
 from salmon_cli.inputs.files.dates import Order
+from salmon_cli.inputs.tables.traps.effort import Scaled
 from salmon_cli.inputs.tables.traps.periods import MOST_PERIODS
 from salmon_cli.inputs.tables.traps.reader import MOST_DELAYS, Calendar
 
@@ -14,6 +16,14 @@ def _as_texts(value: Any) -> Any:
     if isinstance(value, dict):
         return {str(year): _as_texts(periods) for year, periods in value.items()}
     return [str(period) for period in (value if isinstance(value, list) else [value])]
+
+
+def _number_or_column(value: Any) -> Any:
+    if isinstance(value, str) and any(map(str.isalpha, value)):
+        return value
+    if re.fullmatch(r"\d+(\.\d*)?", str(value)) and float(value):
+        return float(value)
+    raise ValueError("give a number above zero, such as 7 for days a week, or a column's name")
 
 
 class TrapData(Data):
@@ -34,6 +44,8 @@ class SeasonsConfig(Config):
     period_length: Whole | None = Field(default=None, ge=1, le=366)
     pool: Literal["weeks"] | None = None
     back_to_back: bool = False
+    full_effort: Annotated[float | str | None, BeforeValidator(_number_or_column)] = None
+    effort_scales: Scaled | None = None
     simulate: SimulatedSeasons | None = None
 
     @property

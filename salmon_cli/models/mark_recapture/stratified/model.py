@@ -11,6 +11,7 @@ from salmon_cli.arrays import Posterior, Quantity
 from salmon_cli.config import ConfigFile
 from salmon_cli.errors import Problems
 from salmon_cli.inputs.sources import Provenance
+from salmon_cli.inputs.tables.traps.effort import Effort
 from salmon_cli.inputs.tables.traps.reader import read_seasons
 from salmon_cli.inputs.tables.traps.season import WEEK, Season
 from salmon_cli.models.base import About, Context, Model, refuse_keys
@@ -67,7 +68,7 @@ class CmrStratified(Model):
     def __init__(self, file: ConfigFile, seasons: list[Season], provenance: Provenance) -> None:
         assert isinstance(file.config, SeasonsConfig) and file.config.traps
         self.file, self.seasons, self._provenance = file, seasons, provenance
-        self.traps = file.config.traps
+        self.traps, self._effort_scales = file.config.traps, file.config.effort_scales
         self.priors = with_overrides(self._default_priors(), file)
         self.programs = [
             SeasonProgram(file, self.priors, season, self.traps, len(seasons) == 1)
@@ -77,7 +78,8 @@ class CmrStratified(Model):
     @classmethod
     def load(cls, file: ConfigFile) -> Self:
         config = _checked(file)
-        seasons, provenance = read_seasons(file, config.calendar)
+        effort = Effort(config.full_effort, config.effort_scales)
+        seasons, provenance = read_seasons(file, config.calendar, effort)
         problems = Problems()
         for season in seasons:
             known = season.covariates[np.isfinite(season.covariates).all(axis=1)]
@@ -155,7 +157,9 @@ class CmrStratified(Model):
             ),
             f"With `traps: {self.traps}`, {TRAPS[self.traps]}.",
             AS_SPAWNERS,
-        ]
+        ] + ["Effort scales the unmarked catch alone, and not the recaptures."] * (
+            self._effort_scales == "unmarked"
+        )
 
     def cautions(self, max_terms: int | None = None) -> list[str]:
         found = []
