@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
+from salmon_cli.inputs.files.failed_cells import is_failed
 from salmon_cli.inputs.files.grid import is_number
 from salmon_cli.inputs.files.numbers import MISSING, read_latitude
 from salmon_cli.text import column_key
@@ -39,8 +40,8 @@ class Column:
             return bool(given)
         values = set(given)
         numbers = sum(is_number(t.rstrip("% ")) or read_latitude(t) is not None for t in values)
-        if self.numeric:
-            return numbers > len(values) / 2
+        if self.numeric:  # failed cells must reach the reader, which refuses them
+            return numbers + sum(map(is_failed, values)) > len(values) / 2
         return bool(given) and (numbers <= len(values) / 2 or len(values) <= len(given) / 2)
 
 
