@@ -6,9 +6,9 @@ import shlex
 import pytest
 import typer
 import yaml
-from salmon_cli.cli.predict import name_bare_plot
 
 from salmon_cli.cli import app
+from salmon_cli.cli.advice import name_bare_plot
 from salmon_cli.observer import Observer
 from salmon_cli.workflows.fit import fit_config
 from scripts import reproduce_ages

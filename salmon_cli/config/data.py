@@ -103,6 +103,7 @@ class Data(Layout):
     returns_cv: CV | None = None
     ages: Literal["counts", "shares"] | None = None
     age: Whole | None = Field(default=None, ge=1, le=MAX_AGE)
+    smolt_age: Whole | None = Field(default=None, ge=0, le=8)  # of all fish
     aged: float | None = Field(default=None, gt=0)
     scale_up: float = Field(default=0, ge=0, le=0.25)
     empty_harvest: EmptyHarvest | None = None

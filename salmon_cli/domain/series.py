@@ -9,7 +9,7 @@ from statistics import NormalDist
 import numpy as np
 
 from salmon_cli.arrays import Array, quantiles, repeated, stream
-from salmon_cli.domain.units import Conversion, Unit
+from salmon_cli.domain.units import Conversion, Fecundity, Unit
 
 FEWEST_RUNS_OF_A_LINE = 6
 
@@ -51,17 +51,22 @@ class Estimate:
         return Estimate(np.array([median]), float(np.sqrt(np.expm1(variance))))
 
 
+Years = dict[int, Estimate]
+
+
 @dataclass(frozen=True)
 class Series:
     """A year that is not known has no entry. A year without fish has an estimate of 0."""
 
     river: str
-    stage: str  # spawners, returns, or a forecast of returns: `given`, or the fish `at_sea`
+    stage: str  # spawners, returns, smolts, ..., or a forecast of returns: `given`, or the fish `at_sea`
     unit: Unit
     source: str
-    years: dict[int, Estimate]
+    years: Years
     ages: frozenset[int] = field(default_factory=frozenset)  # total ages, where the source has any
     step: int | None = None  # the years from one run to the next, where the source has settled it
+    group: str = ""  # its class; empty for all fish
+    basis: dict[int, str] = field(default_factory=dict)  # of a run: what each year rests on
 
     def to(self, unit: Unit, by: Conversion) -> "Series":
         return replace(self, unit=unit, years={y: e.times(by) for y, e in self.years.items()})
@@ -106,10 +111,16 @@ class River:
 
     name: str
     limit: Limit
-    years: dict[int, Estimate]
+    years: Years
     step: int = 1  # the years from one run to the next
-    given: dict[int, Estimate] = field(default_factory=dict)  # the user's forecasts
-    at_sea: dict[int, Estimate] = field(default_factory=dict)  # a run's forecasts
+    given: Years = field(default_factory=dict)  # the user's forecasts
+    at_sea: Years = field(default_factory=dict)  # a run's forecasts
+    # These are in single fish, whatever the unit of the years and the limit.
+    classes: dict[str, Years] = field(default_factory=dict)  # the fish of `years`, by class
+    ages: dict[str, Years] = field(default_factory=dict)  # returns by age, as `4` or `1.2`
+    others: dict[str, Years] = field(default_factory=dict)  # returns, spawners, smolts, predictor
+    fecundity: Fecundity | None = None  # that stands between fish and the limit, if any does
+    doubts: tuple[str, ...] = ()  # from the runs behind it, which could change its grade
 
     def has_run(self, year: int) -> bool:
         return (year - next(iter(self.years), year)) % self.step == 0

@@ -2,7 +2,8 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 SCALES = {"hundreds": 1e2, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
 _SCALE_SIGNS = {
@@ -62,7 +63,7 @@ class Unit:
         return counted + " per m²" * self.per_m2
 
 
-FISH, EGGS = Unit("fish"), Unit("eggs")
+FISH, EGGS, FEMALE_KG = Unit("fish"), Unit("eggs"), Unit("kg of females")
 
 
 def _plain(text: str) -> str:
@@ -81,6 +82,7 @@ def square_metres(header: str) -> float:
 class Fecundity:
     eggs: float  # for each spawner, of both sexes
     cv: float = 0
+    by_class: Mapping[str, float] = field(default_factory=dict)  # `eggs` is then their usual mean
 
     def __str__(self) -> str:
         return f"{self.eggs:,g} eggs" + f" (CV {self.cv:g})" * bool(self.cv)
