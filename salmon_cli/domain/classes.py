@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 MSW = "MSW"
+SEA_AGE_SIGNS = r"\d ?sw|\dhm|msw|phm|grilse"
 _SEA_AGE = re.compile(r"(\d) ?(?:sw|hm|sea ?winters?)|(grilse|castillons?)|(msw|phm)")
 
 
@@ -21,8 +22,16 @@ def class_name(name: str) -> str:
     return MSW if name.strip().casefold() in ("msw", "phm") else f"{winters}SW"
 
 
+def is_age(name: str) -> bool:
+    """A total age, as 4, or a European one, as 1.2."""
+    return bool(re.fullmatch(r"\d+(\.\d)?", name))
+
+
 def covering(name: str, choices: Iterable[str]) -> str | None:
-    """The one of these classes that is this one, or else that holds it, as MSW holds 3SW."""
-    keys = {class_name(choice).casefold(): choice for choice in choices}
-    wider = keys.get(MSW.casefold()) if (sea_age(name) or 0) > 1 else None
-    return keys.get(class_name(name).casefold(), wider)
+    """The choice that is this class, or else that holds it, as MSW holds 2SW and 1.2."""
+    keys = {re.sub(r"^a(ge)?[ _]?(?=\d)", "", class_name(c).casefold()): c for c in choices}
+    fresh, _, sea = name.partition(".") if is_age(name) else ("", "", "")
+    wider = [str(int(fresh) + int(sea) + 1), f"{sea}SW"] if sea else []
+    wider += [MSW] * (int(sea or sea_age(name) or 0) > 1)
+    found = (keys.get(each.casefold()) for each in [class_name(name), *wider])
+    return next(filter(None, found), None)

@@ -12,6 +12,7 @@ from salmon_cli.arrays import Array, quantiles, repeated, stream
 from salmon_cli.domain.units import Conversion, Fecundity, Unit
 
 FEWEST_RUNS_OF_A_LINE = 6
+FILLED_IN = "filled in"  # what a year rests on, where it has no count of its own
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,8 @@ class Estimate:
         """The 10, 50 and 90% quantiles."""
         if len(self.values) == 1:
             return self.values * np.exp(self.sdlog * np.array([-1.2815516, 0, 1.2815516]))
-        return quantiles(self.draw(len(self.values), stream(0, "interval")), [0.1, 0.5, 0.9])
+        draws = self.draw(len(self.values), stream(0, "interval")) if self.cv else self.values
+        return quantiles(draws, [0.1, 0.5, 0.9])
 
     def times(self, by: Conversion) -> "Estimate":
         cv = math.sqrt((1 + self.cv**2) * (1 + by.cv**2) - 1) if by.cv else self.cv
@@ -59,7 +61,7 @@ class Series:
     """A year that is not known has no entry. A year without fish has an estimate of 0."""
 
     river: str
-    stage: str  # spawners, returns, smolts, ..., or a forecast of returns: `given`, or the fish `at_sea`
+    stage: str  # spawners, returns, smolts, ..., or a forecast: `given`, or the fish `at_sea`
     unit: Unit
     source: str
     years: Years

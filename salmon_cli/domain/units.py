@@ -83,9 +83,12 @@ class Fecundity:
     eggs: float  # for each spawner, of both sexes
     cv: float = 0
     by_class: Mapping[str, float] = field(default_factory=dict)  # `eggs` is then their usual mean
+    column: str = ""  # of a table that has them by year
 
     def __str__(self) -> str:
-        return f"{self.eggs:,g} eggs" + f" (CV {self.cv:g})" * bool(self.cv)
+        each = ", ".join(f"{eggs:,g} for {kind}" for kind, eggs in self.by_class.items())
+        eggs = f"the eggs of '{self.column}'" if self.column else f"{self.eggs:,g} eggs"
+        return (f"eggs by class ({each})" if each else eggs) + f" (CV {self.cv:g})" * bool(self.cv)
 
 
 class Inconvertible(Exception):

@@ -13,10 +13,10 @@ from salmon_cli.errors import InputError, Problems
 from salmon_cli.inputs.files.headers import Column
 from salmon_cli.inputs.files.opening import Source
 from salmon_cli.inputs.files.table import Table, in_config
-from salmon_cli.inputs.tables.headers import FISH
 from salmon_cli.inputs.tables.lines import step_of
 from salmon_cli.inputs.tables.precision import is_error
 from salmon_cli.inputs.tables.rivers import name_single_river, refuse_shared_rivers
+from salmon_cli.inputs.tables.yearly.of_runs import run_as_table
 from salmon_cli.text import column_key, listing, suggestion
 
 # `salmon simulate` adds this column, so that its tables say what they are wherever they go.
@@ -52,6 +52,7 @@ def as_taken(table: Table, counts: Iterable[str], how: Iterable[str], usual_cv: 
         return name + f" from {' + '.join(map(repr, headers))}" * (not plain)
 
     errors = [h for name in table.as_read if name.endswith("_cv") for h in table.headers_of(name)]
+    errors = list(dict.fromkeys(errors))
     cvs = [f"errors from {listing(map(repr, errors))}"] * bool(errors) + [usual_cv] * bool(usual_cv)
     what = listing(named(name) for name in counts if name in table.as_read)
     unread = table.unread()
@@ -81,7 +82,7 @@ class Sources:
         """The observations, rivers or catches, where they must be one table."""
         if role == "observations":  # in one table, they are not stock and recruits
             self.refuse("returns", "eggs_per_spawner", "stock_cv", "recruits_cv")
-        first, *others = self._entries(role)
+        first, *others = self.entries(role)
         if others:
             raise InputError(
                 f"{self.file.path}: {self.file.config.model} takes one table of {role}, not a "
@@ -89,7 +90,7 @@ class Sources:
             )
         if first.river or (role == "observations" and self.data.river):
             raise InputError(f"{self.file.path}: `river` has no use for these {role}. Remove it.")
-        return self._open(role, first, required)
+        return self.open_entry(role, first, required)
 
     def refuse(self, *keys: str) -> None:
         """Keys under `data` that the reader would otherwise ignore in silence."""
@@ -117,41 +118,43 @@ class Sources:
             river, years, ages, self.data.run_every, self.provenance.warnings, self.setting
         )
 
-    def open_by_river(
-        self,
-        required: Sequence[str],
-        known: Mapping[str, Column],
-        role: str = "observations",
-        optional: Sequence[str] = (),
-    ) -> list[Table]:
+    def open_by_river(self, required: Sequence[str], known: Mapping[str, Column]) -> list[Table]:
         """Each table of series. One without a column of rivers is given that column."""
-        entries, tables = self._entries(role), []
+        entries, tables = self.entries("observations"), []
         if self.data.river and len(entries) > 1:
             raise InputError(
                 f"{self.file.path}: `data.river` names the river of a single table. In a list, "
                 "write {file: NAME, river: NAME} for each."
             )
         for entry in entries:
-            table = self._open(role, entry, required, ["river", *optional], known)
-            if role == "returns" and sum(map(table.has, FISH)) < 2:
-                table.recognise()
-            default = "river" if entry.file in self.file.frames else self._path(entry).stem
+            table = self.open_entry("observations", entry, required, ["river"], known)
             name_single_river(
-                table, entry.river or self.data.river, default, [*required, *optional]
+                table, entry.river or self.data.river, self.default_name(entry), required
             )
             tables.append(table)
         refuse_shared_rivers(tables)
         return tables
 
-    def _entries(self, role: str) -> list[TableFile]:
+    def entries(self, role: str) -> list[TableFile]:
         if not (entries := getattr(self.data, role)):
             raise InputError(f"{self.file.path}: `data.{role}` is missing. Name the {role} file.")
         return entries if isinstance(entries, list) else [entries]
 
+    def default_name(self, entry: TableFile) -> str:
+        """Of the river of a table that names none."""
+        path = self._path(entry)
+        return (
+            "river"
+            if entry.file in self.file.frames
+            else path.resolve().name
+            if path.is_dir()
+            else path.stem
+        )
+
     def _path(self, entry: TableFile) -> Path:
         return self.file.path.parent / os.path.expanduser(entry.file.replace("\\", "/"))
 
-    def _open(
+    def open_entry(
         self,
         role: str,
         entry: TableFile,
@@ -167,6 +170,11 @@ class Sources:
             shared | own | {"columns": self.data.columns | entry.columns}
         )
         source = self.file.frames.get(entry.file, self._path(entry))
+        if role == "returns" and isinstance(source, Path) and source.is_dir():
+            source, run = run_as_table(source)
+            self.provenance.simulated |= run["simulated"]
+            self.provenance.warnings += [f"{entry.file}: {each}" for each in run["warnings"]]
+            layout = Layout(keep=layout.keep)
         table = Table.read(
             source, layout, required, self.problems, in_config, known, optional, entry.file
         )
@@ -247,6 +255,6 @@ class Sources:
     def _taken(self, table: Table, how: Sequence[str]) -> str:
         stated = {k: v for k, v in self.data if k.endswith("_cv") and v is not None}
         labels = ("river", "year", SIMULATED_COLUMN)
-        counts = [n for n in table.as_read if n not in labels and not n.endswith("_cv")]
+        counts = [n for n in table.as_read if n not in labels and "_cv" not in n]
         usual = listing(f"{name} {cv:g}" for name, cv in stated.items())
         return as_taken(table, filter(table.has, counts), how or ["in fish"], usual)

@@ -4,9 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
 
+from salmon_cli.domain.series import FILLED_IN as FILLED_IN
 from salmon_cli.domain.series import Series
-
-FILLED_IN = "filled in"  # a year's source, where it has no count of its own
 
 
 @dataclass(frozen=True)

@@ -82,7 +82,9 @@ class Request:
             declared["metavar"] = "|".join(choices) or declared["metavar"]
             found[field.name] = Option(
                 help=next(filter(None, helps)),
-                repeats=get_origin(field.type) in (list, dict),
+                repeats=any(
+                    get_origin(t) in (list, dict) for t in (field.type, *get_args(field.type))
+                ),
                 choices=choices,
                 default=field.default,
                 **declared,

@@ -25,9 +25,11 @@ class Fitted(Request):
     correction). By default as in the run."""
     force: bool = declare("", LIMITS, default=False, converter=values.yes_or_no)
     """Use a run even though it failed its checks."""
-    eggs_per_spawner: float | str | None = declare("N", COUNTS, default=None, converter=values.eggs)
-    """Turns fish, of both sexes, into eggs and back. By default the run's own. For observations it
-    may name a column."""
+    eggs_per_spawner: values.Eggs = declare(
+        "[CLASS=]N", COUNTS, default=None, converter=values.eggs
+    )
+    """Turns fish, of both sexes, into eggs and back: a number, one for each class as 1SW=1600, or
+    the name of a column. By default the run's own."""
     run_every: int | None = declare("N", COUNTS, (1, 2), default=None, converter=values.whole)
     """The years from one run to the next. By default 2 for a river with numbers in every second
     year alone, which is one line of pink salmon, and else 1."""

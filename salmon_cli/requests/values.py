@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 PathLike: TypeAlias = str | os.PathLike[str]
 TableLike: TypeAlias = "PathLike | pd.DataFrame"
 Number: TypeAlias = float | str
+Eggs: TypeAlias = float | str | dict[str, float] | None
 USUAL = (0.025, 0.1, 0.5, 0.9, 0.975)
 
 
@@ -77,10 +78,17 @@ def quantiles(value: Number | Sequence[Number]) -> list[float]:
     return found
 
 
-def eggs(value: Number | None) -> float | str | None:
-    """A number, or a column's name."""
-    named = isinstance(value, str) and any(c.isalpha() and c not in "eE" for c in value)
-    return value if value is None or named else positive_argument(value, THIS)
+def eggs(value: Number | Mapping[str, Number] | None) -> Eggs:
+    """A number, a column's name, or a number for each class."""
+    given: Any = value if hasattr(value, "items") else several(value)
+    if hasattr(given, "items") or any("=" in str(each) for each in given):
+        return {str(kind): positive_argument(n, THIS) for kind, n in pairs(given).items()}
+    if not given:
+        return None
+    if len(set(given)) > 1:
+        raise InputError(f"{THIS} is given twice. Name the class of each, as in 1SW=1600.")
+    named = isinstance(given[0], str) and any(c.isalpha() and c not in "eE" for c in given[0])
+    return given[0] if named else positive_argument(given[0], THIS)
 
 
 def pairs(value: Mapping[str, Any] | None, repeats: bool = False) -> dict[str, Any]:

@@ -1,13 +1,14 @@
 """Rivers with their yearly numbers and their limits, all in one unit: to grade, or to advise on."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from salmon_cli.domain.series import Estimate, Limit, River, Series
-from salmon_cli.domain.units import EGGS, FISH, Fecundity, Unit
+from salmon_cli.domain.classes import is_age
+from salmon_cli.domain.series import Limit, River
+from salmon_cli.domain.units import EGGS, FEMALE_KG, FISH, Conversion, Unit
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.opening import Source
 from salmon_cli.inputs.tables.lines import step_of
@@ -15,15 +16,18 @@ from salmon_cli.inputs.tables.rivers import distinct, positions
 from salmon_cli.inputs.tables.units import conversion
 from salmon_cli.models.stock_recruit.ages import AgeStructured
 from salmon_cli.models.stock_recruit.ages.fitted import FittedCohorts
-from salmon_cli.requests.groups import Judged, Yearly
+from salmon_cli.requests.groups import Judged
+from salmon_cli.resolve.eggs import USUAL_YEARS, Laying
 from salmon_cli.resolve.grounds import Grounds
-from salmon_cli.resolve.limits import Limits, fecundity, find_limits
+from salmon_cli.resolve.limits import Limits, find_limits
 from salmon_cli.resolve.magnitudes import check_magnitudes
-from salmon_cli.resolve.sources import Part, gather, of_cohorts
+from salmon_cli.resolve.numbers import Numbers
+from salmon_cli.resolve.sources import fish_at_sea, gather
 from salmon_cli.runs.run import StoredRun
 from salmon_cli.spelling import option
 from salmon_cli.text import listing, name_key
 
+_OF_RUNS = {EGGS: "eggs", FEMALE_KG: "female_kg"}  # what a run may know of its spawners
 _ROUNDING = 0.01  # of the returns: how far a table may be from the one that a run was fitted to
 
 
@@ -33,7 +37,6 @@ class Case:
     unit: Unit
     limits: Limits
     grounds: Grounds[Judged]
-    fecundities: dict[str, Fecundity]  # by river, where one was used
 
     @property
     def n_draws(self) -> int | None:
@@ -42,7 +45,7 @@ class Case:
     def check_magnitudes(self, stage: str, limits: Iterable[float], year: int = 0) -> None:
         """A forecast for the year is checked by itself, as it may be typed in another unit."""
         for river, limit in zip(self.rivers, limits, strict=True):
-            eggs = self.fecundities.get(river.name)
+            eggs = river.fecundity
             fish = None if eggs is None else eggs.eggs if self.unit == EGGS else 1
             kinds = {stage: list(river.years.values())}
             kinds["forecast returns"] = [river.given[year]] if year in river.given else []
@@ -55,39 +58,62 @@ def resolve(grounds: Grounds[Judged], sources: Sequence[Source | StoredRun], sta
     """Spawners are judged in eggs if anything is in eggs. Returns stay what they are."""
     request = grounds.request
     parts = gather(grounds, sources, stage, request.river)
-    names = distinct([series.river for part in parts for series in part.series])
-    whats = list(dict.fromkeys(series.unit.what for part in parts for series in part.series))
+    names = distinct([name for part in parts for name in part.rivers])
+    firsts = [
+        s for p in parts for kind in (stage, "given") for s in p.series(p.rivers[0], kind, False)
+    ]
+    whats = list(dict.fromkeys(series.unit.what for series in firsts)) or ["fish"]
     of_fixed = EGGS if request.eggs_per_spawner or "eggs" in whats else FISH
     limits = find_limits(grounds, names, of_fixed, [part.run for part in parts if part.run])
-    unstated = _what_returns_count(grounds, limits, whats)
-    if unstated == "eggs":  # and so do the fixed limits beside the fitted ones
-        limits.by_river = {
-            n: replace(k, unit=replace(k.unit, what="eggs")) for n, k in limits.by_river.items()
-        }
-    whats = [what or unstated for what in whats]
-    everything = {*whats, *(limit.unit.what for limit in limits.by_river.values())}
-    unit = EGGS if stage == "spawners" and everything == {"fish", "eggs"} else Unit(whats[0])
-    cv = _fecundity_cv(request, "fish" in whats)
-    eggs = {name: fecundity(grounds, limits.runs.get(name), cv) for name in names}
-    areas = {name: limit.area for name, limit in limits.by_river.items()}
-    used: dict[str, Fecundity] = {}
-    found, rivers = in_one_unit(grounds, parts, unit, eggs, areas, used, unstated), []
+    numbers = Numbers(grounds, parts, stage, _what_returns_count(grounds, limits, whats))
+    if numbers.unstated == "eggs":  # and so do any fixed limits beside the fitted ones
+        for name, limit in limits.by_river.items():
+            limits.by_river[name] = replace(limit, unit=replace(limit.unit, what="eggs"))
+    whats = [what or numbers.unstated for what in whats]
+    of_limits = {limit.unit.single for limit in limits.by_river.values()}
+    known = _OF_RUNS.get(next(iter(of_limits))) if len(of_limits) == 1 else None
+    if request.eggs_per_spawner or not all(known in part.quantities for part in parts):
+        known = None
+    unit = Unit(whats[0])
+    if stage == "spawners" and (known or {*map(Unit, whats), *of_limits} == {FISH, EGGS}):
+        unit = next(iter(of_limits)) if known else EGGS
+    cv, rivers = _fecundity_cv(request, "fish" in whats), []
     for name in names:
         limit, run = limits.by_river[name], limits.runs.get(name)
-        whose = f"the stocks of {run.title}" if run else option("limit")
-        by = conversion(whose, limit.unit, f"the {stage} of {name}", unit, eggs[name], limit.area)
-        used |= {name: by.fecundity} if by.fecundity else {}
-        rivers.append(_river(grounds, name, limit.to(unit, by), found[name], stage))
-    if stage == "returns":
-        grounds.took(
-            *dict.fromkeys(
-                f"Limits in eggs are ÷ {each}, to give fish."
-                for each in used.values()
-                if unit == FISH
-            )
+        eggs = None if known and stage == "spawners" else numbers.laying(name, run, cv)
+        if known and not eggs and stage == "returns":
+            by = _by_its_spawners(numbers, name, limit, known)
+        else:
+            whose = f"the stocks of {run.title}" if run else f"the limit of {name}"
+            target, usual = f"the {stage} of {name}", eggs.usual if eggs else None
+            by = conversion(whose, limit.unit, target, unit, usual, limit.area)
+        numbers.used |= {name: by.fecundity} if by.fecundity else {}
+        quantity = known if known and stage == "spawners" else stage
+        rivers.append(_river(numbers, name, limit.to(unit, by), quantity, eggs))
+    numbers.say()
+    if stage == "returns" and unit == FISH:
+        divided = (f"Limits in eggs are ÷ {each}, to give fish." for each in numbers.used.values())
+        grounds.took(*dict.fromkeys(divided))
+    _refuse_idle_fecundity(grounds, bool(numbers.used), unit)
+    return Case(_unpaired(rivers, limits), unit, limits, grounds)
+
+
+def _by_its_spawners(numbers: Numbers, name: str, limit: Limit, quantity: str) -> Conversion:
+    """To fish, from the eggs or kg of females that a run knows the river's last spawners had."""
+    fish = numbers.in_fish(name, "spawners").get("", {})
+    theirs = {y: each for _, s in numbers.series(name, quantity) for y, each in s.years.items()}
+    years = sorted(fish.keys() & theirs.keys())[-USUAL_YEARS:]
+    if not (total := sum(theirs[year].median for year in years)):
+        raise InputError(
+            f"{name} has no year with spawners in {limit.unit.single}, so its limit cannot be "
+            f"turned into fish. Give {option('limit', f'{name}=N')} in fish."
         )
-    _refuse_idle_fecundity(grounds, bool(used), unit)
-    return Case(_unpaired(rivers, limits), unit, limits, grounds, used)
+    numbers.grounds.took(
+        f"Limits in {limit.unit.single} are turned into fish as in each river's last {USUAL_YEARS} "
+        "years of spawners."
+    )
+    whole = conversion("", limit.unit, "", limit.unit.single, None, limit.area).factor
+    return Conversion(whole * sum(fish[year].median for year in years) / total)
 
 
 def _what_returns_count(grounds: Grounds[Judged], limits: Limits, whats: list[str]) -> str:
@@ -129,48 +155,26 @@ def _refuse_idle_fecundity(grounds: Grounds[Judged], used: bool, unit: Unit) -> 
     grounds.warnings += [message] * bool(idle)
 
 
-def in_one_unit(
-    grounds: Grounds[Yearly],
-    parts: list[Part],
-    unit: Unit,
-    eggs: Mapping[str, Fecundity | None],
-    areas: Mapping[str, float],
-    used: dict[str, Fecundity],
-    unstated: str = "fish",
-) -> dict[str, list[Series]]:
-    """By the rivers' names in `eggs`. It says how each source was taken, and fills in `used`."""
-    names = {name_key(name): name for name in eggs}
-    found: dict[str, list[Series]] = {name: [] for name in eggs}
-    for part in parts:
-        how = {}
-        for series in part.series:
-            name, own = names[name_key(series.river)], series.unit.counting(unstated)
-            by = conversion(series.source, own, "the limit", unit, eggs[name], areas[name])
-            how[f"in {own}"] = True
-            how[f"{'×' if own.what == 'fish' else '÷'} {by.fecundity}"] = bool(by.fecundity)
-            how[f"{'×' if own.per_m2 else '÷'} the wetted area"] = own.per_m2 != unit.per_m2
-            used |= {name: by.fecundity} if by.fecundity else {}
-            found[name].append(series.to(unit, by))
-        grounds.took(part.line([words for words, done in how.items() if done]))
-    return found
-
-
-def _river(
-    grounds: Grounds[Judged], name: str, limit: Limit, found: list[Series], stage: str
-) -> River:
-    years: dict[str, dict[int, Estimate]] = {stage: {}, "given": {}, "at_sea": {}}
-    for series in found:
-        if twice := years[series.stage].keys() & series.years:
-            raise InputError(
-                f"{series.source}: an earlier file has '{name}' in {min(twice)} too. Keep one."
-            )
-        years[series.stage] |= series.years
-    stated = grounds.request.run_every or (
-        found[0].step if len({s.source for s in found}) == 1 else None
+def _river(numbers: Numbers, name: str, limit: Limit, quantity: str, eggs: Laying | None) -> River:
+    grounds, stage = numbers.grounds, numbers.stage
+    years, given, at_sea = (
+        numbers.converted(name, each, limit.unit, eggs, limit.area)
+        for each in (quantity, "given", "at_sea")
     )
+    found = [series for _, series in numbers.series(name, quantity)]
+    stated = grounds.request.run_every or (found[0].step if len(found) == 1 else None)
     ages = {age for series in found for age in series.ages}
-    step = step_of(name, years[stage], ages, stated, grounds.warnings, option)
-    return River(name, limit, years.pop(stage), step, **years)
+    step = step_of(name, years, ages, stated, grounds.warnings, option)
+    kinds = ("returns", "spawners") if stage == "spawners" else ("smolts", "predictor")
+    others = {kind: own for kind in kinds if (own := numbers.in_fish(name, kind).get(""))}
+    groups = numbers.in_fish(name, stage, by_class=True) if stage == "returns" else {}
+    by_age = {kind: own for kind, own in groups.items() if is_age(kind)}
+    classes = dict(eggs.classes) if eggs and eggs.classes else {} if by_age else groups
+    doubts = tuple(said for part in numbers.parts for said in part.doubts.get(name_key(name), []))
+    fecundity = numbers.used.get(name)
+    return River(
+        name, limit, years, step, given, at_sea, classes, by_age, others, fecundity, doubts
+    )
 
 
 def _unpaired(rivers: list[River], limits: Limits) -> list[River]:
@@ -178,12 +182,18 @@ def _unpaired(rivers: list[River], limits: Limits) -> list[River]:
     runs = list(dict.fromkeys(limits.runs.values()))
 
     def shifted(river: River, by: int) -> River:
-        years, at_sea = (
+        years, at_sea, *others = (
             {year: replace(each, values=np.roll(each.values, by)) for year, each in own.items()}
-            for own in (river.years, river.at_sea)
+            for own in (river.years, river.at_sea, *river.others.values())
         )
         limit = replace(river.limit, draws=lambda: np.roll(river.limit.draws(), by))
-        return replace(river, years=years, at_sea=at_sea, limit=limit)
+        return replace(
+            river,
+            years=years,
+            at_sea=at_sea,
+            limit=limit,
+            others=dict(zip(river.others, others, strict=True)),
+        )
 
     places = [runs.index(limits.runs[r.name]) if r.name in limits.runs else 0 for r in rivers]
     return [shifted(r, 997 * k) if k else r for r, k in zip(rivers, places, strict=True)]
@@ -214,9 +224,9 @@ def with_fish_at_sea(case: Case, year: int) -> Case:
             )
         grounds.warnings.append(message)
     grounds.use(run)
-    forecasts, rivers = of_cohorts(grounds, run, "at_sea"), list(case.rivers)
+    forecasts, rivers = fish_at_sea(run), list(case.rivers)
     for i in np.flatnonzero(index >= 0):
-        river, forecast = rivers[i], forecasts[index[i]].years
+        river, forecast = rivers[i], forecasts[name_key(rivers[i].name)].years
         if year in forecast.keys() - river.given.keys() - river.at_sea.keys():
             _refuse_other_counts(river, run, index[i])
         rivers[i] = replace(river, at_sea=forecast | river.at_sea)

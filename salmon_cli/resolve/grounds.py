@@ -63,8 +63,9 @@ class Grounds(Generic[Asked]):
     def took(self, *lines: str) -> None:
         """How a source was taken: said at once, and again in the report."""
         for line in lines:
-            self.observer.notice(line)
-            self.methods.append(line)
+            if line not in self.methods:
+                self.observer.notice(line)
+                self.methods.append(line)
 
     def warn(self) -> None:
         self.warnings = list(dict.fromkeys(self.warnings))

@@ -13,12 +13,12 @@ from salmon_cli.analysis.monitoring.update import update
 from salmon_cli.arrays import Array
 from salmon_cli.config import Layout
 from salmon_cli.domain.series import Limit
-from salmon_cli.domain.units import Fecundity, Unit
+from salmon_cli.domain.units import Unit
 from salmon_cli.errors import InputError, Problems
 from salmon_cli.inputs.tables.rivers import positions
 from salmon_cli.inputs.tables.sites import Sites, known_sites
 from salmon_cli.inputs.tables.sites.listed import sites_from_file
-from salmon_cli.models.stock_recruit.ages.fitted import FittedCohorts
+from salmon_cli.models.stock_recruit.fitted import FittedRivers
 from salmon_cli.requests.groups import Fitted, Judged, Predicted, Yearly
 from salmon_cli.resolve.grounds import Grounds
 from salmon_cli.resolve.observations import read_series
@@ -37,21 +37,6 @@ class Limits:
     limit_at: str = ""
     total_caveat: str = ""  # goes wherever a sum over the rivers does
     below_replacement: str = ""  # in words, if any draw is
-
-
-def fecundity(grounds: Grounds[Yearly], run: StoredRun | None, cv: float = 0) -> Fecundity | None:
-    """As it is given, else the one with which the run was fitted."""
-    given, own = grounds.request.eggs_per_spawner, run and run.rivers.units.eggs_per_spawner
-    if isinstance(given, str):
-        raise InputError(f"{option('eggs_per_spawner')} is a number here, not '{given}'.")
-    if run and given and own and given != own:
-        grounds.warnings.append(
-            f"Fish are turned into eggs at {given:,g} each, but {run.title} was fitted with "
-            f"{f'{own:,g}' if isinstance(own, float) else own}. Unless the fish have changed, "
-            f"leave out {option('eggs_per_spawner')}."
-        )
-    eggs = given or own
-    return Fecundity(eggs, cv) if isinstance(eggs, float) else None
 
 
 def fixed_limits(grounds: Grounds[Yearly], names: Sequence[str], unit: Unit) -> dict[str, Limit]:
@@ -78,9 +63,9 @@ def find_limits(
     grounds: Grounds[Judged], names: Sequence[str], unit: Unit, sources: Sequence[StoredRun]
 ) -> Limits:
     """Fixed ones are in `unit`. The others are from the run that was asked for, else from the
-    river's own age-structured run among the `sources`, else from the default run."""
+    river's own run among the `sources`, else from the default run."""
     request, limits = grounds.request, Limits(fixed_limits(grounds, names, unit))
-    own = [run for run in sources if run.can(FittedCohorts) and not request.run]
+    own = [run for run in sources if run.can(FittedRivers) and not request.run]
     of_river = {name_key(name): run for run in own for name in run.rivers.monitored}
     for name in names:
         if name not in limits.by_river:

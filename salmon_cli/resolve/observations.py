@@ -35,12 +35,18 @@ def read_series(run: StoredRun, request: Predicted, sites: Sites | None) -> Site
             f"{option('observations')} does not give. {JOINT_FIT}"
         )
     assert request.observations is not None
+    if isinstance(eggs := request.eggs_per_spawner, dict) and request.stock_unit != "eggs":
+        raise InputError(
+            "A series of stock and recruits has no classes. Give one "
+            f"{option('eggs_per_spawner')}, or the series in eggs with "
+            f"{option('stock_unit', 'eggs')}."
+        )
     options = SeriesOptions(
         request.observations,
         request.observations_layout,
         request.units,
         request.stock_unit,
-        request.eggs_per_spawner,
+        None if isinstance(eggs, dict) else eggs,
         request.run_every,
         beside_estimates=isinstance(request, Judged),
     )

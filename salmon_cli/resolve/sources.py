@@ -1,23 +1,23 @@
 """Each river's yearly numbers, from tables and from runs, each in its own unit."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-
-from salmon_cli.arrays import Array, stream
-from salmon_cli.domain.series import Estimate, Series
-from salmon_cli.domain.units import FISH, SCALES, Unit
+from salmon_cli.analysis.years import numbers_of
+from salmon_cli.arrays import stream
+from salmon_cli.domain.series import FILLED_IN, Estimate, Series
+from salmon_cli.domain.units import SCALES, Unit
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.opening import Source
 from salmon_cli.inputs.sources import as_taken
+from salmon_cli.inputs.tables.rivers import distinct
 from salmon_cli.inputs.tables.units import conversion
-from salmon_cli.inputs.tables.yearly.estimates import Estimates
+from salmon_cli.inputs.tables.yearly.estimates import Estimates, Sought
 from salmon_cli.inputs.tables.yearly.fish import QUANTITIES
-from salmon_cli.models.mark_recapture.fitted import YearlyRuns
 from salmon_cli.models.stock_recruit.ages.fitted import FittedCohorts
+from salmon_cli.models.yearly import YearlyNumbers
 from salmon_cli.requests.groups import Yearly
 from salmon_cli.requests.layouts import FOR_EVERY_FILE
 from salmon_cli.resolve.grounds import Grounds
@@ -25,14 +25,19 @@ from salmon_cli.runs.run import StoredRun
 from salmon_cli.spelling import option
 from salmon_cli.text import column_key, listing, name_key
 
+_AS_THEY_ARE = ("smolts", "predictor", "fecundity")  # in no unit that an option could change
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Part:
     """What one source holds. Returns whose unit nothing states are left without one."""
 
-    series: list[Series]
+    rivers: list[str]
+    series: Callable[[str, str, bool], list[Series]]  # by river and stage: total, or classes
     line: Callable[[list[str]], str]  # on how it was taken, given its unit and what was done to it
     run: StoredRun | None = None
+    quantities: Sequence[str] = ()  # of a run
+    doubts: dict[str, list[str]] = field(default_factory=dict)  # by the river's name_key
 
 
 def gather(
@@ -43,37 +48,44 @@ def gather(
     only_river: str | None = None,
 ) -> list[Part]:
     """`names` are those of each source's river. `only_river` serves for any that names none."""
-    request = grounds.request
-    if names and len(names) != len(given):
+    request, eggs = grounds.request, grounds.request.eggs_per_spawner
+    opened = [StoredRun.open(s) if isinstance(s, Path) and s.is_dir() else s for s in given]
+    if names and len(names) not in (1, len(given)):
         raise InputError(
             f"Give {option('river')} once for each of the {len(given)} files, in their order."
         )
-    opened = [
-        StoredRun.open(each)
-        if isinstance(each, Path) and each.is_dir()
-        else each
-        if isinstance(each, StoredRun)
-        else Estimates.open(each, request.layout, stage, request.counted)
-        for each in given
-    ]
-    tables = [each for each in opened if isinstance(each, Estimates)]
-    if len(tables) < len(opened):
-        _refuse_table_options(request, any_table=bool(tables))
-    in_eggs = any(table.column == "eggs" for table in tables)
-    parts = []
-    for source, name in zip(opened, names or [""] * len(opened), strict=True):
-        of_run = isinstance(source, StoredRun)
-        named = source.can(FittedCohorts) if of_run else source.table.has("river")  # type: ignore[union-attr]
-        label = source.path if of_run else source.table.label  # type: ignore[union-attr]
-        if named and name:
+    each_name: list[str | None] = [*names] or [None]
+    pairs = list(zip(opened, each_name * (len(given) // len(each_name)), strict=True))
+    files = [(source, name) for source, name in pairs if not isinstance(source, StoredRun)]
+    if len(files) < len(opened):
+        _refuse_table_options(request, any_table=bool(files))
+    sought = Sought(
+        stage,
+        request.layout,
+        request.counted,
+        list(eggs) if isinstance(eggs, dict) else (),
+        eggs if isinstance(eggs, str) else None,
+    )
+    tables = Estimates.open([source for source, _ in files], [name for _, name in files], sought)
+    in_eggs, parts = any(table.column == "eggs" for table in tables), []
+
+    def river(label: object, names_its_own: bool, name: str | None) -> str | None:
+        if names_its_own and name:
             raise InputError(f"{label} names its rivers, so {option('river')} has no use.")
-        if only_river and not named:
+        if only_river and not names_its_own:
             grounds.observer.notice(f"{label} names no river: it is taken as '{only_river}'.")
+        return name or only_river
+
+    for place, (source, name) in enumerate(pairs):
         if isinstance(source, StoredRun):
-            parts.append(_from_run(grounds, source, stage, name or only_river))
-        else:
-            multiple = request.eggs_unit if source.column == "eggs" or not in_eggs else None
-            parts.append(_from_table(grounds, source, name or only_river, multiple))
+            numbers = _numbers(grounds, source, stage)
+            name = river(source.path, any(numbers.rivers), name)
+            parts.append(_from_run(grounds, source, numbers, stage, name))
+        among = sum(not isinstance(each, StoredRun) for each in opened[:place])
+        for each in [t for t in tables if t.place == among and not isinstance(source, StoredRun)]:
+            name = river(each.table.label, each.table.has("river"), each.river)
+            multiple = request.eggs_unit if each.column == "eggs" or not in_eggs else None
+            parts.append(_from_table(grounds, each, name, multiple))
     return parts
 
 
@@ -111,7 +123,7 @@ def _from_table(
     grounds.simulated |= source.simulated
     default = request.counted or {"eggs": "eggs", "spawners": "fish"}.get(source.column, "")
     units = {}
-    for said in {series.unit for series in found}:
+    for said in {series.unit for series in found if series.stage not in _AS_THEY_ARE}:
         what = default if said.what in ("", "females" if request.counted else "") else said.what
         scale = SCALES.get(multiple, 1) if multiple else said.scale
         if said.scale not in (1, scale) or what != (request.counted or what):
@@ -121,15 +133,23 @@ def _from_table(
                 f"{option(wrong)} says otherwise. Remove that, or correct the header."
             )
         units[said] = Unit(what, scale, said.per_m2)
-    columns = [source.column, *(n for n in (*QUANTITIES, "forecast") if n != source.column)]
+    kept: dict[tuple[str, str, bool], list[Series]] = {}
+    for series in found:
+        own = series if series.stage in _AS_THEY_ARE else replace(series, unit=units[series.unit])
+        kept.setdefault((name_key(own.river), own.stage, bool(own.group)), []).append(own)
+    others = [*QUANTITIES, "forecast", *_AS_THEY_ARE]
+    columns = [source.column, *(name for name in others if name != source.column)]
     cv = "" if usual is None else f"a CV of {usual:g} for the estimates"
-    line = partial(as_taken, table, columns, usual_cv=cv)
-    return Part([replace(series, unit=units[series.unit]) for series in found], line)
+    return Part(
+        distinct([series.river for series in found]),
+        lambda river, stage, by_class: kept.get((name_key(river), stage, by_class), []),
+        partial(as_taken, table, columns, usual_cv=cv),
+    )
 
 
-def _from_run(grounds: Grounds[Yearly], run: StoredRun, stage: str, name: str | None) -> Part:
-    request, runs = grounds.request, run.can(YearlyRuns)
-    if not (runs or run.can(FittedCohorts)):
+def _numbers(grounds: Grounds[Yearly], run: StoredRun, stage: str) -> YearlyNumbers:
+    request, numbers = grounds.request, numbers_of(run) or _of_cohorts(run)
+    if not numbers or stage not in numbers.quantities:
         raise InputError(
             f"{run.path} has no yearly {stage}. To take limits from it, give it as {option('run')}."
         )
@@ -140,51 +160,87 @@ def _from_run(grounds: Grounds[Yearly], run: StoredRun, stage: str, name: str | 
         grounds.warnings.append(
             f"{spelt} is not used for {run.title}, whose estimates have their own uncertainty."
         )
-    if runs:
-        river = name or run.path.resolve().name
-        grounds.use(run, river)
-        grounds.warnings += [f"{river}: {runs.note}"] * bool(runs.note)
-        # Shuffled, so that two runs with one seed are not paired draw by draw.
-        order = stream(run.manifest.seed, "spawners", name_key(river)).permutation(run.n_draws)
-        yearly = ((y, np.maximum(d.ravel()[order], 0)) for y, d in getattr(runs, stage).by_group())
-        found = [
-            Series(river, stage, FISH, run.title, _counted(grounds, river, yearly, runs.uncounted))
-        ]
-    else:
-        grounds.use(run)
-        found = of_cohorts(grounds, run, stage) + of_cohorts(grounds, run, "at_sea") * (
-            stage == "returns"
-        )
-    return Part(found, lambda how: f"{run.path}: {', '.join([stage, *how])}, draw by draw.", run)
+    return numbers
 
 
-def of_cohorts(grounds: Grounds[Yearly], run: StoredRun, stage: str) -> list[Series]:
-    """For whole rivers, and in the draws' order, which pairs them with the same run's limits."""
-    fitted, unit, found = run.need(FittedCohorts), run.rivers.units.unit, []
-    for index, (name, area) in enumerate(zip(run.rivers.monitored, run.rivers.areas, strict=True)):
-        river, layout = fitted.of(index), fitted.rivers[index]
-        if stage == "at_sea":
-            years = {int(layout.coming_years[0]): Estimate(river.next_returns)}
-        else:
-            yearly = zip(layout.years, getattr(river, stage).T, strict=True)
-            years = _counted(grounds, name, yearly, layout.uncounted)
-        series = Series(name, stage, unit, run.title, years, frozenset(layout.ages), layout.step)
-        whole = conversion(run.title, unit, "a whole river", unit.single, None, area)
-        found.append(series.to(unit.single, whole))
-    return found
-
-
-def _counted(
-    grounds: Grounds[Yearly],
-    river: str,
-    yearly: Iterable[tuple[str | int, Array]],
-    uncounted: list[int],
-) -> dict[int, Estimate]:
+def _from_run(
+    grounds: Grounds[Yearly], run: StoredRun, numbers: YearlyNumbers, stage: str, name: str | None
+) -> Part:
     """A fit fills in a year without counts from the others. If that year were used, a river in
     decline would gain by not being counted."""
-    if uncounted:
-        grounds.warnings.append(
-            f"{river}: years without any count are left out, though the fit fills them in: "
-            f"{listing(uncounted, 60)}."
+    rivers = {own: own or name or run.path.resolve().name for own in numbers.rivers}
+    keys = {name_key(river): own for own, river in rivers.items()}
+    grounds.use(run, rivers.get("", "In the fit"))
+    grounds.warnings += [f"{rivers['']}: {doubt}" for doubt in numbers.doubts.get("", [])]
+    at_sea = fish_at_sea(run) if stage == "returns" and run.can(FittedCohorts) is not None else {}
+
+    def series(river: str, quantity: str, by_class: bool) -> list[Series]:
+        if quantity == "at_sea":
+            return [at_sea[name_key(river)]] if name_key(river) in at_sea else []
+        if (own := keys.get(name_key(river))) is None or quantity not in numbers.quantities:
+            return []
+        groups = numbers.classes if by_class else [""]
+        return [taken(river, own, s) for g in groups if (s := numbers.series(own, quantity, g))]
+
+    def taken(river: str, own: str, found: Series) -> Series:
+        years = {y: each for y, each in found.years.items() if found.basis.get(y) != FILLED_IN}
+        if (found.stage, found.group) == (stage, "") and len(years) < len(found.years):
+            grounds.warnings.append(
+                f"{river}: years without any count are left out, though the fit fills them in: "
+                f"{listing(sorted(found.years.keys() - years.keys()), 60)}."
+            )
+        if stage == "returns":  # a forecast needs no draws, and a country's would not fit
+            years = {year: each.as_lognormal() for year, each in years.items()}
+        elif not own:  # shuffled, so that two runs with one seed are not paired draw by draw
+            order = stream(run.manifest.seed, "spawners", name_key(river)).permutation(run.n_draws)
+            years = {year: Estimate(each.values[order]) for year, each in years.items()}
+        return replace(found, river=river, source=run.title, years=years)
+
+    def line(how: list[str]) -> str:
+        drawn = "draw by draw" if run.can(YearlyNumbers) else "as they were counted"
+        return f"{run.path}: {', '.join([stage, *how, drawn])}."
+
+    doubts = {name_key(rivers[own]): list(said) for own, said in numbers.doubts.items()}
+    return Part(list(rivers.values()), series, line, run, numbers.quantities, doubts)
+
+
+def _of_cohorts(run: StoredRun) -> YearlyNumbers | None:
+    if not (fitted := run.can(FittedCohorts)):
+        return None
+    unit, names = run.rivers.units.unit, list(run.rivers.monitored)
+
+    def series(name: str, quantity: str, group: str) -> Series:
+        river, layout = fitted.of(index := names.index(name)), fitted.rivers[index]
+        whole = conversion(
+            run.title, unit, "a whole river", unit.single, None, run.rivers.areas[index]
         )
-    return {int(year): Estimate(draws) for year, draws in yearly if int(year) not in uncounted}
+        years = {
+            int(y): Estimate(d * whole.factor)
+            for y, d in zip(layout.years, getattr(river, quantity).T, strict=True)
+        }
+        basis = {y: FILLED_IN if y in layout.uncounted else "counted" for y in years}
+        return Series(
+            name,
+            quantity,
+            unit.single,
+            run.title,
+            years,
+            frozenset(layout.ages),
+            layout.step,
+            "",
+            basis,
+        )
+
+    return YearlyNumbers(names, ("returns", "spawners"), series)
+
+
+def fish_at_sea(run: StoredRun) -> dict[str, Series]:
+    """The next run of each river of an age-structured fit, by its name_key. It is for the whole
+    river, and in the draws' order, which pairs it with the same fit's limits."""
+    fitted, unit, found = run.need(FittedCohorts), run.rivers.units.unit, {}
+    for index, (name, area) in enumerate(zip(run.rivers.monitored, run.rivers.areas, strict=True)):
+        whole = conversion(run.title, unit, "a whole river", unit.single, None, area)
+        year, fish = fitted.rivers[index].coming_years[0], fitted.of(index).next_returns
+        years = {int(year): Estimate(fish * whole.factor)}
+        found[name_key(name)] = Series(name, "at_sea", unit.single, run.title, years)
+    return found

@@ -9,10 +9,11 @@ import numpy as np
 from salmon_cli.analysis.harvest.projection import MOST_DRAWS, Plan, Stock
 from salmon_cli.analysis.harvest.rules import Amount, rules_from
 from salmon_cli.analysis.harvest.start import Ages, Starter, fitted_data, known_stocks
+from salmon_cli.analysis.years import numbers_of
 from salmon_cli.arrays import spread_evenly
 from salmon_cli.config import MAX_AGE, SEA_AGES
 from salmon_cli.domain.series import Estimate
-from salmon_cli.domain.units import FISH, Unit
+from salmon_cli.domain.units import FISH, Fecundity, Unit
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.tables.lines import step_of
 from salmon_cli.inputs.tables.rivers import positions
@@ -20,10 +21,11 @@ from salmon_cli.inputs.tables.sites import known_sites
 from salmon_cli.inputs.tables.units import conversion
 from salmon_cli.models.stock_recruit.ages.fitted import FittedCohorts
 from salmon_cli.requests.commands import Project
-from salmon_cli.resolve.cases import in_one_unit
+from salmon_cli.resolve.eggs import laying, stated
 from salmon_cli.resolve.grounds import Grounds
-from salmon_cli.resolve.limits import fecundity, fixed_limits, predictor_for
+from salmon_cli.resolve.limits import fixed_limits, predictor_for
 from salmon_cli.resolve.magnitudes import check_magnitudes
+from salmon_cli.resolve.numbers import Numbers
 from salmon_cli.resolve.sources import gather
 from salmon_cli.spelling import option
 from salmon_cli.text import listing, suggestion
@@ -50,7 +52,7 @@ class Stocks:
         own = [name for name in self.names if name not in sites.borrowed]
         self.chosen = self._find(request.river or own or self.names, option("river"))
         self.seed = run.manifest.seed if request.seed is None else request.seed
-        self.eggs, self.cohorts = fecundity(grounds, run), run.can(FittedCohorts)
+        self.cohorts, self.eggs = run.can(FittedCohorts), dict[str, Fecundity]()
         self.in_fish = bool(request.eggs_per_spawner) and run.rivers.units.unit.what == "eggs"
         self._find([*filter(None, request.limit)], option("limit"))
         limited = [*(self.names[i] for i in self.chosen), *filter(None, request.limit)]
@@ -133,26 +135,40 @@ class Stocks:
         assert source is not None
         only = self.names[self.chosen[0]] if len(self.chosen) == 1 else None
         (part,) = gather(grounds, [source], "spawners", only_river=only)
-        self._find([series.river for series in part.series], option("spawners"))
+        self._find(part.rivers, option("spawners"))
         if not unit.what:
-            unit = replace(unit, what=part.series[0].unit.what)
+            unit = replace(unit, what=part.series(part.rivers[0], "spawners", False)[0].unit.what)
             grounds.warnings.append(
                 f"There is no unit in {self.run.title}, so its stocks are taken as {unit}, like "
                 f"those of {option('spawners')}. If they are not, the results are wrong: fit it "
                 "with `stock_unit` under `data`."
             )
-        eggs, used = dict.fromkeys(self.names, self.eggs), {}  # type: ignore[var-annotated]
-        areas = dict(zip(self.names, self.run.rivers.areas, strict=True))
-        found = in_one_unit(grounds, [part], unit, eggs, areas, used)
+        numbers = Numbers(grounds, [part], "spawners")
         for index in self.chosen:
-            for series in found[self.names[index]]:
-                self.stocks[index] |= series.years
+            name, area = self.names[index], self.run.rivers.areas[index]
+            if part.series(name, "spawners", False):
+                years = numbers.converted(
+                    name, "spawners", unit, numbers.laying(name, self.run), area
+                )
+                self.stocks[index] |= years
                 if not self.request.any_ratio:
                     limit = self.predictor.limit(self.predictor.curves(self.site[index]))
-                    sizes = [each.median for each in series.years.values()]
-                    what = f"{series.river}: the spawners"
-                    check_magnitudes(what, sizes, float(np.median(limit)), unit)
-        return bool(used)
+                    sizes = [each.median for each in years.values()]
+                    check_magnitudes(f"{name}: the spawners", sizes, float(np.median(limit)), unit)
+        numbers.say()
+        self.eggs = numbers.used
+        return bool(numbers.used)
+
+    def _fecundity(self, name: str) -> Fecundity | None:
+        """By class, it is that of the usual mix in the table of spawners, else in the run's."""
+        if self.in_fish and name not in self.eggs:
+            numbers = numbers_of(self.run)
+            groups = numbers.classes if numbers and name in numbers.rivers else ()
+            own = [numbers.series(name, "spawners", group) for group in groups if numbers]
+            classes = {series.group: series.years for series in own if series}
+            found = laying(stated(self.grounds, self.run), name, classes, {})
+            self.eggs |= {name: found.usual} if found else {}
+        return self.eggs.get(name)
 
     def __getitem__(self, index: int) -> Stock:
         """Sizes are for the whole river if it has an area. They are in fish if those were asked
@@ -162,7 +178,7 @@ class Stocks:
         multiple = units.unit.scale if self.request.spawners is None else 1
         whole = Unit(units.unit.what, multiple, units.unit.per_m2 and math.isnan(area))
         unit = replace(FISH, per_m2=whole.per_m2) if self.in_fish else whole
-        scale = conversion(run.title, units.unit, "", unit, self.eggs, area).factor
+        scale = conversion(run.title, units.unit, "", unit, self._fecundity(name), area).factor
         draws, n_runs = spread_evenly(run.n_draws, MOST_DRAWS), -(-self.plan.years // step)
         starter = Starter(run, index, draws, n_runs, self.seed, step)
         if self.cohorts:
@@ -173,7 +189,9 @@ class Stocks:
         curves = self.predictor.curves(self.site[index])
         limit = self.predictor.limit(curves)[draws] * scale
         if fixed := self.fixed.get(name):
-            limit = fixed.draws() * conversion("", whole, "", unit, self.eggs, area).factor
+            limit = (
+                fixed.draws() * conversion("", whole, "", unit, self._fecundity(name), area).factor
+            )
         own = units.size if whole.per_m2 else units.total
         label = str(unit) if self.in_fish or multiple != units.unit.scale else own
         sizes = {f"the {what}": [size] for what, size in self.plan.sizes.items()}

@@ -14,7 +14,7 @@ from salmon_cli.text import SIMULATED
 def brood_table(file: ConfigFile, observer: Observer) -> tuple[pd.DataFrame, str]:
     """The table, before any division by area, and the unit of its stock and recruits."""
     data = file.config.data
-    if not data.returns:
+    if not (data.returns or data.observations):
         raise InputError(
             f"{file.path}: `data.returns` is missing. A brood table is built from spawners, "
             "harvest and ages by calendar year: name that table there."
@@ -25,5 +25,9 @@ def brood_table(file: ConfigFile, observer: Observer) -> tuple[pd.DataFrame, str
         observer.notice(notice)
     for warning in [SIMULATED] * provenance.simulated + provenance.warnings:
         observer.warn(warning)
-    table = marked(provenance.tables[BROODS], provenance.simulated)
+    given = pd.DataFrame(provenance.tables.get("observations"))  # it is a brood table already
+    names = ["river", "year", "stock", "recruits", "stock_cv", "recruits_cv"]
+    table = marked(provenance.tables.get(BROODS, given.filter(names)), provenance.simulated)
+    if not data.returns:
+        return table.dropna(subset=names[2:4]), str(data.unit)
     return table, units.size if data.units == "density" else units.total

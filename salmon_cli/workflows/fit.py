@@ -12,6 +12,7 @@ import pandas as pd
 from pydantic import ValidationError
 
 from salmon_cli import __version__
+from salmon_cli.analysis.years import numbers_of, numbers_table
 from salmon_cli.config import ConfigFile, Sampler
 from salmon_cli.diagnostics.table import SUMMARY_COLUMNS
 from salmon_cli.diagnostics.verdict import faults
@@ -183,6 +184,8 @@ def _tables(
     for view in views.all:
         results = view.results(observer)
         tables, warnings = tables | results.tables, warnings + results.warnings
+    if numbers := numbers_of(run):
+        tables["yearly"] = numbers_table(numbers)
     tables = {name: marked(table, run.manifest.simulated) for name, table in tables.items()}
     return tables | {"summary": fit.table[SUMMARY_COLUMNS]}, warnings
 

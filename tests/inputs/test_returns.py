@@ -367,7 +367,6 @@ def test_a_run_keeps_the_table_and_refits_from_its_inputs():
 
 
 def test_commands_and_models_without_a_use_for_returns_say_so():
-    assert "`data.returns` is missing" in refusal("brood", project())
     counts = project(DATA / "oir_cmr.csv", model="cmr-independent", data={"eggs_per_spawner": 5})
     assert "no use for `data.eggs_per_spawner`" in refusal("validate", counts)
     keys = {"observations": None, "returns": "observations.csv"}

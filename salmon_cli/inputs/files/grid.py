@@ -18,6 +18,10 @@ HEADER_WITHIN = 100
 REMARK = re.compile(r"(?i)[*†]|(remarks?|(foot)?notes?|comments?|sources?)\s*(:|$)")
 
 
+class SeveralSheets(InputError):
+    """Each could be the table."""
+
+
 class Unclear(InputError):
     """The table is there, but the user must say how to read it."""
 

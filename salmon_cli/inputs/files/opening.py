@@ -19,6 +19,7 @@ from salmon_cli.inputs.files.grid import (
     Grid,
     Row,
     Setting,
+    SeveralSheets,
     Wanted,
     cell_text,
     find_table,
@@ -107,7 +108,7 @@ def _from_workbook(book: Workbook, layout: Layout, wanted: Wanted, setting: Sett
     name = max(scores, key=lambda sheet: scores[sheet])
     fitting = [sheet for sheet, score in scores.items() if score[:2] == scores[name][:2]]
     if len(fitting) > 1 and scores[name][0] == len(wanted.needed):
-        raise InputError(
+        raise SeveralSheets(
             f"{book.path} has several sheets that could hold this table: {listing(fitting)}. "
             f"Choose one with {setting('sheet', fitting[0])}."
         )

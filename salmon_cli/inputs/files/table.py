@@ -69,7 +69,10 @@ class Table:
         self._keys = [column_key(name) for name in grid.header]
         self._mapped = {column_key(name): headers for name, headers in layout.columns.items()}
         self._derived: dict[str, Array] = {}
+        self._sums: set[str] = set()  # derived from columns that keep their own names
         self.known, self.guessed = known or {}, False
+        self.classes: list[str] = []  # whose rows have become columns
+        self._named: dict[str, set[int]] = {}  # by header: the cells that have been refused
         self.stored = False  # a run's own copy, which must open as it did when it was fitted
         ignored = set(map(column_key, layout.ignore))
         for name, headers in self._mapped.items():  # `sport+net`, where that is no header
@@ -129,7 +132,7 @@ class Table:
         layout = layout.model_copy(update={"columns": columns})
         table = cls(grid, layout, problems, setting, wanted, known)
         single = [name for name in required if "|" not in name]
-        if not all(map(table.has, single)) or (not table.has("river") and table._years_repeat):
+        if not all(map(table.has, single)) or (not table.has("river") and table.years_repeat):
             table.recognise()
         if not all([table.require(name) for name in single]):  # noqa: C419 - report them all
             problems.raise_any()
@@ -155,14 +158,32 @@ class Table:
                 self._mapped[name], self.guessed = found[:1], True
 
     @property
-    def _years_repeat(self) -> bool:
-        cells = [cell_text(c) for h in self.headers_of("year")[:1] for c in self._column(h)]
-        return len(set(filter(None, cells))) < len(list(filter(None, cells)))
+    def years_repeat(self) -> bool:
+        """Within a river, if the table names any."""
+        headers = [h for name in ("year", "river") for h in self.headers_of(name)[:1]]
+        rows = zip(*(map(cell_text, self._column(header)) for header in headers), strict=True)
+        cells = [row for row in rows if row[0]] if self.has("year") else []
+        return len(set(cells)) < len(cells)
 
     def derive(self, name: str, headers: list[str], values: Array | None = None) -> None:
         """Add a column that these headers hold, or that was worked out from them."""
-        self._mapped[name] = headers
-        self._derived |= {} if values is None else {name: values}
+        self._mapped[column_key(name)] = headers
+        if values is not None:
+            self._derived[name] = values
+            self._sums.add(column_key(name))
+
+    def remap(self, columns: dict[str, list[str]]) -> None:
+        """Keeps only these of the user's mappings."""
+        dropped = set(map(column_key, self.layout.columns.keys() - columns.keys()))
+        self._mapped = {name: own for name, own in self._mapped.items() if name not in dropped}
+        self.layout = self.layout.model_copy(update={"columns": columns})
+
+    def name_of(self, header: str) -> str | None:
+        """salmon's, where it is mapped or was recognised."""
+        named = (
+            n for n, own in self._mapped.items() if [*map(column_key, own)] == [column_key(header)]
+        )
+        return next(named, None)
 
     def is_mapped(self, name: str) -> bool:
         """By the user."""
@@ -212,7 +233,8 @@ class Table:
         key = column_key(name)
         if (headers := self._mapped.get(key)) and all(map(self.has_header, headers)):
             return headers
-        claimed = {column_key(h) for k, hs in self._mapped.items() if k != key for h in hs}
+        own = (hs for k, hs in self._mapped.items() if k != key and k not in self._sums)
+        claimed = {column_key(header) for headers in own for header in headers}
         return [name] if key in self._keys and key not in claimed else []
 
     def has_header(self, header: str) -> bool:
@@ -283,7 +305,9 @@ class Table:
         return self._place(chosen, self.headers_of(name) if name else [])
 
     def refuse(self, bad: Array, name: str | None, why: str) -> None:
-        if bad.any():
+        """A cell that could not be read has its message already, and is not also `missing`."""
+        named = [i for h in (self.headers_of(name) if name else []) for i in self._named.get(h, ())]
+        if (bad := bad & ~np.isin(np.arange(len(bad)), named)).any():
             self.problems.add(f"{self.where(bad, name)}: {why}")
 
     def text(self, name: str) -> list[str]:
@@ -358,6 +382,7 @@ class Table:
         """A problem for each kind of failed formula among these cells, and one for the rest."""
         groups: dict[str, list[int]] = {}
         for i in indices:
+            self._named.setdefault(header, set()).add(i)
             groups.setdefault(cell_text(cells[i]) if is_failed(cells[i]) else "", []).append(i)
         for failure, group in groups.items():
             texts = list(dict.fromkeys(cell_text(cells[i]) for i in group))

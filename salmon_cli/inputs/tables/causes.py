@@ -88,4 +88,4 @@ def _keep(table: Table, keep: dict[str, str]) -> str:
         both = {**table.layout.keep, **keep}
         text = yaml.safe_dump(both, default_flow_style=True, allow_unicode=True, width=10_000)
         return table.setting("keep", text.strip())
-    return " and ".join(table.setting("keep", f'"{h}={value}"') for h, value in keep.items())
+    return " and ".join(table.setting("keep", f"{h}={value}") for h, value in keep.items())

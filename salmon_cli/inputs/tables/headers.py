@@ -14,7 +14,7 @@ BROOD_YEAR = Column("brood year, by, brood yr, brd yr, byear, cohort, cohort yea
 RETURN_YEAR = Column("return year, run year, calendar year")
 STOCK = Column(
     "spawners, total spawners, spawner, spawn, spn, s, escapement, total escapement, esc, escape, "
-    "stock, ssb",
+    "escapment, échappement, total échappement, stock, ssb",
     like=r"spawn|escap|\besc\b",
 )
 BROODS = {
@@ -22,7 +22,8 @@ BROODS = {
     "year": Column(f"{BROOD_YEAR.headers}, {YEAR.headers}"),
     "stock": STOCK,
     "recruits": Column(
-        "recruits, total recruits, recruit, recruitment, rec, recs, r", like="recruit"
+        "recruits, total recruits, recruit, recruitment, total recruitment, rec, recs, r",
+        like="recruit",
     ),
 }
 FISH = {
@@ -31,7 +32,8 @@ FISH = {
         "harvest, total harvest, catch, total catch, h, h.b, h.a", like="catch|harvest", summed=True
     ),
     "returns": Column(
-        "returns, total returns, return, total return, run, total run, run size, annual run",
+        "returns, total returns, return, total return, run, total run, run size, annual run, "
+        "tot returns, retour, retours, total retour",
         like=r"return|\brun\b",
         summed=True,
     ),
@@ -44,6 +46,7 @@ YEARLY = {
     **FISH,
     "eggs": Column("eggs, egg, total eggs, egg deposition", like="egg"),
     "forecast": Column("forecast, forecast returns, run forecast", like="forecast"),
+    "smolts": Column("smolts, smolt, total smolts, saumoneaux", like="smolt"),
     "aged": AGED,
 }
 # Beside a count's own headers, what stands for it in the header of its error: `cv_E`.

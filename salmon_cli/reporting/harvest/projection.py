@@ -167,4 +167,5 @@ def method(stocks: Stocks, scenarios: set[str]) -> list[str]:
             + ": from the last five (recent), or from all (long-term). The limit is the long-term "
             "one in both" * (RECENT in scenarios) + "."
         )
-    return lines + [f"Eggs are turned into fish at {stocks.eggs} each."] * stocks.in_fish
+    divided = [f"Eggs are ÷ {each}, to give fish." for each in stocks.eggs.values()]
+    return [*lines, *dict.fromkeys(divided if stocks.in_fish else [])]

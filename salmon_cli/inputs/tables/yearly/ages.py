@@ -8,9 +8,11 @@ import numpy as np
 
 from salmon_cli.arrays import Array
 from salmon_cli.config import MAX_AGE, SEA_AGES, Data
+from salmon_cli.domain.classes import class_name, is_age, sea_age
 from salmon_cli.inputs.files.headers import words
 from salmon_cli.inputs.files.table import Table
-from salmon_cli.inputs.unread import NO_COUNT
+from salmon_cli.inputs.tables.headers import BROODS
+from salmon_cli.inputs.unread import NO_COUNT, add_up
 from salmon_cli.text import column_key, listing, rounded
 
 _TOTAL = re.compile(r"(?:age|a)[ _.-]?(\d+)", re.ASCII)
@@ -19,6 +21,7 @@ _EUROPEAN = re.compile(r"(?:(?:age|a|x)[ _.-]?)?(\d)[.,](\d)\+?", re.ASCII)
 LIKE_AN_AGE = re.compile(
     r"(age|a|x) ?\d.*|\d\d?\+?|[\dx] [\dx]\b.*|(\d ?|m)sw\b.*|[\dp]hm\b.*|jacks?|grilse"
 )
+_TWO_DIGITS = re.compile(r"(?:(?:age|a|x)[ _.-]?(\d)[_-]?|(\d)[_-])(\d)", re.ASCII)
 _UNIT = re.compile(r" ?(%|\((%|n|fish|counts?|shares?)\))$")
 _NEGATIVE = "this cannot be negative. Correct it."
 _EMPTY_AGE = (
@@ -41,6 +44,13 @@ class Age:
         match = _TOTAL.fullmatch(header)
         return cls(int(match[1])) if match else None
 
+    @classmethod
+    def of_class(cls, name: str, data: Data) -> "Age | None":
+        """A sea age needs the smolt age that the config states."""
+        if (sea := sea_age(name)) is None:
+            return cls.named(f"age_{name}") if is_age(name) else None
+        return None if data.smolt_age is None else cls(data.smolt_age + sea + 1, sea)
+
     def __str__(self) -> str:
         return str(self.total) if self.sea is None else f"{self.total - self.sea - 1}.{self.sea}"
 
@@ -55,15 +65,21 @@ def as_sea_ages(headers: Mapping[Age, str]) -> str:
 
 
 class AgeColumns:
-    def __init__(self, table: Table, data: Data) -> None:
+    def __init__(self, table: Table, data: Data, classes: Mapping[str, Array]) -> None:
+        """`classes` are the fish of each class, which serve if no column holds an age."""
         self.table, self.data = table, data
-        found = _find(table)
+        found, given = _find(table, data, strict=not classes), {}
+        if classes and not (data.age or found):
+            named = {kind: Age.of_class(kind, data) for kind in classes}
+            given = {age: classes[kind] for kind, age in named.items() if age}
+            _ask_for_smolt_age(table, [kind for kind, age in named.items() if not age])
         if data.age and found:
             table.problems.add(
                 f"{table.label} has columns of ages ({listing(found.values())}), so `data.age` "
                 "has no use. Remove it."
             )
-        if not (data.age or found):
+        if not (data.age or found or given):
+            _ask_for_smolt_age(table, [h for h in table.unread() if sea_age(_UNIT.sub("", h))])
             table.problems.add(
                 f"{table.label} has no columns of ages, such as age_4 or 1.2, so no fish can be "
                 f"put in its cohort. Add them, name them with "
@@ -72,8 +88,10 @@ class AgeColumns:
                 "age + sea age + 1: the 1SW fish of two-year smolts are age_2.1, or age_4."
             )
             table.problems.raise_any()
-        self.ages = list(found) or [Age(data.age or 0)]
-        columns = [self._fish(name) for name in found.values()] or [np.ones(len(table.rows))]
+        in_order = sorted(given, key=lambda age: (age.total, age.sea or 0))
+        self.ages, self.of_classes = list(found) or in_order or [Age(data.age or 0)], bool(given)
+        columns = [self._fish(name) for name in found.values()] or [given[a] for a in in_order]
+        columns = columns or [np.ones(len(table.rows))]
         self.values = np.array(columns).T
         for (age, name), values in zip(found.items(), columns, strict=False):
             if age.total == 1:
@@ -125,6 +143,13 @@ class AgeColumns:
         shares = np.nan_to_num(values) / np.where(sums > 0, sums, np.nan)[:, None]
         if self.data.age or not ages:
             return ages, shares, np.zeros(len(rows))
+        if self.of_classes:  # a year that lacks a class has no ages
+            known = np.isfinite(values).all(axis=1) & (sums > 0)
+            return (
+                ages,
+                np.where(known[:, None], shares, np.nan),
+                np.where(known, self.aged[rows], 0),
+            )
         counted = self._are_counts(rows, values, sums, counts)
         aged = np.where(np.isnan(self.aged[rows]) & counted, sums, self.aged[rows])
         return ages, shares, np.where(sums > 0, aged, 0)
@@ -171,24 +196,127 @@ class AgeColumns:
         return said == "counts" or (whole and not like_shares and not whole_run)
 
 
-def ages_seen(table: Table) -> dict[int, Array]:
-    """The rows that have each total age, unchecked. 0 stands for an age that is not clear."""
-    found: dict[int, Array] = {}
-    for header in table.unread():
-        if (age := Age.named(header)) or LIKE_AN_AGE.fullmatch(words(header)):
-            total = age.total if age else 0
-            found[total] = found.get(total, False) | (table.rough_sum([header]) > 0)
-    return found
+def _ask_for_smolt_age(table: Table, classes: list[str]) -> None:
+    if not classes:
+        return
+    table.problems.add(
+        f"{table.label} has the classes {listing(classes)}, which give no total age. {SEA_AGES}. "
+        + (
+            f"Write the usual smolt age, as {table.setting('smolt_age', '2')}."
+            if all(sea_age(_UNIT.sub("", name)) for name in classes)
+            else f"Name the classes by their sea ages, or write {table.setting('age', '4')}."
+        )
+    )
+    table.problems.raise_any()
 
 
-def _find(table: Table) -> dict[Age, str]:
-    """The column that holds each age."""
+def ages_among(headers: Iterable[str]) -> tuple[dict[str, Age], list[str]]:
+    """The age of each header that has one, and the headers that read in two ways. `12` and `1_2`
+    are European if no other notation has such digits: Gilbert and Rich's `4_2` is a total of 4."""
+    ages = (
+        {header: age for header in headers if (age := Age.named(header))}
+        if (headers := list(headers))
+        else {}
+    )
+    matches = {h: m for h in headers if (m := _TWO_DIGITS.fullmatch(_UNIT.sub("", h.casefold())))}
+    pairs = {header: (int(m[1] or m[2]), int(m[3])) for header, m in matches.items()}
+    if any(age.sea is None and header not in pairs for header, age in ages.items()):
+        return ages, []  # age_10 beside age_9
+    others = {header: age for header, age in ages.items() if header not in pairs}
+    if any(0 < fresh < sea or fresh == 1 for fresh, sea in pairs.values()):
+        return others | {h: Age(fresh + sea + 1, sea) for h, (fresh, sea) in pairs.items()}, []
+    return others, list(pairs)
+
+
+def _of_cohorts(table: Table, ages: Iterable[str]) -> str | None:
+    """The column of recruits that these ages add up to, which shows that they are by brood year."""
+    like = (h for h in table.unread() if re.search(BROODS["recruits"].like, words(h)))
+    return next(
+        (h for h in like if table.rough_sum([h]).any() and add_up(table, [*ages], [h])), None
+    )
+
+
+def composition(table: Table, sea_ages: bool = True) -> dict[str, Array]:
+    """Whatever the table has by age or sea age, as counts or shares: by `4`, `1.2` or `1SW`."""
+    names = [*filter(table.has, table.layout.columns), *table.unread()]
+    found = {header: str(age) for header, age in ages_among(names)[0].items()}
+    bare = {h: class_name(plain) for h in names if sea_age(plain := _UNIT.sub("", h))}
+    if (
+        _of_cohorts(table, [h for name in found for h in table.headers_of(name)])
+        if found
+        else False
+    ):
+        return {}
+    if found and bare:  # two kinds, which cannot be parts of one whole
+        return {}
+    found = found or (bare if sea_ages and len(bare) > 1 else {})
+    columns = {kind: table.numbers(name, summed=True, shares=True) for name, kind in found.items()}
+    for name, values in zip(found, columns.values(), strict=False):
+        table.refuse(values < 0, name, _NEGATIVE)
+    return columns
+
+
+def add_sum_of_ages(table: Table, count: str) -> None:
+    """Fish by age with no total. Shares or a sample are none, and beside another count the fish
+    must clearly be more than that."""
+    before = dict(table.as_read)
+    fish, other = composition(table), next(filter(table.has, ["spawners", "harvest"]), None)
+    headers = [h for name in table.as_read.keys() - before.keys() for h in table.headers_of(name)]
+    table.as_read = before
+    if not fish or table.has(count):
+        return
+    values = np.array(list(fish.values()))
+    total = np.where(np.isfinite(values).any(axis=0), np.nansum(values, axis=0), np.nan)
+    if np.isnan(total).all() or np.nanstd(total) < 0.1 * np.nanmean(total):
+        return
+    if other:
+        with np.errstate(all="ignore"):
+            ratio = total / table.rough_sum(table.headers_of(other))
+        if (
+            other == "harvest"
+            or count != "returns"
+            or not np.nanmedian(ratio) > 1 + _ROUNDING
+            or (ratio < 1).any()
+        ):
+            return
+    table.derive(count, [h for h in table.header if h in headers], total)
+
+
+def _find(table: Table, data: Data, strict: bool) -> dict[Age, str]:
+    """The column that holds each age. Unless `strict`, the table has classes to fall back on."""
     mapped = table.layout.columns
-    claimed = {column_key(header) for headers in mapped.values() for header in headers}
+    claimed = {column_key(h) for name, own in mapped.items() for h in own if name != "returns"}
+    claimed |= (
+        {column_key(h) for name in table.as_read for h in table.headers_of(name)}
+        if not strict
+        else set()
+    )
     free = [h for h in table.header if h and column_key(h) not in claimed]
+    named, unclear = ages_among(free)
+    if unclear and not (data.age or any(map(Age.named, mapped))):
+        first = re.sub(r"\D", "", unclear[0])
+        total, european = (
+            table.setting("columns", f"age_{age}={unclear[0]}")
+            for age in (max(first), ".".join(first))
+        )
+        table.problems.add(
+            f"{table.label}: are {listing(map(repr, unclear))} total ages, or European ones "
+            f"without their point? Map each, as with {total} or {european}."
+        )
+        table.problems.raise_any()
+    totals = any(age.sea is None for age in named.values())
+    for header in free if strict and not data.age else []:
+        if (age := Age.of_class(_UNIT.sub("", header), data)) and age.sea is not None:
+            named.setdefault(header, Age(age.total) if totals else age)
+    if named and (recruits := _of_cohorts(table, named)):
+        table.problems.add(
+            f"{table.label}: the ages add up to '{recruits}', so they are by brood year, and this "
+            "is a brood table. Give it as `observations`, with "
+            f"{table.setting('columns', f'recruits={recruits}')}."
+        )
     found: dict[Age, str] = {}
     for name in [*filter(table.has, mapped), *free]:
-        if not (age := Age.named(name)):
+        if not (age := Age.named(name) if name in mapped else named.get(name)):
             continue
         if not 1 <= age.total <= MAX_AGE:
             table.problems.add(
@@ -200,7 +328,7 @@ def _find(table: Table) -> dict[Age, str]:
     for name in mapped:  # a map that several tables share
         if (age := Age.named(name)) and age not in found and found:
             table.problems.add(f"{table.no_column(name)} If it has none, add a column of zeros.")
-    unread = [h for h in free if not Age.named(h) and LIKE_AN_AGE.fullmatch(words(h))]
+    unread = [h for h in free if h not in named and LIKE_AN_AGE.fullmatch(words(h))]
     unread = [h for h in unread if not NO_COUNT.search(words(h)) and table.rough_sum([h]).any()]
     if unread and found:
         chosen = any(map(Age.named, mapped))

@@ -42,6 +42,7 @@ class Spawning:
     year: Array  # every year of the table, also those of unfinished cohorts
     stock: Array  # NaN where not known
     step: int
+    counted: RiverReturns  # in the table's own unit
 
 
 @dataclass(frozen=True)
@@ -60,8 +61,10 @@ def follow_cohorts(river: RiverReturns, by_year: Array, by_class: Array) -> _Bro
     usual = np.nanmean(river.class_shares, axis=0)
     shares = np.where(np.isnan(river.class_shares), usual, river.class_shares)
     by_age = river.by_total_age(shares * by_class) * by_year[:, None]
-    # The spawners are taken to have the ages of the year's returns.
-    stock = river.spawners * (by_year * (shares @ by_class if (by_class != 1).any() else 1))
+    # Spawners without ages of their own are taken to have those of the year's returns.
+    left = shares if river.spawner_shares is None else river.spawner_shares
+    left = np.where(np.isnan(left), shares, left)
+    stock = river.spawners * (by_year * (left @ by_class if (by_class != 1).any() else 1))
     weight = river.by_total_age(usual * by_class)
     weight /= weight.sum() or 1
 
@@ -75,7 +78,7 @@ def follow_cohorts(river: RiverReturns, by_year: Array, by_class: Array) -> _Bro
     lacking = np.isnan(returned) @ weight
     cv = np.where(cv > 0, np.hypot(cv, _scaling_error(returned, lacking)), 0)
     last = np.flatnonzero(np.isfinite(river.returns)).max(initial=-1)
-    spawning = Spawning(river.ages, weight, river.year, stock, river.step)
+    spawning = Spawning(river.ages, weight, river.year, stock, river.step, river)
     return _Broods(spawning, recruits, cv, lacking, (when > last) @ weight)
 
 

@@ -10,13 +10,14 @@ from salmon_cli.config import MAX_AGE
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.table import Table
 from salmon_cli.inputs.sources import Sources
-from salmon_cli.inputs.tables import headers
 from salmon_cli.inputs.tables.precision import find_errors
 from salmon_cli.inputs.tables.rivers import distinct, positions, refuse_repeated_years, river_names
 from salmon_cli.inputs.tables.units import hold_to_config
-from salmon_cli.inputs.tables.yearly.ages import Age, AgeColumns
+from salmon_cli.inputs.tables.yearly.ages import Age, AgeColumns, add_sum_of_ages
+from salmon_cli.inputs.tables.yearly.classes import ByClass, class_tables, read_classes
 from salmon_cli.inputs.tables.yearly.cohorts import CVS
 from salmon_cli.inputs.tables.yearly.fish import COUNTS, QUANTITIES, read_fish
+from salmon_cli.inputs.tables.yearly.opening import open_yearly
 from salmon_cli.text import listing
 
 RETURNS_COLUMNS = [
@@ -48,6 +49,7 @@ class RiverReturns:
     class_shares: Array  # years x classes
     aged: Array  # the effective number of fish aged: 0 without ages, NaN if the table does not say
     step: int = 1  # the years from one run to the next
+    spawner_shares: Array | None = None  # as `class_shares`, where the spawners have their own
 
     @property
     def ages(self) -> Array:
@@ -69,7 +71,7 @@ def open_returns(sources: Sources, uses_cvs: bool = True) -> list[tuple[Table, l
             f"{sources.file.path}: yearly returns cannot have a column for each river. Remove "
             "`column_per_river`, and give each river its own rows, or its own file or `range`."
         )
-    tables = sources.open_by_river(["year"], headers.YEARLY, "returns", RETURNS_COLUMNS)
+    tables = open_yearly(sources, RETURNS_COLUMNS)
     found = [(table, _rivers_in(table, sources, uses_cvs)) for table in tables]
     sources.problems.raise_any()
     return found
@@ -88,7 +90,11 @@ def _rivers_in(table: Table, sources: Sources, uses_cvs: bool) -> list[RiverRetu
         )
     data = sources.data
     usual = {name: getattr(data, f"{name}_cv") for name in COUNTS}
-    columns = AgeColumns(table, data) if sum(map(table.has, QUANTITIES)) > 1 else None
+    by_class = read_classes(table, class_tables(table), data.empty_harvest)
+    if sum(map(table.has, QUANTITIES)) < 2:
+        add_sum_of_ages(table, "returns")
+    classes = _of_each(by_class, "returns") or _of_each(by_class, "spawners")
+    columns = AgeColumns(table, data, classes) if sum(map(table.has, QUANTITIES)) > 1 else None
     find_errors(table, usual, strict=uses_cvs)
     fish = read_fish(table, usual, data.empty_harvest)
     assert columns
@@ -119,9 +125,17 @@ def _rivers_in(table: Table, sources: Sources, uses_cvs: bool) -> list[RiverRetu
             rows = rows[filled[rows]]
             first = int(year[rows].min())
         counts = [fish.values[name][rows] for name in COUNTS]
-        classes, shares, aged = columns.of_river(rivers[k], rows, counts)
+        ages, shares, aged = columns.of_river(rivers[k], rows, counts)
         calendar, at = np.arange(first, last + 1, step), (year[rows].astype(int) - first) // step
         place = (at, len(calendar))
+        spawning = {
+            Age.of_class(kind, data): v for kind, v in _of_each(by_class, "spawners").items()
+        }
+        own = None
+        if ages and spawning.keys() >= set(ages):
+            left = np.array([spawning[age][rows] for age in ages]).T
+            whole = left.sum(axis=1, keepdims=True)
+            own = _spread(left / np.where(whole > 0, whole, np.nan), *place, np.nan)
         numbers = fish.values | {f"{name}_cv": cv for name, cv in fish.cvs.items()}
         found.append(
             RiverReturns(
@@ -129,14 +143,19 @@ def _rivers_in(table: Table, sources: Sources, uses_cvs: bool) -> list[RiverRetu
                 year=calendar,
                 row=_spread(rows, *place, -1),
                 measured={n: _spread(m[rows], *place, False) for n, m in fish.measured.items()},
-                classes=classes,
+                classes=ages,
                 step=step,
+                spawner_shares=own,
                 class_shares=_spread(shares, *place, np.nan),
                 aged=_spread(aged, *place, 0.0),
                 **{n: _spread(values[rows], *place, np.nan) for n, values in numbers.items()},
             )
         )
     return found
+
+
+def _of_each(by_class: ByClass, count: str) -> dict[str, Array]:
+    return {kind: own[count][0] for kind, own in by_class.items() if count in own}
 
 
 def _spread(values: Array, at: Array, n_years: int, gap: float) -> Array:
