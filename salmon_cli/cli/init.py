@@ -17,7 +17,7 @@ def init(
             "--from",
             metavar="FILE...",
             help="Your own tables: brood tables or yearly returns, and perhaps a list of rivers; "
-            "or trap counts.",
+            "or trap counts or a run of them. Files of yearly numbers are joined by year.",
         ),
     ] = None,
     model: Annotated[
@@ -43,6 +43,7 @@ def init(
         typer.Option("--range", metavar="A3:B8", help="The table's cells, with its header."),
     ] = None,
     encoding: options.Encoding = None,
+    ignore: options.Ignore = None,
 ) -> None:
     """Start a project with a commented config, for your own tables or for examples.
 
@@ -56,7 +57,7 @@ def init(
 
     console = Console()
     if files:
-        layout = options.layout_of(column, range=cells, encoding=encoding)
+        layout = options.layout_of(column, range=cells, encoding=encoding, ignore=ignore or [])
         draft = init_from(folder, files + (more or []), model, layout, sheet or [])
         config = draft.config
         console.say(*draft.guesses, f"Wrote {config}.")
@@ -67,7 +68,7 @@ def init(
                 f"{error}\n{config} is written. Settle this there or in the tables, and then run: "
                 f'salmon validate "{config}"'
             ) from None
-    elif more or column or sheet or cells or encoding:
+    elif more or column or sheet or cells or encoding or ignore:
         raise InputError("Name your own tables with --from: salmon init DIR --from FILE...")
     else:
         config, *tables = init_project(folder, model or "ricker-prevost")

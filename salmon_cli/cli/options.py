@@ -57,6 +57,7 @@ CurveOption = Annotated[
 ]
 _KEYS = {n: typer.Option(metavar=each.metavar, help=each.help) for n, each in layouts.KEYS.items()}
 Columns = Annotated[list[str] | None, _KEYS["columns"]]
+Ignore = Annotated[list[str] | None, _KEYS["ignore"]]
 Sheet = Annotated[str | None, _KEYS["sheet"]]
 Encoding = Annotated[str | None, _KEYS["encoding"]]
 Save = Annotated[

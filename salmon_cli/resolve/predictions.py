@@ -43,7 +43,7 @@ def to_predict(grounds: Grounds[Predict]) -> Predictor:
             "the file."
         )
     # Without a river, these ask for more of the run's own than its report has.
-    own = stated or request.stated("period", "limit_at", *["curve"] * (not fitted.population))
+    own = stated or request.stated("period", "limit_at") or not fitted.population
     sites = None
     if described or not (own or request.stated("rivers", "observations")):
         if not fitted.population:

@@ -4,7 +4,8 @@ import pandas as pd
 
 from salmon_cli.config import ConfigFile
 from salmon_cli.errors import InputError
-from salmon_cli.inputs.tables.broods import read_stock_recruit
+from salmon_cli.inputs.tables.broods import CVS, read_stock_recruit
+from salmon_cli.inputs.tables.precision import read_cv
 from salmon_cli.inputs.tables.yearly.builder import BROODS
 from salmon_cli.observer import Observer
 from salmon_cli.reporting.tables import marked
@@ -19,14 +20,16 @@ def brood_table(file: ConfigFile, observer: Observer) -> tuple[pd.DataFrame, str
             f"{file.path}: `data.returns` is missing. A brood table is built from spawners, "
             "harvest and ages by calendar year: name that table there."
         )
-    read = read_stock_recruit(file, lambda table, used: {})
+    read = read_stock_recruit(
+        file, lambda table, _: {n: read_cv(table, n) for n in CVS if table.has(n)}
+    )
     provenance, units = read.provenance, read.rivers.units
     for notice in provenance.notices + provenance.taken:
         observer.notice(notice)
     for warning in [SIMULATED] * provenance.simulated + provenance.warnings:
         observer.warn(warning)
     given = pd.DataFrame(provenance.tables.get("observations"))  # it is a brood table already
-    names = ["river", "year", "stock", "recruits", "stock_cv", "recruits_cv"]
+    names = ["river", "year", "stock", "recruits", *CVS]
     table = marked(provenance.tables.get(BROODS, given.filter(names)), provenance.simulated)
     if not data.returns:
         return table.dropna(subset=names[2:4]), str(data.unit)

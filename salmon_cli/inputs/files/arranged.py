@@ -33,7 +33,7 @@ class Arranged(Table):
         numbers = np.zeros(len(columns[0]), int)
         for piece in reversed(pieces.values()):
             numbers = np.where(piece.rows < 0, numbers, piece.table.rows[piece.rows])
-        label, first = listing(table.label for table in tables), tables[0]
+        label, first = " + ".join(table.label for table in tables), tables[0]
         grid = Grid(label, [*labels, *pieces], [*map(list, zip(*columns, strict=True))], [*numbers])
         mapped = {n: h for t in tables for n, h in t.layout.columns.items() if n not in labels}
         layout = first.layout.model_copy(update={"columns": mapped, "keep": {}, "ignore": []})

@@ -233,7 +233,8 @@ class Table:
         key = column_key(name)
         if (headers := self._mapped.get(key)) and all(map(self.has_header, headers)):
             return headers
-        own = (hs for k, hs in self._mapped.items() if k != key and k not in self._sums)
+        sums = self._sums | ({"returns"} if self._mapped.get("returns", [])[1:] else set())
+        own = (hs for k, hs in self._mapped.items() if k != key and k not in sums)
         claimed = {column_key(header) for headers in own for header in headers}
         return [name] if key in self._keys and key not in claimed else []
 

@@ -24,7 +24,7 @@ from salmon_cli.inputs.tables.sites import Sites
 from salmon_cli.inputs.tables.units import conversion, unit_in_headers
 from salmon_cli.inputs.tables.yearly.cohorts import CVS, Extras
 from salmon_cli.spelling import option
-from salmon_cli.text import rounded
+from salmon_cli.text import listing, rounded
 
 _NEEDED = ["stock", "recruits"]
 
@@ -202,21 +202,24 @@ def _check_rivers(
         if sites.table
         else f"as an option, a column, or in {option('rivers')}"
     )
-    for index in observed:
-        start = f"{table.label}: '{sites.names[index]}'"
-        if sites.monitored[index] >= 0:
-            table.problems.add(
-                f"{start} is monitored in this run, so its data would count twice. To add years "
-                "to it, use `salmon fit`. Else choose the other rivers with "
-                f"{option('observations_keep')}; or if it is another river, write `no` in a column "
-                f"'{SAME_RIVER}'" + (f" of {sites.table.label}." if sites.table else ".")
-            )
-            continue
-        for term, value in zip(context.design.terms, sites.covariates[index], strict=True):
-            if np.isnan(value) or (term.log and value <= 0):
-                needed = f"{'positive ' * term.log}value of {term.name}"
-                table.problems.add(f"{start} needs a {needed}. Give it {place}.")
-        if divided and np.isnan(sites.areas[index]):
-            table.problems.add(
-                f"{start} has no {AREA}, by which its totals are divided. Give it {place}."
-            )
+
+    def refuse(bad: Array, one: str, many: str, rest: str) -> None:
+        if names := [repr(sites.names[index]) for index in observed[bad]]:
+            verb = many if names[1:] else one
+            table.problems.add(f"{table.label}: {listing(names)} {verb} {rest}")
+
+    new = sites.monitored[observed] < 0
+    refuse(
+        ~new,
+        "is",
+        "are",
+        "monitored in this run, so its data would count twice. To add years to it, use `salmon "
+        f"fit`. Else choose the other rivers with {option('observations_keep')}; or if it is "
+        f"another river, write `no` in a column '{SAME_RIVER}'"
+        + (f" of {sites.table.label}." if sites.table else "."),
+    )
+    for term, values in zip(context.design.terms, sites.covariates[observed].T, strict=True):
+        needed = f"a {'positive ' * term.log}value of {term.name}. Give it {place}."
+        refuse(new & (np.isnan(values) | (term.log & (values <= 0))), "needs", "need", needed)
+    why = f"no {AREA}, by which its totals are divided. Give it {place}."
+    refuse(new & divided & np.isnan(sites.areas[observed]), "has", "have", why)

@@ -28,7 +28,7 @@ from salmon_cli.inputs.tables.rivers import (
 )
 from salmon_cli.inputs.tables.yearly.ages import Age
 from salmon_cli.inputs.tables.yearly.series import RETURNS_COLUMNS
-from salmon_cli.text import column_key, name_key
+from salmon_cli.text import column_key, listing, name_key
 
 
 class Units(BaseModel):
@@ -87,10 +87,11 @@ def open_rivers(sources: Sources) -> Table | None:
         return None
     table = sources.open("rivers", ["river"])
     names = river_names(table)
-    for rows in repeats([name_key(name) or None for name in names]):
+    if twice := repeats([name_key(name) or None for name in names]):
         table.problems.add(
-            f"{table.where(rows, 'river')}: '{names[rows[0]]}' is listed more than once. "
-            "Keep one row, or give the rivers different names."
+            f"{table.where(np.sort(np.concatenate(twice)), 'river')}: "
+            f"{listing(repr(names[rows[0]]) for rows in twice)} {'are' if twice[1:] else 'is'} "
+            "listed more than once. Keep one row, or give the rivers different names."
         )
     return table
 

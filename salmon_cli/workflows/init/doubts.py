@@ -22,6 +22,8 @@ _SINGLE_FISH = re.compile(
 
 
 def doubts(table: Recognised) -> list[str]:
+    if table.part:  # the reader of returns asks its own questions
+        return []
     rivals = _rivals(table)
     found = [*rivals.values(), *_units(table, asked=set(rivals)), *_ages(table), *_unused(table)]
     return [f"{table.path.name}: {doubt}" for doubt in found]

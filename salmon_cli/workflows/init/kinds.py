@@ -69,6 +69,8 @@ RETURNS = [
     )
     for pair in combinations(FISH, 2)
 ]
+# What the reader of returns must first arrange, or join to others. It is tried last.
+PARTS = replace(RETURNS[0], needed={}, optional={"river": RIVER}, like_broods=False)
 _MARKED, _UNMARKED = r"^(?!.*recap).*\b(marked|tagged)", "unmarked|untagged"
 _RECAPTURES = f"^(?!.*({_UNMARKED})).*recap"
 TRAP_COUNTS = Kind(

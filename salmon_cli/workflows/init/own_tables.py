@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from salmon_cli.config import SEA_AGES, SETTLED, Layout
+from salmon_cli.domain.classes import sea_age
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.config_file import dump_config
 from salmon_cli.inputs.tables.yearly.ages import Age
@@ -16,7 +17,7 @@ from salmon_cli.models import model_class
 from salmon_cli.models.stock_recruit.ages import AgeStructured
 from salmon_cli.text import column_key, count, listed_twice, listing
 from salmon_cli.workflows.init.doubts import doubts
-from salmon_cli.workflows.init.recognising import Recognised, recognise_sheets
+from salmon_cli.workflows.init.recognising import Recognised, recognise_sheets, refuse_pieces
 from salmon_cli.workflows.init.writing import SETTINGS, write_project
 
 _FLAG = re.compile(r"(use|include|exclude)(_?flag)?|flag")
@@ -39,9 +40,12 @@ def init_from(
     tables = [t for path in dict.fromkeys(paths) for t in recognise_sheets(path, layout, sheets)]
     if listed_twice(table.river for table in tables if table.river):  # several workbooks
         tables = [replace(t, river=t.river and f"{t.path.stem} {t.river}") for t in tables]
+    refuse_pieces(tables)
     _check_together(tables, layout)
     observed = [table for table in tables if table.kind.model]
     kind, n_rivers = observed[0].kind, sum(len(table.rivers) for table in observed)
+    if any(table.part and len(table.part.counts) < 2 for table in observed):  # they are joined
+        n_rivers = max(len(table.rivers) for table in observed)
     assert kind.model
     usual = model_class(kind.model, "salmon init")
     model = model_class(model_name, "--model") if model_name else usual
@@ -91,7 +95,12 @@ def _guesses(table: Recognised) -> list[str]:
         f"{name} from " + " + ".join(f"'{header}'" for header in headers)
         for name, headers in table.columns.items()
     ]
-    if ages := [name for name in table.ages if name not in table.columns]:
+    if part := table.part:
+        mapped += [
+            *part.counts,
+            *[f"the ages or classes {', '.join(part.groups)}"] * bool(part.groups),
+        ]
+    elif ages := [name for name in table.ages if name not in table.columns]:
         mapped.append(f"ages from {', '.join(map(repr, ages))}")
     return [f"{table.label} looks like {table.kind.title}, with {listing(mapped)}."] + [
         f"Check {name}: {listing(map(repr, headers))} could be that column too."
@@ -118,7 +127,13 @@ def _data(folder: Path, tables: list[Recognised], layout: Layout) -> str:
         text += "# river: NAME               # by default the file's name\n"
     text += "# keep: {year: 1990-2020}   # use only some rows\n"
     questions = dict(first.kind.questions)
-    if first.kind.role == "returns" and not first.ages:
+    groups = [name for table in tables for name in table.groups]
+    if first.kind.role == "returns" and any(map(sea_age, groups)):
+        questions["smolt_age"] = (
+            "The classes are sea ages. How many winters do most smolts spend in the river? With "
+            "the sea age, that puts each fish in its cohort."
+        )
+    elif first.kind.role == "returns" and not groups:
         questions["age"] = (
             "The table has no ages. At which total age do all fish return? It is the year of "
             "return less the year in which the parents spawned. "
@@ -142,7 +157,7 @@ def _entry(folder: Path, table: Recognised) -> dict[str, Any]:
     return {
         "file": Path(os.path.relpath(path, home) if near else path).as_posix(),
         **{key: name for key in ("sheet", "river") if (name := getattr(table, key))},
-        "columns": columns,
+        **({"columns": columns} if columns else {}),
     }
 
 

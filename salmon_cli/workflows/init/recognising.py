@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from salmon_cli.config import Layout
+from salmon_cli.domain.classes import sea_age
 from salmon_cli.errors import InputError, Problems
+from salmon_cli.inputs.files.arranged import Arranged
 from salmon_cli.inputs.files.grid import Unclear, Wanted
 from salmon_cli.inputs.files.headers import Column, spellings
 from salmon_cli.inputs.files.opening import read_grid, sheets_with
@@ -13,9 +15,10 @@ from salmon_cli.inputs.files.table import Table, by_flag
 from salmon_cli.inputs.tables.headers import BROOD_YEAR, RETURN_YEAR
 from salmon_cli.inputs.tables.precision import is_error
 from salmon_cli.inputs.tables.rivers import distinct
-from salmon_cli.inputs.tables.yearly.ages import Age
-from salmon_cli.text import column_key, listing
-from salmon_cli.workflows.init.kinds import BROOD_RETURNS, KINDS, Kind
+from salmon_cli.inputs.tables.yearly.ages import Age, ages_among
+from salmon_cli.text import column_key, listing, name_key
+from salmon_cli.workflows.init.kinds import BROOD_RETURNS, KINDS, PARTS, Kind
+from salmon_cli.workflows.init.parts import Part, part_of_returns
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ class Recognised:
     chosen: set[str]  # the columns that the user named
     sheet: str | None = None
     river: str | None = None  # its name, where the sheet gives it
+    part: Part | None = None
 
     @property
     def known(self) -> dict[str, Column]:
@@ -50,7 +54,14 @@ class Recognised:
         """The columns of ages, whether mapped or read by their own headers."""
         taken = {header for headers in self.columns.values() for header in headers}
         names = [*self.columns, *(header for header in self.texts if header not in taken)]
-        return [name for name in names if self.kind.role == "returns" and Age.named(name)]
+        found, unclear = ages_among(names if self.kind.role == "returns" else [])
+        return [*found, *unclear]
+
+    @property
+    def groups(self) -> list[str]:
+        """Its ages or classes."""
+        sea_ages = [header for header in self.texts if sea_age(header)]
+        return self.part.groups if self.part else self.ages or sea_ages
 
 
 def recognise_sheets(path: Path, layout: Layout, chosen: Sequence[str]) -> list[Recognised]:
@@ -60,7 +71,7 @@ def recognise_sheets(path: Path, layout: Layout, chosen: Sequence[str]) -> list[
     def of(sheet: str) -> Recognised:
         return recognise(path, layout.model_copy(update={"sheet": sheet}))
 
-    visible = sheets_with(path, layout, Wanted([]))
+    visible = [] if path.is_dir() else sheets_with(path, layout, Wanted([]))
     found: dict[str, Recognised | None] = {}  # None has a table, and a question about it
     for name in visible if visible[1:] else []:
         try:
@@ -69,7 +80,11 @@ def recognise_sheets(path: Path, layout: Layout, chosen: Sequence[str]) -> list[
             found[name] = None
         except InputError:
             continue
-    names = [name for name, table in found.items() if not table or table.kind.model] or [*found]
+    pieces = [name for name, table in found.items() if table and not _is_whole([table])]
+    names = [n for n, table in found.items() if not table or (table.kind.model and n not in pieces)]
+    if pieces and (not names or set(map(name_key, chosen)) & set(map(name_key, pieces))):
+        return list(map(of, chosen or pieces))
+    names = names or [*found]
     if names[1:] and not chosen:
         flags = [f'--sheet "{name}"' for name in names]
         kinds = {t.kind.title if t and t.lacks_river else "" for t in map(found.get, names)}
@@ -84,8 +99,47 @@ def recognise_sheets(path: Path, layout: Layout, chosen: Sequence[str]) -> list[
     return tables or [replace(recognise(path, layout), sheet=None)]
 
 
+def _is_whole(tables: Sequence[Recognised]) -> bool:
+    parts = [table.part for table in tables if table.part]
+    counts = {name for part in parts for name in part.counts}
+    by_age = any(part.groups and len(part.counts) < 2 for part in parts)
+    return len(parts) < len(tables) or len(counts) + by_age > 1
+
+
+def refuse_pieces(tables: Sequence[Recognised]) -> None:
+    if not _is_whole(tables) and (first := tables[0].part):
+        raise _unknown(first.table)
+
+
 def recognise(path: Path, layout: Layout) -> Recognised:
     """`layout.columns` are the user's own choices."""
+    found = failure = None
+    try:
+        found = None if path.is_dir() else _of_a_kind(path, layout)
+    except Unclear:
+        raise
+    except InputError as error:
+        failure = error
+    if found and found.kind.role != "returns":
+        return found
+    part = part_of_returns(path, layout)
+    if found and not (
+        part and (isinstance(part.table, Arranged) or (part.groups and not found.ages))
+    ):
+        return found
+    if not part:
+        raise failure or InputError(f"{path} has no yearly returns.")
+    table = part.table
+    columns = {n: own for n, own in layout.columns.items() if table.has(n)}
+    texts = table.texts_by_header()
+    columns |= {"river": table.headers_of("river")} if table.has("river") else {}
+    label = str(path) if path.is_dir() else table.label
+    return Recognised(
+        path, label, PARTS, columns, {}, texts, set(columns), layout.sheet, None, part
+    )
+
+
+def _of_a_kind(path: Path, layout: Layout) -> Recognised:
     failures: list[InputError] = []
     tables = []
     for kind in KINDS:
@@ -100,7 +154,7 @@ def recognise(path: Path, layout: Layout) -> Recognised:
         except InputError as error:
             failures.append(error)
             continue
-        tables.append(Table(grid, Layout(), Problems(), by_flag))
+        tables.append(Table(grid, Layout(ignore=layout.ignore), Problems(), by_flag))
         found = _match(path, tables[-1], kind, layout)
         if kind.like_broods and not found.ages:
             continue

@@ -12,7 +12,7 @@ from salmon_cli.domain.classes import class_name, is_age, sea_age
 from salmon_cli.inputs.files.headers import words
 from salmon_cli.inputs.files.table import Table
 from salmon_cli.inputs.tables.headers import BROODS
-from salmon_cli.inputs.unread import NO_COUNT, add_up
+from salmon_cli.inputs.unread import NO_COUNT
 from salmon_cli.text import column_key, listing, rounded
 
 _TOTAL = re.compile(r"(?:age|a)[ _.-]?(\d+)", re.ASCII)
@@ -102,6 +102,7 @@ class AgeColumns:
                     f"no salmon returns at a total age of 1. {as_sea_ages(headers)}",
                 )
         for age, name in found.items():  # so that several tables can be saved as one
+            table.derive(f"age_{age}", table.headers_of(name))
             table.as_read[f"age_{age}"] = table.as_read.pop(name)
         self.aged = np.full(len(table.rows), data.aged or np.nan)
         if table.has("aged"):
@@ -213,11 +214,8 @@ def _ask_for_smolt_age(table: Table, classes: list[str]) -> None:
 def ages_among(headers: Iterable[str]) -> tuple[dict[str, Age], list[str]]:
     """The age of each header that has one, and the headers that read in two ways. `12` and `1_2`
     are European if no other notation has such digits: Gilbert and Rich's `4_2` is a total of 4."""
-    ages = (
-        {header: age for header in headers if (age := Age.named(header))}
-        if (headers := list(headers))
-        else {}
-    )
+    headers = list(headers)
+    ages = {header: age for header in headers if (age := Age.named(header))}
     matches = {h: m for h in headers if (m := _TWO_DIGITS.fullmatch(_UNIT.sub("", h.casefold())))}
     pairs = {header: (int(m[1] or m[2]), int(m[3])) for header, m in matches.items()}
     if any(age.sea is None and header not in pairs for header, age in ages.items()):
@@ -230,10 +228,13 @@ def ages_among(headers: Iterable[str]) -> tuple[dict[str, Age], list[str]]:
 
 def _of_cohorts(table: Table, ages: Iterable[str]) -> str | None:
     """The column of recruits that these ages add up to, which shows that they are by brood year."""
-    like = (h for h in table.unread() if re.search(BROODS["recruits"].like, words(h)))
-    return next(
-        (h for h in like if table.rough_sum([h]).any() and add_up(table, [*ages], [h])), None
-    )
+    total = table.rough_sum([*ages])
+    for header in table.unread():
+        if re.search(BROODS["recruits"].like, words(header)):
+            whole = (recruits := table.rough_sum([header])) > 0  # the last cohorts are unfinished
+            if whole.any() and np.allclose(total[whole], recruits[whole], rtol=0.01):
+                return header
+    return None
 
 
 def composition(table: Table, sea_ages: bool = True) -> dict[str, Array]:
@@ -241,11 +242,7 @@ def composition(table: Table, sea_ages: bool = True) -> dict[str, Array]:
     names = [*filter(table.has, table.layout.columns), *table.unread()]
     found = {header: str(age) for header, age in ages_among(names)[0].items()}
     bare = {h: class_name(plain) for h in names if sea_age(plain := _UNIT.sub("", h))}
-    if (
-        _of_cohorts(table, [h for name in found for h in table.headers_of(name)])
-        if found
-        else False
-    ):
+    if found and _of_cohorts(table, [h for name in found for h in table.headers_of(name)]):
         return {}
     if found and bare:  # two kinds, which cannot be parts of one whole
         return {}

@@ -144,7 +144,9 @@ def _joined(tables: list[Table]) -> Table:
         gaps += [f"{table.label} ({_years(keys, rows < 0)})"] * bool((rows < 0).any())
     tables[0].problems.raise_any()
     joined = Arranged(pieces, _labels(keys, names)).inherit()
-    joined.notices.append(f"{joined.label} are joined by {'river and ' * bool(names)}year.")
+    joined.notices.append(
+        f"{listing(t.label for t in tables)} are joined by {'river and ' * bool(names)}year."
+    )
     joined.warnings += [f"Years that a file lacks: {listing(gaps)}."] * bool(gaps)
     return joined
 
