@@ -17,6 +17,7 @@ from salmon_cli.text import listing
 
 REQUIRED = ["trapped", "marked", "recaptured_marked", "recaptured_unmarked"]
 OPTIONAL = ["removed", "released_unmarked"]
+TOO_MANY = "may be too many"  # by these words, a run's warning goes with its spawners
 
 
 @dataclass(frozen=True)
@@ -164,5 +165,5 @@ def _set_aside_unusable(table: Table, year: Array, counts: dict[str, Array]) -> 
     if (unknown := np.isnan(counts["removed"])).any():
         table.warnings.append(
             f"{table.label}: 'removed' is not known in {_years(year, unknown)}, so the spawners "
-            "shown for those years equal the returns, and may be too many."
+            f"shown for those years equal the returns, and {TOO_MANY}."
         )

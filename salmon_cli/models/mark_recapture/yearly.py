@@ -11,9 +11,10 @@ from salmon_cli import limits
 from salmon_cli.arrays import Array, Posterior, Quantity, expit, logit
 from salmon_cli.config import ConfigFile
 from salmon_cli.inputs.sources import Provenance
-from salmon_cli.inputs.tables.counts import Counts, read_counts
+from salmon_cli.inputs.tables.counts import TOO_MANY, Counts, read_counts
 from salmon_cli.models.base import Context, Model, Program, refuse_keys
 from salmon_cli.models.mark_recapture.fitted import YearlyRuns
+from salmon_cli.models.mark_recapture.numbers import yearly_numbers
 from salmon_cli.models.mark_recapture.returns import Year, draw_returns
 from salmon_cli.models.priors import Prior, with_overrides
 from salmon_cli.models.truth import Truth
@@ -53,7 +54,12 @@ class MarkRecaptureModel(Model, Program):
     def abilities(cls, posterior: Posterior, context: Context) -> list[object]:
         assert context.years is not None
         new = {n.removesuffix("_new"): q.flat for n, q in posterior.items() if n.endswith("_new")}
-        return [YearlyRuns(context.years, posterior["spawners"], posterior["returns"], new)]
+        draws = {(name, ""): dict(posterior[name].by_group()) for name in ("returns", "spawners")}
+        doubts = [said for said in getattr(context, "warnings", []) if TOO_MANY in said]
+        return [
+            YearlyRuns(context.years, posterior["spawners"], posterior["returns"], new),
+            yearly_numbers(draws, {"": context.years}, doubts),
+        ]
 
     @abstractmethod
     def base_priors(self, published: bool) -> dict[str, Prior]: ...

@@ -15,6 +15,7 @@ from salmon_cli.inputs.tables.traps.effort import Effort
 from salmon_cli.inputs.tables.traps.reader import read_seasons
 from salmon_cli.inputs.tables.traps.season import WEEK, Season
 from salmon_cli.models.base import About, Context, Model, refuse_keys
+from salmon_cli.models.mark_recapture.numbers import yearly_numbers
 from salmon_cli.models.mark_recapture.stratified.fitted import (
     AS_SPAWNERS,
     SeasonTotals,
@@ -99,7 +100,12 @@ class CmrStratified(Model):
 
     @classmethod
     def abilities(cls, posterior: Posterior, context: Context) -> list[object]:
-        return [TrapSeasons(), SeasonTotals(context.years or {}, posterior["total"])]
+        basis, total = context.years or {}, posterior["total"]
+        found = [TrapSeasons(), SeasonTotals(basis, total)]
+        if not basis:
+            return found
+        draws = {(name, ""): dict(total.by_group()) for name in ("returns", "spawners")}
+        return [*found, yearly_numbers(draws, {"": basis}, [AS_SPAWNERS])]
 
     def parts(self) -> Sequence[SeasonProgram]:
         return self.programs
