@@ -1,5 +1,6 @@
 """Does the model describe its own data? Residuals and posterior predictive checks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -111,9 +112,23 @@ def _p(real_and_replicated: Array) -> float:
     return float(np.mean(replicated > real) + np.mean(replicated == real) / 2)
 
 
-def check_counts(posterior: Posterior, data: Counts, seed: int) -> Checks:
-    """Each count against the counts that its year's fitted run and efficiencies would give."""
+def check_counts(fits: Sequence[tuple[Posterior, Counts]], seed: int) -> Checks:
+    """Each class's counts against those that its year's fitted run and efficiencies would give."""
     rng = stream(seed, "model checks")
+    table = pd.concat([_replicated(*fit, rng) for fit in fits], ignore_index=True)
+    inside = table.observed.between(table.low, table.high).sum()
+    findings = [
+        f"{inside} of {count(len(table), 'count')} lie inside their 90% posterior predictive "
+        "interval."
+    ]
+    labels = table.year + " (" + table["class"] + ")" if fits[1:] else table.year
+    odd = listing(sorted(set(labels[_extreme(table.p)])))
+    flag = f"The counts of {odd} fit badly. Check them; `keep` under `data` leaves a year out."
+    table = table if fits[1:] else table.drop(columns="class")
+    return Checks(table, table, findings, [flag] if odd else [])
+
+
+def _replicated(posterior: Posterior, data: Counts, rng: np.random.Generator) -> pd.DataFrame:
     returns, trap, recapture = (
         posterior[name].flat for name in ("returns", "trap_efficiency", "recapture_efficiency")
     )
@@ -128,6 +143,7 @@ def check_counts(posterior: Posterior, data: Counts, seed: int) -> Checks:
     rows = [
         (
             year,
+            data.group,
             name,
             real,
             *quantiles(again, [0.05, 0.95]),
@@ -137,15 +153,7 @@ def check_counts(posterior: Posterior, data: Counts, seed: int) -> Checks:
         for year, real, again in zip(data.names, getattr(data, name), draws.T, strict=True)
         if np.isfinite(real)
     ]
-    table = pd.DataFrame(rows, columns=["year", "count", "observed", "low", "high", "p"])
-    inside = table.observed.between(table.low, table.high).sum()
-    findings = [
-        f"{inside} of {count(len(table), 'count')} lie inside their 90% posterior predictive "
-        "interval."
-    ]
-    odd = listing(sorted(set(table.year[_extreme(table.p)])))
-    flag = f"The counts of {odd} fit badly. Check them; `keep` under `data` leaves a year out."
-    return Checks(table, table, findings, [flag] if odd else [])
+    return pd.DataFrame(rows, columns=["year", "class", "count", "observed", "low", "high", "p"])
 
 
 def limits_beyond_the_data(run: StoredRun, data: StockRecruit) -> list[str]:

@@ -1,5 +1,6 @@
-"""Mark-recapture counts, a row per year."""
+"""Mark-recapture counts, a row per year, for each class of fish."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,14 +11,23 @@ from salmon_cli.arrays import Array
 from salmon_cli.config import ConfigFile
 from salmon_cli.domain.units import Unit
 from salmon_cli.errors import InputError
+from salmon_cli.inputs.files.headers import words
 from salmon_cli.inputs.files.table import Table
 from salmon_cli.inputs.sources import Provenance, Sources
 from salmon_cli.inputs.tables.causes import keep_hint, repeats
+from salmon_cli.inputs.tables.traps.classes import Place, by_columns, by_rows
 from salmon_cli.text import listing
 
 REQUIRED = ["trapped", "marked", "recaptured_marked", "recaptured_unmarked"]
 OPTIONAL = ["removed", "released_unmarked"]
-TOO_MANY = "may be too many"  # by these words, a run's warning goes with its spawners
+# By these words, a run's warning goes wherever its spawners go.
+TOO_MANY, TOO_FEW = "may be too many", "may be too few"
+KILLED = "killed"
+COUNTS = [*REQUIRED, *OPTIONAL, KILLED]
+LIKE_KILLED = (
+    r"kill|catch|harvest|\brods?\b|angl(ed|er|ing)|fisher|retained|\bkept|landed|poach|death|\bdead"
+    r"|\bdied|\bmort|p[êe]ch[eé]|\bprises?\b|\btués?\b|fangst|avliv"
+)
 
 
 @dataclass(frozen=True)
@@ -32,6 +42,14 @@ class Counts:
     removed: Array
     released_unmarked: Array
     provenance: Provenance
+    killed: Array | None = None  # above the trap; None if the table does not say
+    group: str = ""  # the class
+
+    @property
+    def taken(self) -> Array:
+        """The fish that are known not to have spawned."""
+        killed = 0 if self.killed is None else np.nan_to_num(self.killed)
+        return np.nan_to_num(self.removed) + killed
 
     @property
     def names(self) -> list[str]:
@@ -39,9 +57,11 @@ class Counts:
 
     @property
     def fewest_returns(self) -> Array:
-        """Without a trap count, the run still holds every fish that is known to be handled."""
+        """Without a trap count, the run still holds every fish that is known to be handled.
+        With or without one, it holds those that were killed."""
         handled = np.nansum([self.marked, self.removed, self.released_unmarked], axis=0)
-        return np.where(np.isnan(self.trapped), handled, 0)
+        dead = np.where(self.taken > np.nan_to_num(self.removed), self.taken, 0)
+        return np.maximum(np.where(np.isnan(self.trapped), handled, 0), dead)
 
     @property
     def basis(self) -> list[str]:
@@ -52,43 +72,136 @@ class Counts:
             [full, trap | unmarked], ["counted", "partly filled in"], "filled in"
         ).tolist()
 
+    @property
+    def basis_by_year(self) -> dict[str, str]:
+        return dict(zip(self.names, self.basis, strict=True))
+
     def overview(self) -> pd.DataFrame:
-        frame = pd.DataFrame({name: getattr(self, name) for name in ["year", *REQUIRED, *OPTIONAL]})
-        return frame.astype("Int64").assign(basis=self.basis)
+        columns = {name: getattr(self, name) for name in ["year", *COUNTS]}
+        frame = pd.DataFrame({n: v for n, v in columns.items() if v is not None}).astype("Int64")
+        if self.group:
+            frame.insert(1, "class", self.group)
+        return frame.assign(basis=self.basis)
 
 
-def read_counts(file: ConfigFile) -> Counts:
-    sources = Sources(file)
-    table = sources.open("observations", ["year", *REQUIRED])
-    sources.check_mapping(["year", *REQUIRED, *OPTIONAL])
-    if len(table.rows) > limits.YEARS:
-        raise InputError(f"{table.label} has more than the limit of {limits.YEARS:,} years.")
+def read_counts(file: ConfigFile) -> list[Counts]:
+    """One for each class, or else one of all fish."""
+    sources, table, places = _open(file)
+    named = [name + place.ending for place in places for name in COUNTS]
+    sources.check_mapping(["year", *(named or ["class", *COUNTS])])
     year = table.years()
-    counts = {name: read_fish(table, name) for name in REQUIRED + OPTIONAL if table.has(name)}
-    dated = np.isfinite(year)
-    table.refuse(~dated, "year", "the year is missing. Fill it in, or delete the row.")
-    keys = [y if np.isfinite(y) else None for y in year]
-    if twice := repeats(keys):
-        table.problems.add(
-            f"{table.where(np.concatenate(twice), 'year')}: "
-            f"{listing(f'{year[rows[0]]:.0f}' for rows in twice)} occur{'s' * (len(twice) == 1)} "
-            f"more than once. {keep_hint(table, keys) or 'Keep one row a year.'}"
+    table.refuse(np.isnan(year), "year", "the year is missing. Fill it in, or delete the row.")
+    places = places or by_rows(table, year)
+    if len(set(year[np.isfinite(year)])) > limits.YEARS:
+        raise InputError(f"{table.label} has more than the limit of {limits.YEARS:,} years.")
+    by_ending = {e: _read(table, e) for e in dict.fromkeys(place.ending for place in places)}
+    _refuse_repeats(table, year, places)
+    for ending, counts in by_ending.items():
+        excess = counts["recaptured_marked"] > counts["marked"]
+        table.refuse(
+            excess,
+            f"recaptured_marked{ending}",
+            f"more marked fish were recaptured than were marked in {_years(year, excess)}. "
+            "Correct the counts.",
         )
-    excess = counts["recaptured_marked"] > counts["marked"]
-    table.refuse(
-        excess,
-        "recaptured_marked",
-        f"more marked fish were recaptured than were marked in {_years(year, excess)}. "
-        "Correct the counts.",
-    )
     sources.problems.raise_any()
-    _account_for_trapped_fish(table, year, counts, sources.data.unaccounted)
+    _warn_of_unread_deaths(table)
+    # A class with columns of its own is lacking where they are empty, and another's are not.
+    given = {e: np.isfinite(list(counts.values())).any(axis=0) for e, counts in by_ending.items()}
+    empty, found = ~np.any(list(given.values()), axis=0), {}
+    for place in places:
+        rows = np.flatnonzero(place.rows & (given[place.ending] | empty))
+        own = table.part(rows)
+        own.label += f", class {place.group}" * bool(place.group)
+        counts = {name: values[rows] for name, values in by_ending[place.ending].items()}
+        _settle(own, year[rows], counts, sources.data.unaccounted)
+        order = np.argsort(year[rows])
+        found[place.group] = {n: v[order] for n, v in (counts | {"year": year[rows]}).items()}
+    if not set.intersection(*(set(counts["year"]) for counts in found.values())):
+        table.problems.add(
+            f"{table.label}: no year has all of the classes {listing(found)}, so none has a total. "
+            "Check their spelling, and give a class counts of 0 where none of it was caught."
+        )
+    provenance = sources.close()
+    return [Counts(provenance=provenance, group=group, **own) for group, own in found.items()]
+
+
+def _open(file: ConfigFile) -> tuple[Sources, Table, list[Place]]:
+    """With the classes, if each has its own columns."""
+    try:
+        sources = Sources(file)
+        return sources, sources.open("observations", ["year", *REQUIRED]), []
+    except InputError as lacking:
+        try:
+            sources = Sources(file)
+            table = sources.open("observations", ["year"])
+        except InputError:
+            raise lacking from None
+        if len(places := by_columns(table, COUNTS)) < 2:
+            raise
+    for name in COUNTS:
+        columns = [name + place.ending for place in places]
+        if name in REQUIRED or any(map(table.has, columns)):
+            for column in columns:
+                table.require(column)
+        elif table.has(name):
+            table.problems.add(
+                f"{table.label}: '{name}' does not say which class its fish are of. Give it a "
+                f"column for each, as the other counts have: {listing(columns)}."
+            )
+    sources.problems.raise_any()
+    return sources, table, places
+
+
+def _read(table: Table, ending: str) -> dict[str, Array]:
+    return {name: read_fish(table, name + ending) for name in COUNTS if table.has(name + ending)}
+
+
+def _refuse_repeats(table: Table, year: Array, places: list[Place]) -> None:
+    group = np.argmax([place.rows for place in places], axis=0)
+    placed = np.isfinite(year) & np.any([place.rows for place in places], axis=0)
+    keys = [(y, g) if known else None for y, g, known in zip(year, group, placed, strict=True)]
+    if twice := repeats(keys):
+        years = dict.fromkeys(f"{year[rows[0]]:.0f}" for rows in twice)
+        each = " for each class" * bool(group.any())
+        hint = keep_hint(table, keys)
+        classes = f" If they are classes of fish, say {table.setting('columns', 'class=HEADER')}."
+        table.problems.add(
+            f"{table.where(np.concatenate(twice), 'year')}: {listing(years)} "
+            f"occur{'s' * (len(years) == 1)} more than once. "
+            + (hint + classes * (not places[0].group) if hint else f"Keep one row a year{each}.")
+        )
+
+
+def _warn_of_unread_deaths(table: Table) -> None:
+    if headers := [header for header in table.unread() if re.search(LIKE_KILLED, words(header))]:
+        table.warnings.append(
+            f"{table.label}: no use was made of {listing(map(repr, headers))}. If those fish died "
+            f"above the trap, the spawners {TOO_MANY}: count them in a column '{KILLED}', or say "
+            f"{table.setting('columns', f'{KILLED}={headers[0]}')}. If not, say "
+            f"{table.setting('ignore', f'[{headers[0]}]')}."
+        )
+
+
+def _settle(table: Table, year: Array, counts: dict[str, Array], unaccounted: str | None) -> None:
+    """Of one class, whose rows these are."""
+    _account_for_trapped_fish(table, year, counts, unaccounted)
     _set_aside_unusable(table, year, counts)
     if np.isnan(counts["trapped"]).all() and np.isnan(counts["recaptured_unmarked"]).all():
         table.problems.add(f"{table.label}: no year has a count of trapped or unmarked fish.")
-    order = np.argsort(year)
-    ordered = {name: values[order] for name, values in counts.items()}
-    return Counts(year=year[order], provenance=sources.close(), **ordered)
+    if KILLED not in counts:
+        return
+    if (unknown := np.isnan(counts[KILLED])).any():
+        table.warnings.append(
+            f"{table.label}: '{KILLED}' is empty in {_years(year, unknown)}, so no deaths above "
+            f"the trap are taken off those spawners, which {TOO_MANY}. Write 0 if there were none."
+        )
+    if (counts[KILLED] > 0).sum() > 2 and (counts[KILLED] == counts["removed"])[~unknown].all():
+        table.warnings.append(
+            f"{table.label}: '{KILLED}' equals the fish removed at the trap in every year, and "
+            f"both are taken off the spawners, which {TOO_FEW}. It is for deaths above the trap: "
+            f"if these are the same fish, say {table.setting('ignore', f'[{KILLED}]')}."
+        )
 
 
 def _years(year: Array, chosen: Array) -> str:
@@ -96,7 +209,7 @@ def _years(year: Array, chosen: Array) -> str:
 
 
 def read_fish(table: Table, name: str) -> Array:
-    values = table.numbers(name, summed=name == "removed")
+    values = table.numbers(name, summed=name.startswith(("removed", KILLED)))
     for header in table.headers_of(name):
         if (unit := Unit.parse(header)) not in (Unit(), Unit("smolts"), Unit("females")):
             why = f"the header says {unit}, and a trap's counts are of single fish. Correct both."
@@ -165,5 +278,6 @@ def _set_aside_unusable(table: Table, year: Array, counts: dict[str, Array]) -> 
     if (unknown := np.isnan(counts["removed"])).any():
         table.warnings.append(
             f"{table.label}: 'removed' is not known in {_years(year, unknown)}, so the spawners "
-            f"shown for those years equal the returns, and {TOO_MANY}."
+            f"shown for those years {'include those fish' if KILLED in counts else 'equal the returns'}, "
+            f"and {TOO_MANY}."
         )

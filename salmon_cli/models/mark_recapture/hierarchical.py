@@ -15,6 +15,7 @@ from salmon_cli.models.base import PARENT_RIVOT, About
 from salmon_cli.models.mark_recapture.yearly import CAPTURES, STAGES, MarkRecaptureModel
 from salmon_cli.models.priors import POSITIVE, SHARE, Domain, Prior
 from salmon_cli.models.truth import Truth
+from salmon_cli.text import listing
 
 # Its lower bound is the log of returns_mean, as for any negative binomial.
 _LOG_VARIANCE = Prior(Domain(0, math.inf, ("uniform",), ("upper",)), "uniform", upper=12)
@@ -110,7 +111,7 @@ class CmrHierarchical(MarkRecaptureModel):
     def stan_outputs(self) -> list[str]:
         return [*super().stan_outputs(), *self._stan_priors(), "shape", "rate"]
 
-    def posterior(self, raw: dict[str, Array], rng: np.random.Generator) -> Posterior:
+    def draws(self, raw: dict[str, Array], rng: np.random.Generator) -> Posterior:
         shape, rate, mean = (raw[name][..., 0] for name in ("shape", "rate", "returns_mean"))
         hyper = {"returns_mean": mean, "returns_sd": np.sqrt(mean * (1 + 1 / rate))}
         for stage in STAGES:
@@ -128,13 +129,21 @@ class CmrHierarchical(MarkRecaptureModel):
         return posterior[name]
 
     @classmethod
-    def true_years(cls, truth: Truth, years: list[str], rng: np.random.Generator) -> list[Array]:
-        mean = truth.number("returns_mean", 0, limits.FISH)
-        hyper = {
-            "returns_mean": mean,
-            "returns_sd": truth.number("returns_sd", mean**0.5, limits.FISH),
-        }
+    def true_years(
+        cls, truth: Truth, years: list[str], classes: list[str], rng: np.random.Generator
+    ) -> list[Array]:
+        mean = truth.each("returns_mean", classes, 0, limits.FISH)
+        sd = truth.each("returns_sd", classes, mean.min() ** 0.5, limits.FISH)
+        if (narrow := sd**2 <= mean).any():
+            raise InputError(
+                f"`simulate.truth.returns_sd` of {listing(np.array(classes)[narrow])} must be "
+                "above the square root of its `returns_mean`. Raise it."
+            )
+        hyper = {"returns_mean": mean, "returns_sd": sd}
         for name in (f"{stage}_efficiency" for stage in STAGES):
-            hyper[f"{name}_mean"] = truth.number(f"{name}_mean", 0, 1)
-            hyper[f"{name}_concentration"] = truth.number(f"{name}_concentration", 0)
-        return list(new_years({n: np.full(len(years), v) for n, v in hyper.items()}, rng).values())
+            hyper[f"{name}_mean"] = truth.each(f"{name}_mean", classes, 0, 1)
+            hyper[f"{name}_concentration"] = truth.each(
+                f"{name}_concentration", classes, 0, math.inf
+            )
+        by_row = {name: np.repeat(values, len(years)) for name, values in hyper.items()}
+        return list(new_years(by_row, rng).values())

@@ -94,10 +94,17 @@ class CmrIndependent(MarkRecaptureModel):
             start[f"{stage}_z"][low] = (offsets[stage] / scale[stage])[low]
         return start
 
-    def posterior(self, raw: dict[str, Array], rng: np.random.Generator) -> Posterior:
+    def draws(self, raw: dict[str, Array], rng: np.random.Generator) -> Posterior:
         return self.yearly(raw, self.shape, self.rate, rng, self.most)
 
     @classmethod
-    def true_years(cls, truth: Truth, years: list[str], rng: np.random.Generator) -> list[Array]:
-        efficiencies = [truth.each(f"{stage}_efficiency", years, 0, 1) for stage in STAGES]
-        return [truth.each("returns", years, 0, math.inf), *efficiencies]
+    def true_years(
+        cls, truth: Truth, years: list[str], classes: list[str], rng: np.random.Generator
+    ) -> list[Array]:
+        def each(name: str, upper: float) -> Array:
+            if any(classes):
+                return np.repeat(truth.each(name, classes, 0, upper), len(years))
+            return truth.each(name, years, 0, upper)
+
+        efficiencies = [each(f"{stage}_efficiency", 1) for stage in STAGES]
+        return [each("returns", math.inf), *efficiencies]

@@ -2,7 +2,8 @@
 
 import math
 from abc import abstractmethod
-from typing import Any, Self
+from collections.abc import Iterable
+from typing import Any, Self, cast
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,12 @@ import pandas as pd
 from salmon_cli import limits
 from salmon_cli.arrays import Array, Posterior, Quantity, expit, logit
 from salmon_cli.config import ConfigFile
+from salmon_cli.domain.classes import class_name
 from salmon_cli.inputs.sources import Provenance
-from salmon_cli.inputs.tables.counts import TOO_MANY, Counts, read_counts
+from salmon_cli.inputs.tables.counts import TOO_FEW, TOO_MANY, Counts, read_counts
 from salmon_cli.models.base import Context, Model, Program, refuse_keys
-from salmon_cli.models.mark_recapture.fitted import YearlyRuns
+from salmon_cli.models.mark_recapture.classes import ByClass
+from salmon_cli.models.mark_recapture.fitted import TrapFits, YearlyRuns, as_class, of_class
 from salmon_cli.models.mark_recapture.numbers import yearly_numbers
 from salmon_cli.models.mark_recapture.returns import Year, draw_returns
 from salmon_cli.models.priors import Prior, with_overrides
@@ -24,9 +27,13 @@ CAPTURES = [
     "trapped ~ Binomial(returns, trap_efficiency)",
     "recaptured_marked ~ Binomial(marked, recapture_efficiency)",
     "recaptured_unmarked ~ Binomial(returns − trapped + released_unmarked, recapture_efficiency)",
-    "spawners = returns − removed",
+    "spawners = returns − removed − killed",
 ]
 STAGES = ("trap", "recapture")
+
+
+def _doubts(warnings: Iterable[str]) -> list[str]:
+    return [said for said in warnings if TOO_MANY in said or TOO_FEW in said]
 
 
 class MarkRecaptureModel(Model, Program):
@@ -48,26 +55,41 @@ class MarkRecaptureModel(Model, Program):
             {"covariates", "derived", "sigma", "curve"},
             {"dataset", "rivers", "catches", "units", "stock_unit", "nonpositive"},
         )
-        return cls(file, read_counts(file))
+        first, *others = (cls(file, counts) for counts in read_counts(file))
+        return cast(Self, ByClass([first, *others])) if others else first
 
     @classmethod
     def abilities(cls, posterior: Posterior, context: Context) -> list[object]:
         assert context.years is not None
-        new = {n.removesuffix("_new"): q.flat for n, q in posterior.items() if n.endswith("_new")}
-        draws = {(name, ""): dict(posterior[name].by_group()) for name in ("returns", "spawners")}
-        doubts = [said for said in getattr(context, "warnings", []) if TOO_MANY in said]
-        return [
-            YearlyRuns(context.years, posterior["spawners"], posterior["returns"], new),
-            yearly_numbers(draws, {"": context.years}, doubts),
-        ]
+        details, bases = context.details, {"": context.years} | context.details.get("classes", {})
+        fits = TrapFits({group: of_class(posterior, group) for group in bases}, bases)
+        draws = {}
+        for group, own in fits.posteriors.items():
+            returns, spawners = (dict(own[name].by_group()) for name in ("returns", "spawners"))
+            draws |= {("returns", group): returns, ("spawners", group): spawners}
+            if known := details.get("harvest_years", {}).get(group):
+                draws["harvest", group] = {year: returns[year] - spawners[year] for year in known}
+        # An earlier run has its doubts only among its warnings.
+        doubts = details.get("doubts") or _doubts(getattr(context, "warnings", []))
+        runs = YearlyRuns(context.years, posterior["spawners"], posterior["returns"])
+        return [runs, fits, yearly_numbers(draws, bases, doubts)]
 
     @abstractmethod
     def base_priors(self, published: bool) -> dict[str, Prior]: ...
 
     @classmethod
     @abstractmethod
-    def true_years(cls, truth: Truth, years: list[str], rng: np.random.Generator) -> list[Array]:
-        """Each simulated year's returns, trap efficiency and recapture efficiency."""
+    def true_years(
+        cls, truth: Truth, years: list[str], classes: list[str], rng: np.random.Generator
+    ) -> list[Array]:
+        """Returns, trap efficiency and recapture efficiency, for each class and year in turn."""
+
+    @abstractmethod
+    def draws(self, raw: dict[str, Array], rng: np.random.Generator) -> Posterior: ...
+
+    def posterior(self, raw: dict[str, Array], rng: np.random.Generator) -> Posterior:
+        draws = self.draws(raw, rng)
+        return as_class(draws, self.data.group) if self.data.group else draws
 
     def _rough_estimates(self) -> tuple[dict[str, Array], Array]:
         """Petersen-like estimates: the sampler's coordinates, and the runs' order of size."""
@@ -112,15 +134,35 @@ class MarkRecaptureModel(Model, Program):
         source = (
             "the other years" if self.pools else "the prior alone (cmr-hierarchical does better)"
         )
-        return [
-            f"Counts are missing, or no fish was marked, in {listing(years, 60)}. Those years are "
-            f"{basis} from {source}, and marked as such."
+        of = f" for {self.data.group}" * bool(self.data.group)
+        return self._too_many_killed() + [
+            f"Counts are missing, or no fish was marked,{of} in {listing(years, 60)}. Those years "
+            f"are {basis} from {source}, and marked as such."
             for basis in ("partly filled in", "filled in")
             if (years := [year for year, its in pairs if its == basis])
         ]
 
+    def _too_many_killed(self) -> list[str]:
+        data = self.data
+        counted = np.isfinite(data.trapped) | np.isfinite(data.recaptured_unmarked)
+        beyond = (data.taken[counted] > self.rough_returns) & (data.taken > data.removed)[counted]
+        if not beyond.any():
+            return []
+        return [
+            f"More {data.group or 'fish'} were killed or removed than the counts suggest came "
+            f"back, in {listing(np.array(data.names)[counted][beyond], 60)}. The returns are "
+            f"raised to hold them, and the spawners {TOO_FEW}. 'killed' is only for deaths above "
+            "the trap."
+        ]
+
     def context(self) -> dict[str, Any]:
-        return {"years": dict(zip(self.data.names, self.data.basis, strict=True))}
+        data = self.data
+        taken = data.removed + (np.nan if data.killed is None else data.killed)
+        details = {
+            "harvest_years": {"": np.array(data.names)[np.isfinite(taken)].tolist()},
+            "doubts": _doubts(data.provenance.warnings + self._too_many_killed()),
+        }
+        return {"years": data.basis_by_year, "details": details}
 
     def stan_data(self) -> dict[str, Any]:
         hints = dict(self.coordinates)
@@ -163,7 +205,7 @@ class MarkRecaptureModel(Model, Program):
             returns[..., t] = drawn.reshape(trap.shape[:2])
         results = {
             "returns": returns,
-            "spawners": returns - np.nan_to_num(data.removed),
+            "spawners": returns - data.taken,
             "trap_efficiency": trap,
             "recapture_efficiency": recapture,
         }
@@ -174,7 +216,8 @@ class MarkRecaptureModel(Model, Program):
         truth = Truth(file)
         settings = truth.settings
         years = [str(settings.first_year + t) for t in range(settings.years)]
-        returns, trap, recapture = cls.true_years(truth, years, rng)
+        classes = list(dict.fromkeys(map(class_name, settings.classes))) or [""]
+        returns, trap, recapture = cls.true_years(truth, years, classes, rng)
         if returns.max() > limits.FISH:
             raise truth.too_extreme()
         returns = returns.round().astype(int)
@@ -184,7 +227,8 @@ class MarkRecaptureModel(Model, Program):
         marked = trapped - removed - released
         observations = pd.DataFrame(
             {
-                "year": years,
+                "year": years * len(classes),
+                **({"class": np.repeat(classes, len(years))} if any(classes) else {}),
                 "trapped": trapped,
                 "removed": removed,
                 "marked": marked,
@@ -193,8 +237,15 @@ class MarkRecaptureModel(Model, Program):
                 "recaptured_unmarked": rng.binomial(returns - trapped + released, recapture),
             }
         )
-        truth.record("returns", years, returns)
-        truth.record("spawners", years, returns - removed)
-        truth.record("trap_efficiency", years, trap)
-        truth.record("recapture_efficiency", years, recapture)
+        spawners = returns - removed
+        if settings.killed_share:
+            observations["killed"] = rng.binomial(spawners, settings.killed_share)
+            spawners = spawners - observations.killed.to_numpy()
+        rows = [year + f", {group}" * bool(group) for group in classes for year in years]
+        for name, fish in (("returns", returns), ("spawners", spawners)):
+            truth.record(name, years, fish.reshape(len(classes), -1).sum(axis=0))
+            if classes[1:]:
+                truth.record(f"class_{name}", rows, fish)
+        truth.record("trap_efficiency", rows, trap)
+        truth.record("recapture_efficiency", rows, recapture)
         return {"observations": observations, "truth": truth.table()}

@@ -28,7 +28,7 @@ class SeasonTotals(YearlyRuns):
     _total: Quantity
 
     def __init__(self, basis: dict[str, str], total: Quantity) -> None:
-        vars(self).update(basis=basis, new_year={}, _total=total)  # the parent is frozen
+        vars(self).update(basis=basis, _total=total)  # the parent is frozen
 
     @property
     def spawners(self) -> Quantity:

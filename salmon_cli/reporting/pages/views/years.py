@@ -5,9 +5,9 @@ from functools import cached_property
 import pandas as pd
 
 from salmon_cli.analysis.model_checks import Checks, check_counts
-from salmon_cli.analysis.years import with_units, yearly_table
+from salmon_cli.analysis.years import NO_FORECAST, with_units, yearly_table
 from salmon_cli.errors import InputError
-from salmon_cli.models.mark_recapture.fitted import YearlyRuns
+from salmon_cli.models.mark_recapture.fitted import TrapFits
 from salmon_cli.models.mark_recapture.yearly import MarkRecaptureModel
 from salmon_cli.observer import Observer
 from salmon_cli.reporting.pages.page import Block, Items, Table, figures
@@ -21,27 +21,50 @@ YEARLY = ["returns", "spawners", "trap_efficiency", "recapture_efficiency"]
 
 
 class YearsView(MainView):
-    ability = YearlyRuns
+    ability = TrapFits
     title = "Yearly runs"
 
     @cached_property
     def checks(self) -> Checks:
-        assert isinstance(self.run.model, MarkRecaptureModel)
-        return check_counts(self.run.posterior, self.run.model.data, self.run.manifest.seed)
+        posteriors, fits = self.run.need(TrapFits).posteriors, []
+        for part in self.run.model.parts():
+            assert isinstance(part, MarkRecaptureModel)
+            fits.append((posteriors[part.data.group], part.data))
+        return check_counts(fits, self.run.manifest.seed)
+
+    @property
+    def caveat(self) -> str:
+        return NO_FORECAST * ("returns_new" in self.run.posterior)
+
+    @cached_property
+    def by_class(self) -> dict[str, pd.DataFrame]:
+        """The rows of all fish, and of each class. In a CSV, a class's name may read as a number."""
+        if not (classes := self.run.need(TrapFits).classes):
+            return {"": self.points}
+        table = yearly_table(self.run)
+        return {group: table[table["class"] == group] for group in ["", *classes]}
 
     def results(self, observer: Observer) -> Results:
         return Results({"reference_points": with_units(yearly_table(self.run))}, self.checks.flags)
 
     def main_table(self) -> tuple[pd.DataFrame, str]:
         caption = "Medians and 80% intervals. Returns and spawners are in fish."
-        return compact(self.points, YEARLY, "year"), caption
+        table = compact(self.by_class[""], YEARLY, "year")
+        for group in (classes := self.run.need(TrapFits).classes):
+            own = compact(self.by_class[group], YEARLY[:2], "year").set_index("year")
+            own = own.drop(columns="source").add_prefix(f"{group} ").reset_index()
+            table = table.merge(own, on="year", how="outer").fillna("")
+        return table, caption + " Efficiencies are in reference_points.csv." * bool(classes)
 
     def headline(self) -> list[str]:
-        returns = self.points[self.points.quantity == "returns"]
+        each = {group: rows[rows.quantity == "returns"] for group, rows in self.by_class.items()}
+        returns = each.pop("")
         years = returns[returns.source != "predicted"]
         last = years.iloc[-1]
         basis = "" if last.source == "counted" else f" (a year that is {last.source})"
         lines = [f"The run in {last.group}{basis} was {amount(last, 'fish')}."]
+        for group, own in each.items():
+            lines[0] += f" {group}: {amount(own[own.group == last.group].iloc[0], 'fish')}."
         if len(years) > 1:
             low, high = years.loc[years.q50.idxmin()], years.loc[years.q50.idxmax()]
             lines.append(
@@ -51,6 +74,7 @@ class YearsView(MainView):
             )
         for row in returns[returns.source == "predicted"].to_dict("records"):
             lines.append(f"A new year can be expected to bring {amount(row, 'fish')}.")
+            lines.append(NO_FORECAST)
         return lines
 
     def sections(self, plots: bool) -> Sections:
@@ -67,7 +91,7 @@ class YearsView(MainView):
 
     def against(self, runs: dict[str, StoredRun]) -> list[Block]:
         first, second = runs.values()
-        if not first.need(YearlyRuns).basis.keys() & second.need(YearlyRuns).basis.keys():
+        if not first.need(TrapFits).bases[""].keys() & second.need(TrapFits).bases[""].keys():
             raise InputError(
                 f"{first.path} and {second.path} cannot be overlaid: they have no year in common."
             )

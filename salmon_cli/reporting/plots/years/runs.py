@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from salmon_cli.analysis.years import NO_FORECAST
 from salmon_cli.arrays import quantiles
-from salmon_cli.models.mark_recapture.fitted import YearlyRuns
+from salmon_cli.models.mark_recapture.fitted import TrapFits
 from salmon_cli.reporting.figure import Figure, p9
 from salmon_cli.reporting.plots import style
 from salmon_cli.runs.run import StoredRun
@@ -17,22 +18,39 @@ _TITLES = {
 }
 
 
-def by_year(runs: dict[str, StoredRun], prefix: str = "") -> Figure:
-    frame = pd.DataFrame(
-        {"year": int(year), "panel": title, "kind": label or run.need(YearlyRuns).basis[year]}
-        | style.box(draws)
-        for label, run in runs.items()
+def by_year(runs: dict[str, StoredRun], prefix: str = "") -> list[Figure]:
+    """All fish, and then each class that every run has."""
+    fits = {label: run.need(TrapFits) for label, run in runs.items()}
+    first, *others = fits.values()
+    groups = [g for g in first.posteriors if all(g in other.posteriors for other in others)]
+    return [
+        _of_class(fits, group, f"{prefix}years" + f"_class{number}" * bool(group))
+        for number, group in enumerate(groups)
+    ]
+
+
+def _of_class(runs: dict[str, TrapFits], group: str, file: str) -> Figure:
+    titles = {
+        name: title
         for name, title in _TITLES.items()
-        for year, draws in run.posterior[name].by_group()
+        if all(name in fits.posteriors[group] for fits in runs.values())
+    }
+    frame = pd.DataFrame(
+        {"year": int(year), "panel": title, "kind": label or fits.bases[group][year]}
+        | style.box(draws)
+        for label, fits in runs.items()
+        for name, title in titles.items()
+        for year, draws in fits.posteriors[group][name].by_group()
     )
-    frame["panel"] = pd.Categorical(frame.panel, list(_TITLES.values()))
+    frame["panel"] = pd.Categorical(frame.panel, list(titles.values()))
+    title = "Runs and efficiencies by year" if titles == _TITLES else "All classes by year"
     kinds = list(runs) if len(runs) > 1 else ["counted", "partly filled in", "filled in"]
     frame["at"] = frame.year + (
         frame.kind.map({kinds[0]: -0.19, kinds[1]: 0.19}) if len(runs) > 1 else 0
     )
     years = np.arange(frame.year.min(), frame.year.max() + 1)
     plot = (
-        style.canvas(frame, "Runs and efficiencies by year", "Year", "")
+        style.canvas(frame, title + f": {group}" * bool(group), "Year", "")
         + style.boxes(frame, "y", 0.7 / len(runs))
         + p9.facet_wrap("panel", scales="free_y", ncol=1)
         + p9.scale_fill_manual(
@@ -42,9 +60,8 @@ def by_year(runs: dict[str, StoredRun], prefix: str = "") -> Figure:
         + style.plain_scale("y")
         + p9.geom_hline(yintercept=0, color="#cccccc", size=0.3)
     )
-    return Figure(
-        f"{prefix}years", f"Each year's posterior. {style.BOX_CAPTION}", plot, (style.WIDTH, 9)
-    )
+    caption = f"Each year's posterior. {style.BOX_CAPTION}"
+    return Figure(file, caption, plot, (style.WIDTH, 1 + 2 * len(titles)))
 
 
 def one_year(runs: dict[str, StoredRun]) -> Figure:
@@ -73,22 +90,25 @@ def one_year(runs: dict[str, StoredRun]) -> Figure:
 
 
 def new_year(run: StoredRun) -> list[Figure]:
+    fits = run.need(TrapFits)
     parts = [
-        style.density(run.posterior[f"{name}_new"].flat, 40)[0].assign(panel=title)
+        style.density(posterior[f"{name}_new"].flat, 40)[0].assign(
+            panel=f"{group or 'All classes'}\n" * bool(fits.classes) + title
+        )
+        for group, posterior in sorted(fits.posteriors.items(), key=lambda each: not each[0])
         for name, title in _TITLES.items()
-        if f"{name}_new" in run.posterior
+        if f"{name}_new" in posterior
     ]
     if not parts:
         return []
     frame = pd.concat(parts)
-    frame["panel"] = style.in_order(frame.panel.tolist(), width=40)
+    frame["panel"] = style.in_order(frame.panel.tolist(), width=70)
     plot = (
         style.canvas(frame, "A new year", "", "Density", x="x", y="y")
         + p9.geom_area(fill=style.SKY, color=style.BLUE, alpha=0.5)
-        + p9.facet_wrap("panel", scales="free")
+        + p9.facet_wrap("panel", scales="free", ncol=3)
         + style.plain_scale("x")
         + style.plain_scale("y")
     )
-    return [
-        Figure("new_year", "What to expect of a year without counts.", plot, (style.WIDTH, 3.2))
-    ]
+    caption = f"What to expect of a year without counts. {NO_FORECAST}"
+    return [Figure("new_year", caption, plot, (style.WIDTH, 3.2 + 2 * len(fits.classes)))]
