@@ -31,6 +31,11 @@ data {
   array[(n_first + n_spawned) * n_ages] int<lower=1> cell;
   array[n_years * n_ages + n_unseen] int<lower=1> cohort;  // of each cell, then of the unseen fish
 
+  // Eggs per fish, in units of the river's usual. Unless they differ, the curve is one of fish.
+  int<lower=0, upper=1> eggs_differ;
+  matrix<lower=0>[n_years, n_ages] eggs;
+  vector<lower=0>[n_ages] usual_eggs;
+
   int<lower=0, upper=1> beverton_holt;
   int<lower=0, upper=1> estimated_shape;  // with neither, the curve is Ricker's
   int<lower=0, upper=1> prior_on_beta;    // in place of that on r_max
@@ -139,7 +144,15 @@ transformed parameters {
 }
 model {
   vector[n_spawned] log_stock = head(log_spawners, n_spawned);
-  vector[n_spawned] residual = tail(log_recruits, n_spawned) - log_stock - productivity
+  vector[n_spawned] log_offspring = tail(log_recruits, n_spawned);
+  if (eggs_differ) {
+    // Spawners lay by their own year's ages. Recruits count for the eggs of the usual ages.
+    vector[n_years] laid
+      = (to_matrix(exp(log_age_shares), n_years, n_ages) .* eggs) * rep_vector(1, n_ages);
+    log_stock += log(head(laid, n_spawned));
+    log_offspring += log(dot_product(maturity, usual_eggs));
+  }
+  vector[n_spawned] residual = log_offspring - log_stock - productivity
                                + crowding(exp(log_beta + log_stock), shape);
   vector[n_fished] log_harvest = log_spawners[fished] + logit_harvest_rate;
   vector[2 * (n_years + n_fished)] log_truth

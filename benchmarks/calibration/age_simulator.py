@@ -78,8 +78,12 @@ def river(rng: np.random.Generator, true: dict, plan: Monitoring) -> tuple[pd.Da
             state["spawners"] = run.sum() * (1 - rate)
             step = true["sigma"] * np.sqrt(1 - true["phi"] ** 2)
             residual = rng.normal(true["phi"] * residual, step)
-            recruits = median_recruits(true, state["spawners"]) * np.exp(residual)
             shares = run / run.sum() if run.sum() > 0 else true["maturity"]
+            stock, per_recruit = state["spawners"], 1.0
+            if "fecundity" in true:
+                stock = state["eggs"] = stock * np.dot(shares, true["fecundity"])
+                per_recruit = np.dot(true["maturity"], true["fecundity"])
+            recruits = median_recruits(true, stock) * np.exp(residual) / per_recruit
             yearly.append(
                 state | {"recruits": recruits, "residual": residual, "age_share": shares[0]}
             )

@@ -30,6 +30,7 @@ class Case:
     size: str = "log_r_max"  # which has the prior
     n_ages: int = 3
     plan: Monitoring = field(default_factory=Monitoring)
+    fecundity: tuple[float, ...] = ()  # by age; around 1, so that the priors suit it
 
 
 BROKEN = "wrong Jacobian"
@@ -40,6 +41,7 @@ CASES = {
     ),
     "estimated shape; prior on beta": Case("estimated", "beta", 2),
     "one age": Case(n_ages=1, plan=Monitoring(cv=0.3, missing=0.15)),
+    "eggs by age": Case(fecundity=(0.3, 1, 2.5), plan=Monitoring(unaged=0.3)),
     BROKEN: Case(n_ages=2),
 }
 
@@ -80,6 +82,7 @@ def ranks(name: str, number: int) -> list[dict[str, object]]:
     case, rng = CASES[name], stream(number, "calibration", name)
     while True:
         true = simulator.from_priors(rng, case.shape, case.size, case.n_ages)
+        true |= {"fecundity": case.fecundity} if case.fecundity else {}
         with np.errstate(all="ignore"):
             table, states = simulator.river(rng, true, case.plan)
         if _plausible(table) and (table.harvest == 0).sum() == len(case.plan.closed):
@@ -89,6 +92,9 @@ def ranks(name: str, number: int) -> list[dict[str, object]]:
         "priors": simulator.PRIORS | {case.size: simulator.SIZE_PRIORS[case.size]},
         "data": {"ages": "counts"} if case.n_ages > 1 else {"age": simulator.AGES[-1]},
     }
+    if case.fecundity:
+        ages = map(str, simulator.AGES)
+        keys["data"] |= {"eggs_per_spawner": dict(zip(ages, case.fecundity, strict=True))}
     broken = patch("salmon_cli.engines.embedded.source", _without_jacobian)
     with broken if name == BROKEN else nullcontext():
         settings = Settings(1, 200, 400, number, 0.9, 8)

@@ -3,6 +3,7 @@
 from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 from unittest.mock import patch
 
 import numpy as np
@@ -21,11 +22,12 @@ from salmon_cli.inputs.tables.counts import Counts
 from salmon_cli.inputs.tables.region import Rivers, Units
 from salmon_cli.models import MODELS
 from salmon_cli.models.base import Model
-from salmon_cli.runs.sampling import job_for
+from salmon_cli.observer import Observer
+from salmon_cli.runs.sampling import Fit, job_for, sample_checked, sample_once
 
 THINNING = 10
 LEVEL = 0.01  # the chance that a correct sampler fails any test of a whole table
-WRONG = "wrong Jacobian"
+WRONG, CLASSES = "wrong Jacobian", "classes"
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,7 @@ CASES = [
     Case("ricker-scotland", "shared", "spline"),
     *(Case(f"ricker-{m}", "shared", "bounded") for m in ("parent-rivot", "independent")),
     *(Case(f"cmr-{m}", "", v) for m in ("hierarchical", "independent") for v in ("", "published")),
+    *(Case(f"cmr-{m}", "", CLASSES) for m in ("hierarchical", "independent")),
 ]
 BROKEN = Case("ricker-scotland", "shared", WRONG)
 
@@ -102,8 +105,31 @@ def _quantities(world: World, posterior: Posterior) -> dict[str, tuple[float, np
     return found
 
 
+def _of_classes(
+    case: Case, number: int, rng: np.random.Generator
+) -> dict[str, tuple[float, np.ndarray]]:
+    """From the table to the totals, as a user's fit goes."""
+    table, priors, truth = simulators.classes(rng, case.model)
+    config = Config(model=case.model, data={"observations": "table"}, priors=priors)
+    file = ConfigFile(path=Path("sbc"), text="", config=config, frames={"table": table})
+    model, settings = MODELS[case.model].load(file), Settings(2, 300, 500, number, 0.9, 10)
+    with patch("salmon_cli.runs.sampling._side_by_side", _in_turn):
+        posterior = sample_checked(model, Embedded(), settings, 1, Observer()).posterior
+    return {
+        f"{name}, {group}": (value, dict(posterior[name].by_group())[group].ravel())
+        for (name, group), value in truth.items()
+    }
+
+
+def _in_turn(jobs: list[Any], *_: object) -> list[Fit]:
+    """In this process, and with no second attempt."""
+    return [sample_once(part, engine, both[0], 1, Observer()) for part, engine, both in jobs]
+
+
 def replicate(case: Case, number: int) -> list[dict[str, object]]:
     rng = stream(number, "calibration", str(case))
+    if case.variant == CLASSES:
+        return ranks_of(str(case), _of_classes(case, number, rng), rng)
     if case.sigma:
         world = simulators.rivers(rng, case.model, case.sigma, case.variant)
     else:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.interpolate import BSpline
 from scipy.special import expit
 
@@ -142,3 +143,26 @@ def years(rng: np.random.Generator, model: str, variant: str) -> World:
     world.data = {name: values.astype(float) for name, values in counts.items()}
     world.data["recaptured_unmarked"][-1] = world.data["recaptured_marked"][-2] = np.nan
     return world
+
+
+def classes(
+    rng: np.random.Generator, model: str
+) -> tuple[pd.DataFrame, dict[str, Any], dict[tuple[str, str], float]]:
+    """Two classes under the same priors, with a catch above the trap. One lacks the second year.
+    The true values are by quantity and group, for the first year and the last."""
+    worlds = {name: years(rng, model, "") for name in ("1SW", "MSW")}
+    tables, truth = [], {}
+    for name, world in worlds.items():
+        killed = rng.binomial(world.data["marked"].astype(int), 0.3)
+        labels = {"year": 2001 + np.arange(YEARS), "class": name}
+        tables.append(pd.DataFrame(labels | world.data | {"killed": killed}))
+        world.truth["spawners"] = world.truth["returns"] - world.data["removed"] - killed
+        for quantity, values in world.truth.items():
+            if not np.ndim(values):
+                truth[quantity, name] = values
+                continue
+            for t, year in ((0, "2001"), (-1, str(2000 + YEARS))):
+                if summed := quantity in ("returns", "spawners"):
+                    truth[quantity, year] = truth.get((quantity, year), 0) + values[t]
+                truth["class_" * summed + quantity, f"{year}, {name}"] = values[t]
+    return pd.concat(tables, ignore_index=True).drop(index=1), world.priors, truth

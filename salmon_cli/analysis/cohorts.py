@@ -21,11 +21,11 @@ def _rows(river: Cohorts, draws: Array, **labels: object) -> pd.DataFrame:
 def _true_values(river: Cohorts) -> dict[str, Array]:
     return {
         "spawners": river.spawners,
-        "harvest": river.returns * river.harvest_rate,
+        "harvest": river.harvest,
         "returns": river.returns,
         "harvest_rate": river.harvest_rate,
         "recruits": river.recruits,
-    }
+    } | ({"eggs": river.stock} if river.layout.eggs else {})
 
 
 def by_year(river: Cohorts, counted: RiverReturns) -> pd.DataFrame:

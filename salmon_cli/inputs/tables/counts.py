@@ -57,11 +57,14 @@ class Counts:
 
     @property
     def fewest_returns(self) -> Array:
-        """Without a trap count, the run still holds every fish that is known to be handled.
-        With or without one, it holds those that were killed."""
+        """Without a trap count, the run still holds every fish that is known to be handled."""
         handled = np.nansum([self.marked, self.removed, self.released_unmarked], axis=0)
-        dead = np.where(self.taken > np.nan_to_num(self.removed), self.taken, 0)
-        return np.maximum(np.where(np.isnan(self.trapped), handled, 0), dead)
+        return np.where(np.isnan(self.trapped), handled, 0)
+
+    @property
+    def fewest_by_deaths(self) -> Array:
+        """A run holds the fish that were killed above the trap, and those removed at it."""
+        return np.where(self.taken > np.nan_to_num(self.removed), self.taken, 0)
 
     @property
     def basis(self) -> list[str]:
@@ -276,8 +279,8 @@ def _set_aside_unusable(table: Table, year: Array, counts: dict[str, Array]) -> 
                 f"means nothing without '{needs}'. Fill that in, with 0 if there were none."
             )
     if (unknown := np.isnan(counts["removed"])).any():
+        fault = "include those fish" if KILLED in counts else "equal the returns"
         table.warnings.append(
             f"{table.label}: 'removed' is not known in {_years(year, unknown)}, so the spawners "
-            f"shown for those years {'include those fish' if KILLED in counts else 'equal the returns'}, "
-            f"and {TOO_MANY}."
+            f"shown for those years {fault}, and {TOO_MANY}."
         )

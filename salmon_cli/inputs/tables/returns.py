@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from salmon_cli.arrays import Array
 from salmon_cli.config import ConfigFile
 from salmon_cli.inputs.files.table import Table
 from salmon_cli.inputs.sources import Provenance, Sources
@@ -14,7 +15,8 @@ from salmon_cli.inputs.tables.region import (
     open_rivers,
     river_columns,
 )
-from salmon_cli.inputs.tables.rivers import positions, refuse_unknown
+from salmon_cli.inputs.tables.rivers import RiverColumns, positions, refuse_unknown
+from salmon_cli.inputs.tables.yearly.fecundity import eggs_by_age, eggs_by_row
 from salmon_cli.inputs.tables.yearly.fish import COUNTS
 from salmon_cli.inputs.tables.yearly.series import RiverReturns, open_returns
 
@@ -24,6 +26,7 @@ class Returns:
     rivers: Rivers
     series: list[RiverReturns]  # in the order of `rivers` and in their units: per m² with areas
     provenance: Provenance
+    eggs: list[Array] | None = None  # of each series: per spawner, by year and class of age
 
     @property
     def names(self) -> list[str]:
@@ -38,7 +41,7 @@ class Returns:
 def read_returns(file: ConfigFile, needs_aged: bool = False) -> Returns:
     """`needs_aged` asks for the number of fish aged wherever the table leaves it open."""
     sources = Sources(file)
-    sources.refuse("dataset", "eggs_per_spawner", "scale_up", "nonpositive", "unaccounted")
+    sources.refuse("dataset", "scale_up", "nonpositive", "unaccounted")
     listed, found = open_rivers(sources), open_returns(sources)
     columns = river_columns(sources, listed, [table for table, _ in found])
     everyone = columns.rivers
@@ -47,6 +50,7 @@ def read_returns(file: ConfigFile, needs_aged: bool = False) -> Returns:
     for table, rivers_in_it in found if needs_aged else []:
         _ask_for_aged(table, rivers_in_it, file.config.data.ages == "shares")
     series = [river for _, rivers_in_it in found for river in rivers_in_it]
+    eggs = [each for table, some in found for each in _eggs(sources, table, columns, some)]
     index = positions([river.name for river in series], everyone)
     rivers = describe(sources, columns, np.isin(np.arange(len(everyone)), index))
     divided, how = as_converted(sources.data, rivers.units)
@@ -56,7 +60,26 @@ def read_returns(file: ConfigFile, needs_aged: bool = False) -> Returns:
         area = rivers.areas[index[i]] if divided else 1
         counts = {name: getattr(series[i], name) / area for name in COUNTS}
         ordered.append(replace(series[i], name=everyone[index[i]], **counts))
-    return Returns(rivers, ordered, provenance)
+    return Returns(
+        rivers, ordered, provenance, [eggs[i] for i in np.argsort(index) if eggs] or None
+    )
+
+
+def _eggs(
+    sources: Sources, table: Table, columns: RiverColumns, series: list[RiverReturns]
+) -> list[Array]:
+    """A year without a count may lack its number, and then has the river's mean."""
+    if not sources.data.eggs_per_spawner:
+        return []
+    counted = [r.row[np.isfinite(r.spawners) | np.isfinite(r.returns)] for r in series]
+    needed = np.isin(np.arange(len(table.rows)), np.concatenate(counted))
+    by_row = np.append(eggs_by_row(sources, table, columns, needed), np.nan)
+    sources.problems.raise_any()
+    yearly = [np.ma.masked_invalid(by_row[river.row]) for river in series]
+    return [
+        np.outer(each.filled(each.mean()), eggs_by_age(sources, river))
+        for each, river in zip(yearly, series, strict=True)
+    ]
 
 
 def _ask_for_aged(table: Table, series: list[RiverReturns], shares: bool) -> None:

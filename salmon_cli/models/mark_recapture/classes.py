@@ -26,15 +26,15 @@ class ByClass(Model):
         self.file, self.classes = first.file, {model.data.group: model for model in classes}
         self.bases = {group: model.data.basis_by_year for group, model in self.classes.items()}
         self.years = [y for y in first.data.names if all(y in b for b in self.bases.values())]
-        # A default prior may follow its class's size, and is then listed for each.
+        # A default may follow its class's size. A warning about a bound needs the config's own key.
         self.priors = {
-            name if all(m.priors[name] == prior for m in classes) else f"{name}, {group}": prior
+            name if prior.bounds and prior == first.priors[name] else f"{name}, {group}": prior
             for group, model in self.classes.items()
             for name, prior in model.priors.items()
         }
 
     @classmethod
-    def load(cls, *_: Any) -> NoReturn:  # type: ignore[override]
+    def load(cls, *_: Any) -> NoReturn:
         raise TypeError("ByClass is no model of its own")
 
     simulate = abilities = load  # type: ignore[assignment]
@@ -65,7 +65,8 @@ class ByClass(Model):
             for own, quantity in each.items()
             for year, draws in quantity.by_group()
         }
-        return Quantity(np.stack(list(found.values()), axis=-1), "class", list(found))
+        dim = next(iter(each.values())).dim or "class"
+        return Quantity(np.stack(list(found.values()), axis=-1), dim, list(found))
 
     @property
     def provenance(self) -> Provenance:

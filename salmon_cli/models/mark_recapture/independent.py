@@ -49,7 +49,8 @@ class CmrIndependent(MarkRecaptureModel):
             )
         self.shape, self.rate = (1.0, 0.0) if flat else (prior.a, prior.b)
         self.most = float(np.floor(prior.upper))
-        counted = np.maximum(np.maximum(self.trapped + self.unmarked, data.fewest_returns), 1)
+        known = [self.trapped + self.unmarked, data.fewest_returns, data.fewest_by_deaths]
+        counted = np.max(known, axis=0, initial=1)
         if (beyond := counted > self.most).any():
             raise InputError(
                 f"{file.path}: the prior allows at most {self.most:,.0f} returns, but more fish "

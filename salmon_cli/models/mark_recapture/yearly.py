@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, Self, cast
 
 import numpy as np
@@ -30,6 +31,7 @@ CAPTURES = [
     "spawners = returns − removed − killed",
 ]
 STAGES = ("trap", "recapture")
+_FEWEST_POSSIBLE = 0.1  # the share of a chain's draws that may stand in for the rest
 
 
 def _doubts(warnings: Iterable[str]) -> list[str]:
@@ -63,7 +65,7 @@ class MarkRecaptureModel(Model, Program):
         assert context.years is not None
         details, bases = context.details, {"": context.years} | context.details.get("classes", {})
         fits = TrapFits({group: of_class(posterior, group) for group in bases}, bases)
-        draws = {}
+        draws: dict[tuple[str, str], dict[str, Array]] = {}
         for group, own in fits.posteriors.items():
             returns, spawners = (dict(own[name].by_group()) for name in ("returns", "spawners"))
             draws |= {("returns", group): returns, ("spawners", group): spawners}
@@ -145,7 +147,7 @@ class MarkRecaptureModel(Model, Program):
     def _too_many_killed(self) -> list[str]:
         data = self.data
         counted = np.isfinite(data.trapped) | np.isfinite(data.recaptured_unmarked)
-        beyond = (data.taken[counted] > self.rough_returns) & (data.taken > data.removed)[counted]
+        beyond = data.fewest_by_deaths[counted] > self.rough_returns
         if not beyond.any():
             return []
         return [
@@ -194,15 +196,26 @@ class MarkRecaptureModel(Model, Program):
         trap, recapture = expit(raw["logit_trap"]), expit(raw["logit_recapture"])
         returns = np.empty_like(trap)
         prior = [np.broadcast_to(value, trap.shape[:2]).ravel() for value in (shape, rate)]
-        for t, known in enumerate(data.fewest_returns):
+        for t, (known, dead) in enumerate(
+            zip(data.fewest_returns, data.fewest_by_deaths, strict=True)
+        ):
             fewest = max(known, 1 if math.isfinite(most) else 0)
             year = Year(
                 data.trapped[t], data.recaptured_unmarked[t], self.released[t], fewest, most
             )
-            drawn = draw_returns(
-                year, trap[..., t].ravel(), recapture[..., t].ravel(), prior[0], prior[1], rng
-            )
-            returns[..., t] = drawn.reshape(trap.shape[:2])
+            given = trap[..., t].ravel(), recapture[..., t].ravel(), prior[0], prior[1]
+            returns[..., t] = draw_returns(year, *given, rng).reshape(trap.shape[:2])
+            # The catch rules out the smaller runs, and with them their efficiencies. A draw of one
+            # gives way to another of its chain. Where few are left, the efficiencies stay.
+            possible = returns[..., t] >= dead
+            if possible.mean(axis=1).min() < _FEWEST_POSSIBLE:
+                drawn = draw_returns(replace(year, fewest=dead), *given, rng)
+                returns[..., t] = drawn.reshape(trap.shape[:2])
+            elif not possible.all():
+                for chain, kept in enumerate(possible):
+                    others = rng.choice(np.flatnonzero(kept), (~kept).sum())
+                    for values in (returns, trap, recapture):
+                        values[chain, ~kept, t] = values[chain, others, t]
         results = {
             "returns": returns,
             "spawners": returns - data.taken,

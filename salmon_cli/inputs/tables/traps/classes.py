@@ -60,12 +60,12 @@ def by_columns(table: Table, counts: Sequence[str]) -> list[Place]:
             if (headers := table.headers_of(header)) not in [[], *found[column]]:
                 found[column].append(headers)
     classes = [group for name, group in found if name == counts[0] and group not in _TOTALS]
-    for (name, group), headers in found.items():
-        if group in classes and headers:
-            table.derive(f"{name}_{column_key(group)}", headers[0])
-            if headers[1:]:
+    for (name, group), rivals in found.items():
+        if group in classes and rivals:
+            table.derive(f"{name}_{column_key(group)}", rivals[0])
+            if rivals[1:]:
                 table.problems.add(
-                    f"{table.label}: {listing(repr(each[0]) for each in headers)} all hold the "
+                    f"{table.label}: {listing(repr(each[0]) for each in rivals)} all hold the "
                     f"{name} of {group}. Keep one."
                 )
     rows = np.ones(len(table.rows), bool)

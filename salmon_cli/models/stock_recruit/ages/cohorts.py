@@ -20,13 +20,14 @@ def next_residual(last: Array, phi: Array, sigma: Array, rng: np.random.Generato
 def returns_to_come(
     series: Series, unseen: Array, weight: Array, rng: np.random.Generator
 ) -> Array:
-    """Draws x the years after the last. `unseen` has, for each of the last cohorts, its fish that
+    """Draws x the years after the last x ages. `unseen` has each of the last cohorts' fish that
     return outside the table's years. Given their sum, their ages are Dirichlet too."""
     n_years, oldest = len(series.years), series.ages[-1]
-    coming = np.zeros((len(unseen), oldest))
+    coming = np.zeros((len(unseen), oldest, len(series.ages)))
     for fish, spawned in zip(unseen.T, range(n_years - oldest, n_years), strict=True):
         place = spawned + series.ages
         outside = (place < 0) | (place >= n_years)
         by_age = fish[:, None] * draw_shares(weight[:, outside], rng)
-        coming[:, place[place >= n_years] - n_years] += by_age[:, place[outside] >= n_years]
+        later = np.flatnonzero(place >= n_years)
+        coming[:, place[later] - n_years, later] = by_age[:, place[outside] >= n_years]
     return coming

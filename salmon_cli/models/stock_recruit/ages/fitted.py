@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from salmon_cli.arrays import Array, Posterior
+from salmon_cli.inputs.tables.region import Units
 from salmon_cli.models.stock_recruit.curve import Curves
 
 
@@ -21,6 +22,8 @@ class RiverYears(BaseModel):
     alone: bool  # the run's only river, whose name the labels of years and ages then leave out
     uncounted: list[int] = []  # years with no count of the spawners or of the returns
     step: int | None = None  # the years from one run to the next, where the fit settled that
+    unaged: list[int] = []  # years without aged fish, where there are several ages
+    eggs: list[list[float]] | None = None  # per spawner, by year and age, in a fit of eggs
 
     @property
     def years(self) -> Array:
@@ -45,7 +48,8 @@ class RiverYears(BaseModel):
 @dataclass(frozen=True)
 class Cohorts:
     """One river. Every array has a row per draw, and row i of each, like draw i of `curves`, is
-    the same draw. Sizes are in the run's units. Years run from the table's first to its last."""
+    the same draw. Years run from the table's first to its last. The curve and the stocks are in
+    the run's units, which may be eggs. All other sizes are in `FittedCohorts.fish`."""
 
     layout: RiverYears
     curves: Curves  # its `scatter` is sigma, the stationary sd of the residuals
@@ -63,6 +67,26 @@ class Cohorts:
     # By `layout.coming_years`: the fish of all cohorts spawned up to the last year. As many of
     # these years as the youngest age are whole runs. Later ones lack the cohorts not yet spawned.
     returns_to_come: Array
+    stock: Array  # the spawners, or their eggs
+    stock_to_come: Array  # `returns_to_come`, or the eggs that those fish carry
+
+    @property
+    def harvest(self) -> Array:
+        return self.returns * self.harvest_rate
+
+    @property
+    def egg_share(self) -> Array:
+        """As `age_share`, but of the stock."""
+        laid = self.age_share * (self.layout.eggs or 1)
+        return laid / laid.sum(axis=2, keepdims=True)
+
+    @property
+    def stock_weights(self) -> Array:
+        """By age: what a fish adds to the stock, over what the usual recruit adds."""
+        if not self.layout.eggs:
+            return np.ones(self.maturity.shape)
+        eggs = np.mean(self.layout.eggs, axis=0)
+        return eggs / (self.maturity @ eggs)[:, None]
 
     @property
     def next_returns(self) -> Array:
@@ -77,6 +101,16 @@ class FittedCohorts:
     posterior: Posterior
     rivers: list[RiverYears]  # in the order of FittedRivers.monitored
     shape: str
+    units: Units  # of the run
+
+    @property
+    def in_eggs(self) -> bool:
+        return "eggs" in self.posterior
+
+    @property
+    def fish(self) -> Units:
+        """Of spawners, returns and recruits."""
+        return Units.named(self.units.basis, "fish") if self.in_eggs else self.units
 
     def _own(self, name: str, index: int) -> Array:
         quantity = self.posterior[name]
@@ -107,5 +141,7 @@ class FittedCohorts:
             maturity=self._own("maturity", index) if several else np.ones((len(phi), 1)),
             concentration=self._each("concentration", index) if several else None,
             age_share=self._own("age_share", index).reshape(by_age) if several else np.ones(by_age),
+            stock=self._own("eggs" if self.in_eggs else "spawners", index),
+            stock_to_come=self._own("eggs_to_come" if self.in_eggs else "returns_to_come", index),
             **{name: self._own(name, index) for name in yearly},
         )

@@ -8,10 +8,12 @@ import pandas as pd
 
 from salmon_cli.arrays import Array, Posterior, Quantity
 from salmon_cli.config import ConfigFile
+from salmon_cli.errors import InputError
 from salmon_cli.inputs.tables.cautions import cautions
 from salmon_cli.inputs.tables.returns import Returns, read_returns
 from salmon_cli.models.base import About, Context, refuse_keys
 from salmon_cli.models.stock_recruit.ages.fitted import FittedCohorts, RiverYears
+from salmon_cli.models.stock_recruit.ages.numbers import yearly_numbers
 from salmon_cli.models.stock_recruit.ages.options import AgesConfig
 from salmon_cli.models.stock_recruit.ages.priors import settled_priors
 from salmon_cli.models.stock_recruit.ages.program import RiverProgram
@@ -44,6 +46,8 @@ class AgeStructured(RiverModel):
             "a cohort's shares by age ~ Dirichlet(concentration × maturity)",
             "returns = the sum over ages of R × share;  spawners S = returns × (1 − harvest_rate)",
             "harvest_rate ~ Beta(mean harvest_mean, a + b = harvest_concentration), or 0",
+            "with eggs_per_spawner, the curve takes S × the mean eggs of that year's ages, and "
+            "R × the mean eggs at maturity",
             "each count ~ Lognormal(its true value, its CV);  aged fish ~ Multinomial(age_share)",
         ],
         citations=[
@@ -76,6 +80,8 @@ class AgeStructured(RiverModel):
                 step=each.step,
                 alone=len(self.series) == 1,
                 uncounted=each.years[each.uncounted].tolist(),
+                unaged=each.years[~each.aged.any(axis=1) & (len(each.ages) > 1)].tolist(),
+                eggs=None if each.eggs is None else each.eggs.tolist(),
             )
             for each in self.series
         ]
@@ -89,18 +95,23 @@ class AgeStructured(RiverModel):
     def simulate(cls, file: ConfigFile, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
         assert isinstance(file.config, AgesConfig)
         refuse_keys(file, *_UNUSED)
+        if file.config.data.eggs_per_spawner:
+            raise InputError(
+                f"{file.path}: `simulate` draws from a curve of fish, and cannot with "
+                "`data.eggs_per_spawner`. Remove that key in a copy of the config."
+            )
         return simulate_returns(file, file.config, rng)
 
     @classmethod
     def abilities(cls, posterior: Posterior, context: Context) -> list[object]:
         assert context.rivers is not None
         rivers = [RiverYears(**each) for each in context.details["rivers"]]
-        cohorts = FittedCohorts(posterior, rivers, context.details["shape"])
+        cohorts = FittedCohorts(posterior, rivers, context.details["shape"], context.rivers.units)
         names = posterior["productivity"].groups
         fitted = FittedRivers(
             context.rivers, names, cohorts.curves, no_population=_NO_POPULATION, may_sink=True
         )
-        return [fitted, cohorts]
+        return [fitted, cohorts, yearly_numbers(fitted, cohorts)]
 
     def context(self) -> dict[str, Any]:
         rivers = [layout.model_dump() for layout in self.layouts]
@@ -120,7 +131,7 @@ class AgeStructured(RiverModel):
         else:
             return posterior[name]
         if self.priors[name].relative:
-            values = values - np.array([series.log_unit for series in self.series])
+            values = values - np.array([series.log_unit_of(name) for series in self.series])
         return Quantity(values, "series", self.data.names)
 
     @property
@@ -137,7 +148,7 @@ class AgeStructured(RiverModel):
         """In each draw a counted cohort differs from the true one by that draw's errors. They are
         part of the mean here, so that what is checked is the true cohort's own surprise."""
         index = int(np.searchsorted(self.data.monitored, self.data.river[rows[0]]))
-        river = FittedCohorts(posterior, self.layouts, self.shape).of(index)
+        river = FittedCohorts(posterior, self.layouts, self.shape, self.data.rivers.units).of(index)
         place = np.searchsorted(river.layout.years, self.data.year[rows])
         residual, carried = river.residual[draws].T, np.outer(place > 0, river.phi[draws])
         surprise = residual[place] - carried * residual[place - 1]
@@ -169,6 +180,11 @@ class AgeStructured(RiverModel):
             "Plots of stock and recruits show the cohorts as the counts alone give them. The fit "
             "uses every year, also those of unfinished cohorts.",
         ]
+        if self.returns.eggs:
+            found.append(
+                "The stock is each year's eggs, by the fitted ages of its fish, and the curve and "
+                "its reference points are in eggs. Spawners, harvest and returns stay fish."
+            )
         for each in self.series:
             kinds: dict[str, Any] = {
                 "no count of the spawners, which the model fills in": np.isnan(each.rough[0]),

@@ -30,7 +30,8 @@ def settled_priors(file: ConfigFile, shape: str, rivers: list[Series]) -> dict[s
             )
         priors["beta"] = Prior(POSITIVE, "flat")
     else:
-        priors["log_r_max"] = Prior(_LOG_SIZE, "student-t", 0.8, 1, relative=_ABOVE_THE_SPAWNERS)
+        above = _ABOVE_THE_SPAWNERS + ", as eggs" * (rivers[0].eggs is not None)
+        priors["log_r_max"] = Prior(_LOG_SIZE, "student-t", 0.8, 1, relative=above)
     if shape == "estimated":
         priors["shape"] = Prior(SHARE, "uniform")
     priors |= {

@@ -36,18 +36,18 @@ class RiverProgram(Program):
 
     @property
     def n_quantities(self) -> int:
-        n_years, n_ages = self.series.aged.shape
-        return n_years * (n_ages + 5) + self.series.n_first + n_ages + 15
+        (n_years, n_ages), in_eggs = self.series.aged.shape, self.series.eggs is not None
+        return n_years * (n_ages + 5 + in_eggs) + self.series.n_first * (1 + in_eggs) + n_ages + 15
 
     def _in_stan_units(self) -> dict[str, list[float]]:
-        priors, log_unit = self.priors, self.series.log_unit
+        priors, series = self.priors, self.series
         data = encoded(priors, *_SCALARS, "productivity", "shape", "beta", "log_r_max")
         for name in priors.keys() & {"log_r_max", "first_mean"}:
             data[f"{name}_prior"] = priors[name].encode(
-                shift=0 if priors[name].relative else -log_unit
+                shift=0 if priors[name].relative else -series.log_unit_of(name)
             )
         if "beta" in priors:
-            data["beta_prior"] = priors["beta"].encode(factor=math.exp(log_unit))
+            data["beta_prior"] = priors["beta"].encode(factor=math.exp(series.log_unit_of("beta")))
         return data
 
     def stan_data(self) -> dict[str, Any]:
@@ -62,7 +62,11 @@ class RiverProgram(Program):
         possible[:, 2:] = series.fished[:, None]
         log_count = (np.log(series.counts) - series.log_unit * np.array([1, 1, 1, 0])).T[possible.T]
         counted = np.flatnonzero(np.isfinite(log_count))
+        eggs = np.ones(series.aged.shape) if series.eggs is None else series.eggs
         return {
+            "eggs_differ": int(np.ptp(eggs) > 1e-12 * eggs.max()),
+            "eggs": eggs / series.usual_eggs,
+            "usual_eggs": eggs.mean(axis=0) / series.usual_eggs,
             "n_years": n_years,
             "n_ages": n_ages,
             "aged": series.aged,
@@ -129,9 +133,8 @@ class RiverProgram(Program):
         draws = {name: values.reshape(math.prod(chains), -1) for name, values in raw.items()}
         one = {name: values[:, 0] for name, values in draws.items()}
         shape = one.get("shape", float(self.shape == "beverton-holt"))
-        curves = Curves(
-            one["productivity"], np.exp(one["log_beta"] - log_unit), shape, one["sigma"]
-        )
+        beta = np.exp(one["log_beta"] - series.log_unit_of("beta"))
+        curves = Curves(one["productivity"], beta, shape, one["sigma"])
         by_dim: dict[str, dict[str, Array]] = {
             "river": {
                 "productivity": curves.productivity,
@@ -166,7 +169,12 @@ class RiverProgram(Program):
         """No count bears on the last cohorts yet, so they are drawn here and not in Stan."""
         series, unit = self.series, math.exp(self.series.log_unit)
         spawners, returns = (unit * np.exp(draws[n]) for n in ("log_spawners", "log_returns"))
-        on_curve = spawners * np.exp(curves.log_survival(spawners.T).T)
+        stock, per_recruit = spawners, np.ones((len(spawners), 1))
+        if series.eggs is not None:
+            shares = np.exp(draws["log_age_shares"]).reshape(-1, *series.eggs.T.shape)
+            stock = spawners * (shares * series.eggs.T).sum(axis=1)
+            per_recruit = draws["maturity"] @ series.eggs.mean(axis=0)[:, None]
+        on_curve = stock * np.exp(curves.log_survival(stock.T).T) / per_recruit
         seen = unit * np.exp(draws["log_recruits"][:, series.n_first :])
         residuals = list(np.log(seen / on_curve[:, : seen.shape[1]]).T)
         youngest, oldest = series.ages[[0, -1]]
@@ -178,13 +186,18 @@ class RiverProgram(Program):
         if oldest > youngest:
             unseen = np.hstack([unit * np.exp(draws["log_unseen"][:, youngest - oldest :]), unseen])
         weight = draws["concentration"] * draws["maturity"]
+        by_age = returns_to_come(series, unseen, weight, rng)
+        coming = {"returns_to_come": by_age[..., ::-1].cumsum(axis=2)[..., -1]}  # cohort by cohort
+        if series.eggs is not None:
+            coming["eggs_to_come"] = by_age @ series.eggs.mean(axis=0)
         return {
             "year": {
+                **({} if series.eggs is None else {"eggs": stock}),
                 "spawners": spawners,
                 "returns": returns,
                 "harvest_rate": 1 - spawners / returns,
                 "recruits": recruits,
                 "residual": residual,
             },
-            "coming_year": {"returns_to_come": returns_to_come(series, unseen, weight, rng)},
+            "coming_year": coming,
         }

@@ -1,5 +1,8 @@
 """From the table of yearly returns to what the model fits, and to the cohorts that plots show."""
 
+from dataclasses import replace
+from itertools import repeat
+
 import numpy as np
 
 from salmon_cli.arrays import Array
@@ -24,7 +27,21 @@ def all_series(returns: Returns, file: ConfigFile) -> list[Series]:
     files = listing(entry.file for entry in file.config.data.returns)
     found = [_series(river, f"{files}, '{river.name}'", problems) for river in returns.series]
     problems.raise_any()
+    for i, eggs in enumerate(returns.eggs or []):
+        found[i] = replace(found[i], eggs=_by_total_age(returns.series[i], eggs))
     return found
+
+
+def _by_total_age(river: RiverReturns, eggs: Array) -> Array:
+    """The model knows total ages alone. Where one holds several classes, as 5 holds 2.2 and 3.1,
+    its fish lay as that year's sample of them, or else as the usual one."""
+    seen = np.nansum(river.shares, axis=0) > 0
+    shares = np.nan_to_num(river.class_shares)
+    own, usual = (
+        np.ma.divide(river.by_total_age(mix * eggs), river.by_total_age(mix))[..., seen]
+        for mix in (shares, np.broadcast_to(shares.mean(axis=0), shares.shape))
+    )
+    return np.where(np.ma.getmaskarray(own), usual.data, own.data)
 
 
 def _series(river: RiverReturns, where: str, problems: Problems) -> Series:
@@ -76,19 +93,22 @@ def _series(river: RiverReturns, where: str, problems: Problems) -> Series:
     return series
 
 
-def counted_cohorts(river: RiverReturns) -> tuple[Array, Array, Array]:
+def counted_cohorts(river: RiverReturns, eggs: Array | None = None) -> tuple[Array, Array, Array]:
     """Year, stock and recruits of the built table, which the fit does not use. Where gaps leave
     too few finished cohorts, it has all those with any counted returns, scaled up."""
-    built = follow_cohorts(river, np.ones(len(river.year)), np.ones(len(river.classes)))
+    by_year, by_class = np.ones(len(river.year)), np.ones(len(river.classes))
+    if eggs is not None:
+        by_year, by_class = eggs[:, 0], eggs[0] / eggs[0, 0]
+    built = follow_cohorts(river, by_year, by_class)
     shown = (river.spawners > 0) & (built.recruits > 0)
     if (finished := shown & (built.lacking == 0)).sum() >= FEWEST_COHORTS:
         shown = finished
     recruits = built.recruits[shown] / (1 - built.lacking[shown])
-    return river.year[shown], river.spawners[shown], recruits
+    return river.year[shown], built.spawning.stock[shown], recruits
 
 
 def as_broods(returns: Returns) -> StockRecruit:
-    cohorts = [counted_cohorts(river) for river in returns.series]
+    cohorts = list(map(counted_cohorts, returns.series, returns.eggs or repeat(None)))
     river = np.repeat(returns.monitored, [len(each[0]) for each in cohorts])
     year, stock, recruits = map(np.concatenate, zip(*cohorts, strict=True))
     steps = np.ones(len(returns.rivers.names), int)

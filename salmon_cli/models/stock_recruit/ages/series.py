@@ -24,6 +24,7 @@ class Series:
     cvs: Array  # of those counts
     fished: Array  # False where the harvest is known to be zero
     step: int = 1  # the years from one run to the next
+    eggs: Array | None = None  # years x ages: per spawner. With them, the curve is one of eggs.
 
     @property
     def count_sd(self) -> Array:
@@ -48,6 +49,15 @@ class Series:
     def log_unit(self) -> float:
         """The mean log of the observed spawners."""
         return float(np.nanmean(self.rough[0]))
+
+    @property
+    def usual_eggs(self) -> float:
+        """Per spawner; 1 where the curve is one of fish."""
+        return 1.0 if self.eggs is None else float(self.eggs.mean(axis=0) @ self.pooled_shares)
+
+    def log_unit_of(self, parameter: str) -> float:
+        """The first cohorts are in fish, and the curve is in the unit of the stock."""
+        return self.log_unit + (parameter != "first_mean") * float(np.log(self.usual_eggs))
 
     @property
     def cohorts(self) -> Array:

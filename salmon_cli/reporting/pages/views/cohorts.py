@@ -35,20 +35,21 @@ class CohortsView(View):
         years, ages, coming = (
             pd.concat(each, ignore_index=True) for each in zip(*parts, strict=True)
         )
-        unit = self.run.rivers.units.size
-        years["unit"] = years.quantity.eq("harvest_rate").map({True: "proportion", False: unit})
+        unit, others = fitted.fish.size, {"harvest_rate": "proportion", "eggs": fitted.units.size}
+        years["unit"] = [others.get(quantity, unit) for quantity in years.quantity]
         tables = {"years": years, "ages": ages, "returns_to_come": coming.assign(unit=unit)}
         return Results(tables, warnings)
 
     def headline(self) -> list[str]:
         if len(self.run.rivers.monitored) > 1:
             return []
-        row, units = self.coming.iloc[0].to_dict(), self.run.rivers.units
+        row, units = self.coming.iloc[0].to_dict(), self.run.need(FittedCohorts).fish
         size = amount(row | {"quantity": ""}, units.size if units.counted else f"in {units.size}")
         return [f"The run of {row['year']}, before any harvest, can be expected to be {size}."]
 
     def sections(self, plots: bool) -> Sections:
-        fitted, unit = self.run.need(FittedCohorts), self.run.rivers.units.size
+        fitted = self.run.need(FittedCohorts)
+        unit = fitted.fish.size
         years, ages = self.run.table("years"), self.run.table("ages")
 
         def table(frame: pd.DataFrame, caption: str, name: str, folded: bool) -> Block:
@@ -62,7 +63,7 @@ class CohortsView(View):
         true = (
             f"The true values by year, beside the table's own. Sizes are in {unit}. Recruits are "
             "the offspring of that year's spawners."
-        )
+        ) + f" The curve's stock is the {fitted.units.size}." * fitted.in_eggs
         return Sections(
             answer=[
                 table(self.coming, coming, "returns_to_come", len(fitted.rivers) > 3),

@@ -38,7 +38,7 @@ class YearsView(MainView):
 
     @cached_property
     def by_class(self) -> dict[str, pd.DataFrame]:
-        """The rows of all fish, and of each class. In a CSV, a class's name may read as a number."""
+        """The rows of all fish, and of each class. In a CSV, a name may read as a number."""
         if not (classes := self.run.need(TrapFits).classes):
             return {"": self.points}
         table = yearly_table(self.run)
