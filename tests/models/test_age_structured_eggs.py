@@ -1,6 +1,7 @@
 """The age-structured model with a curve of eggs."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from benchmarks.calibration.ages import RIVER, fitted
@@ -86,3 +87,18 @@ def test_sea_ages_and_a_yearly_column_give_each_total_age_its_eggs():
     assert np.allclose(series.eggs[:3, 1], [1000, table.fecundity.drop(index=1).mean(), 1002])
     lacking = config(table, data={"eggs_per_spawner": {"1SW": 1000}})
     assert "no number for age 1.2" in refusal("validate", lacking)
+
+
+def test_advice_is_in_fish_and_grades_are_in_eggs(in_eggs):
+    run = in_eggs[0]
+    fit = run.need(FittedCohorts).of(0)
+    salmon("advise", run.path, "--out", "advice", "--no-plots")
+    advice = pd.read_csv("advice/advice.csv").iloc[0]
+    per_fish = (
+        np.median(fit.stock, axis=0)[-10:].sum() / np.median(fit.spawners, axis=0)[-10:].sum()
+    )
+    assert advice.forecast_q50 == pytest.approx(np.median(fit.next_returns), rel=0.01)
+    assert advice.limit_q50 == pytest.approx(np.median(fit.curves.s_star) / per_fish, rel=0.01)
+    salmon("assess", run.path, "--out", "grades", "--no-plots")
+    last = pd.read_csv("grades/years.csv").iloc[-1]
+    assert last.eggs_q50 == pytest.approx(np.median(fit.stock[:, -1]), rel=0.01)

@@ -6,6 +6,7 @@ import numpy as np
 
 from salmon_cli.arrays import Array
 from salmon_cli.config import ConfigFile
+from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.table import Table
 from salmon_cli.inputs.sources import Provenance, Sources
 from salmon_cli.inputs.tables.region import (
@@ -19,6 +20,7 @@ from salmon_cli.inputs.tables.rivers import RiverColumns, positions, refuse_unkn
 from salmon_cli.inputs.tables.yearly.fecundity import eggs_by_age, eggs_by_row
 from salmon_cli.inputs.tables.yearly.fish import COUNTS
 from salmon_cli.inputs.tables.yearly.series import RiverReturns, open_returns
+from salmon_cli.text import listing
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,11 @@ def _eggs(
     needed = np.isin(np.arange(len(table.rows)), np.concatenate(counted))
     by_row = np.append(eggs_by_row(sources, table, columns, needed), np.nan)
     sources.problems.raise_any()
+    if barren := [river.name for river in series if not eggs_by_age(sources, river).any()]:
+        raise InputError(
+            f"{sources.file.path}: `data.eggs_per_spawner` is 0 for every age of {listing(barren)}."
+            " Correct it."
+        )
     yearly = [np.ma.masked_invalid(by_row[river.row]) for river in series]
     return [
         np.outer(each.filled(each.mean()), eggs_by_age(sources, river))

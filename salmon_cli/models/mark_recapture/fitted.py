@@ -10,20 +10,6 @@ _BY_CLASS = "class_"
 
 
 @dataclass(frozen=True)
-class YearlyRuns:
-    needs: ClassVar[str] = "a mark-recapture run"
-    note: ClassVar[str] = ""  # for whoever grades these fish, or advises on them
-
-    basis: dict[str, str]  # how far each year rests on its own counts
-    spawners: Quantity
-    returns: Quantity
-
-    @property
-    def uncounted(self) -> list[int]:
-        return [int(year) for year, basis in self.basis.items() if basis == "filled in"]
-
-
-@dataclass(frozen=True)
 class TrapFits:
     """Each fit of a yearly trap model, with its draws named as in a run without classes. The
     empty class, which comes first, is all fish. Beside classes, it has no efficiencies."""

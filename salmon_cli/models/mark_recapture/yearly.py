@@ -17,7 +17,7 @@ from salmon_cli.inputs.sources import Provenance
 from salmon_cli.inputs.tables.counts import TOO_FEW, TOO_MANY, Counts, read_counts
 from salmon_cli.models.base import Context, Model, Program, refuse_keys
 from salmon_cli.models.mark_recapture.classes import ByClass
-from salmon_cli.models.mark_recapture.fitted import TrapFits, YearlyRuns, as_class, of_class
+from salmon_cli.models.mark_recapture.fitted import TrapFits, as_class, of_class
 from salmon_cli.models.mark_recapture.numbers import yearly_numbers
 from salmon_cli.models.mark_recapture.returns import Year, draw_returns
 from salmon_cli.models.priors import Prior, with_overrides
@@ -73,8 +73,7 @@ class MarkRecaptureModel(Model, Program):
                 draws["harvest", group] = {year: returns[year] - spawners[year] for year in known}
         # An earlier run has its doubts only among its warnings.
         doubts = details.get("doubts") or _doubts(getattr(context, "warnings", []))
-        runs = YearlyRuns(context.years, posterior["spawners"], posterior["returns"])
-        return [runs, fits, yearly_numbers(draws, bases, doubts)]
+        return [fits, yearly_numbers(draws, bases, doubts)]
 
     @abstractmethod
     def base_priors(self, published: bool) -> dict[str, Prior]: ...

@@ -16,11 +16,7 @@ from salmon_cli.inputs.tables.traps.reader import read_seasons
 from salmon_cli.inputs.tables.traps.season import WEEK, Season
 from salmon_cli.models.base import About, Context, Model, refuse_keys
 from salmon_cli.models.mark_recapture.numbers import yearly_numbers
-from salmon_cli.models.mark_recapture.stratified.fitted import (
-    AS_SPAWNERS,
-    SeasonTotals,
-    TrapSeasons,
-)
+from salmon_cli.models.mark_recapture.stratified.fitted import AS_SPAWNERS, TrapSeasons
 from salmon_cli.models.mark_recapture.stratified.keys import SeasonsConfig
 from salmon_cli.models.mark_recapture.stratified.program import SeasonProgram
 from salmon_cli.models.mark_recapture.stratified.simulation import simulate_seasons
@@ -100,12 +96,11 @@ class CmrStratified(Model):
 
     @classmethod
     def abilities(cls, posterior: Posterior, context: Context) -> list[object]:
-        basis, total = context.years or {}, posterior["total"]
-        found = [TrapSeasons(), SeasonTotals(basis, total)]
-        if not basis:
-            return found
-        draws = {(name, ""): dict(total.by_group()) for name in ("returns", "spawners")}
-        return [*found, yearly_numbers(draws, {"": basis}, [AS_SPAWNERS])]
+        if not context.years:
+            return [TrapSeasons()]
+        total = dict(posterior["total"].by_group())
+        draws = {("returns", ""): total, ("spawners", ""): total}
+        return [TrapSeasons(), yearly_numbers(draws, {"": context.years}, [AS_SPAWNERS])]
 
     def parts(self) -> Sequence[SeasonProgram]:
         return self.programs

@@ -30,6 +30,7 @@ _NO_POPULATION = (
     "the same `data.returns`, and can."
 )
 
+_SELECTIVE = 0.1
 _UNUSED = {"covariates", "derived"}, {"stock_cv", "recruits_cv", "catches"}  # top level, and `data`
 
 
@@ -211,6 +212,19 @@ class AgeStructured(RiverModel):
                     f"The harvest of {each.river} is not known in "
                     f"{years_text(each.years[unknown])}, and is taken to be 0, as in all its other "
                     "years. Fill it in if there was a fishery."
+                )
+        for river, eggs in zip(self.returns.series, self.returns.eggs or [], strict=False):
+            if river.spawner_shares is None:
+                continue
+            own, taken = (
+                (mix * eggs).sum(axis=1) for mix in (river.spawner_shares, river.class_shares)
+            )
+            if (apart := np.abs(taken / own - 1) > _SELECTIVE).any():
+                found.append(
+                    f"The spawners of {river.name} differ in age from its returns, and this model "
+                    f"gives them the returns' ages. That changes their eggs by over "
+                    f"{_SELECTIVE:.0%} in {years_text(river.year[apart])}. `model: stock-recruit` "
+                    "uses the spawners' own ages."
                 )
         return found
 

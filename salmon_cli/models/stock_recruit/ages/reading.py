@@ -98,9 +98,9 @@ def counted_cohorts(river: RiverReturns, eggs: Array | None = None) -> tuple[Arr
     too few finished cohorts, it has all those with any counted returns, scaled up."""
     by_year, by_class = np.ones(len(river.year)), np.ones(len(river.classes))
     if eggs is not None:
-        by_year, by_class = eggs[:, 0], eggs[0] / eggs[0, 0]
+        by_year, by_class = eggs.sum(axis=1), eggs[0] / eggs[0].sum()
     built = follow_cohorts(river, by_year, by_class)
-    shown = (river.spawners > 0) & (built.recruits > 0)
+    shown = (built.spawning.stock > 0) & (built.recruits > 0)
     if (finished := shown & (built.lacking == 0)).sum() >= FEWEST_COHORTS:
         shown = finished
     recruits = built.recruits[shown] / (1 - built.lacking[shown])
