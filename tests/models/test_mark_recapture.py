@@ -111,7 +111,7 @@ def test_spawners_are_the_returns_less_the_summed_removals(oir):
 
 def test_counts_that_do_not_add_up_get_one_warning_and_are_used_as_given():
     config = counts("2001,50,60,6,9,0", "2002,50,50,6,9,0", "2003,50,40,6,9,3", extra=",removed")
-    (warning,) = salmon("validate", config).err.splitlines()
+    _taken, warning = salmon("validate", config).err.splitlines()
     assert "do not add up in 2001 and 2003" in warning
     assert loaded(config).data.marked.tolist() == [60, 50, 40]
 

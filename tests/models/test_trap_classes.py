@@ -112,6 +112,7 @@ def test_one_class_alone_is_an_ordinary_fit():
         (pd.concat([SHORT, SHORT.head(1).assign(**{"class": "2SW"})]), "MSW holds 2SW"),
         (pd.concat([SHORT, SHORT.head(1).assign(**{"class": "grilse"})]), "1994 occurs more"),
         (pd.concat([SHORT, SHORT.head(1).assign(**{"class": ""})]), "the class is missing"),
+        (SHORT.assign(**{"class": ""}), "the class is missing"),
         (wide().drop(columns="killed (MSW)"), "no column 'killed_msw'"),
         (wide(SHORT.drop(columns="killed")).assign(killed=3), "which class its fish are of"),
         (SHORT.assign(killed=-1), "column 'killed': a count must be"),

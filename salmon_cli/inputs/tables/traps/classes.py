@@ -45,6 +45,8 @@ def by_rows(table: Table, year: Array) -> list[Place]:
         "salmon adds up the classes itself, and would count these fish twice. Delete these rows, "
         f"or choose rows with {table.setting('keep', 'class=NAME')}.",
     )
+    if not any(spelt):
+        table.problems.raise_any()
     return _distinct(table, [Place(name, names == name) for name in spelt.values() if name])
 
 
