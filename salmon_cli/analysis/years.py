@@ -8,13 +8,17 @@ import pandas as pd
 from salmon_cli.arrays import QUANTILES, quantile_names, quantiles
 from salmon_cli.domain.series import Estimate, Series
 from salmon_cli.domain.units import convert
-from salmon_cli.models.mark_recapture.fitted import YearlyRuns
+from salmon_cli.models.mark_recapture.fitted import TrapFits
 from salmon_cli.models.stock_recruit.fitted import FittedRivers
 from salmon_cli.models.stock_recruit.study import RiverModel
 from salmon_cli.models.yearly import YearlyNumbers
 from salmon_cli.runs.run import StoredRun
 
-_LABELS = ["source", "group", "quantity"]
+_LABELS = ["source", "group", "class", "quantity"]
+NO_FORECAST = (
+    "A new year is one like any other of the series, and no forecast: it takes no account of a "
+    "trend, or of the last years."
+)
 
 
 def numbers_of(run: StoredRun) -> YearlyNumbers | None:
@@ -71,28 +75,37 @@ def numbers_table(numbers: YearlyNumbers) -> pd.DataFrame:
 
 
 def yearly_table(run: StoredRun) -> pd.DataFrame:
-    """`source` says how far each year rests on its own counts."""
-    runs = run.need(YearlyRuns)
+    """`source` says how far each year rests on its own counts. An empty class is the total."""
+    fits = run.need(TrapFits)
     rows = [
-        (runs.basis[year], year, name, *quantiles(values.ravel(), QUANTILES))
-        for name, quantity in run.posterior.items()
+        (fits.bases[group][year], year, group, name, *quantiles(values.ravel(), QUANTILES))
+        for group, posterior in fits.posteriors.items()
+        for name, quantity in posterior.items()
         if quantity.dim == "year"
         for year, values in quantity.by_group()
     ]
-    frame = pd.DataFrame(rows, columns=[*_LABELS, *quantile_names(QUANTILES)])
+    frame = _table(fits, rows, QUANTILES)
     frame = frame.sort_values("group", key=lambda year: year.astype(int), kind="stable")
-    return pd.concat([frame, *([new_year_table(run)] if runs.new_year else [])], ignore_index=True)
+    pooled = "returns_new" in run.posterior
+    return pd.concat([frame, *([new_year_table(run)] if pooled else [])], ignore_index=True)
 
 
 def new_year_table(run: StoredRun, probabilities: Sequence[float] = QUANTILES) -> pd.DataFrame:
-    new_year = run.need(YearlyRuns).new_year
-    if not new_year:
+    if "returns_new" not in run.posterior:
         raise run.cannot_predict()
+    fits = run.need(TrapFits)
     rows = [
-        ("predicted", "new year", name, *quantiles(draws, probabilities))
-        for name, draws in new_year.items()
+        ("predicted", "new year", group, name[: -len("_new")], *quantiles(q.flat, probabilities))
+        for group, posterior in fits.posteriors.items()
+        for name, q in posterior.items()
+        if name.endswith("_new")
     ]
-    return pd.DataFrame(rows, columns=[*_LABELS, *quantile_names(probabilities)])
+    return _table(fits, rows, probabilities)
+
+
+def _table(fits: TrapFits, rows: Sequence[object], levels: Sequence[float]) -> pd.DataFrame:
+    frame = pd.DataFrame(rows, columns=[*_LABELS, *quantile_names(levels)])
+    return frame if fits.classes else frame.drop(columns="class")
 
 
 def with_units(table: pd.DataFrame) -> pd.DataFrame:

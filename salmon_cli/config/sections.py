@@ -110,3 +110,5 @@ class Simulate(Section):
     stock_sdlog: float = Field(default=0.6, gt=0, le=3)
     removed_share: float = Field(default=0, ge=0, le=1)
     released_share: float = Field(default=0, ge=0, le=1)
+    killed_share: float = Field(default=0, ge=0, le=1)
+    classes: list[str] = Field(default=[], max_length=12)

@@ -129,13 +129,17 @@ class Model(Study):
     @classmethod
     @abstractmethod
     def abilities(cls, posterior: Posterior, context: Context) -> Sequence[object]:
-        """What a run of this model can do, such as `FittedRivers` or `YearlyRuns`."""
+        """What a run of this model can do, such as `FittedRivers` or `YearlyNumbers`."""
 
     def parts(self) -> Sequence[Program]:
         """What is sampled. Several parts, such as rivers that share nothing, run side by side.
         Their quantities are then joined by name, so each part gives its own groups."""
         assert isinstance(self, Program)
         return [self]
+
+    def totals(self, posterior: Posterior) -> Posterior:
+        """What the joined draws of several parts add up to."""
+        return {}
 
     def variants(self) -> dict[str, "Model"]:
         """Other set-ups, which `fit` also samples, briefly, for the report to show beside it."""

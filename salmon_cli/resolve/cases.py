@@ -80,7 +80,8 @@ def resolve(grounds: Grounds[Judged], sources: Sequence[Source | StoredRun], sta
     cv, rivers = _fecundity_cv(request, "fish" in whats), []
     for name in names:
         limit, run = limits.by_river[name], limits.runs.get(name)
-        eggs = None if known and stage == "spawners" else numbers.laying(name, run, cv)
+        by_age = run and run.can(FittedCohorts) is not None  # it has fitted its own eggs
+        eggs = None if known and (stage == "spawners" or by_age) else numbers.laying(name, run, cv)
         if known and not eggs and stage == "returns":
             by = _by_its_spawners(numbers, name, limit, known)
         else:
@@ -212,7 +213,7 @@ def with_fish_at_sea(case: Case, year: int) -> Case:
     """An age-structured run that gives the limits gives its forecast too."""
     grounds, names = case.grounds, [river.name for river in case.rivers]
     run = grounds.run if grounds.request.run or "run" in vars(grounds) else None
-    if not (run and run.can(FittedCohorts)) or case.unit != run.rivers.units.unit.single:
+    if not (run and (fit := run.can(FittedCohorts))) or case.unit != fit.fish.unit.single:
         return case
     index = positions(names, run.rivers.monitored)
     if strangers := [name for name, k in zip(names, index, strict=True) if k < 0]:
@@ -236,7 +237,7 @@ def with_fish_at_sea(case: Case, year: int) -> Case:
 def _refuse_other_counts(river: River, run: StoredRun, index: int) -> None:
     """The run's forecast would override a table that has been corrected since."""
     assert isinstance(run.model, AgeStructured)
-    fitted, unit = run.model.returns.series[index], run.rivers.units.unit
+    fitted, unit = run.model.returns.series[index], run.need(FittedCohorts).fish.unit
     whole = conversion(run.title, unit, "", unit.single, None, run.rivers.areas[index]).factor
     theirs = dict(zip(fitted.year.tolist(), fitted.returns * whole, strict=True))
     if other := [

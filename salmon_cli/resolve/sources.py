@@ -16,6 +16,7 @@ from salmon_cli.inputs.tables.rivers import distinct
 from salmon_cli.inputs.tables.units import conversion
 from salmon_cli.inputs.tables.yearly.estimates import Estimates, Sought
 from salmon_cli.inputs.tables.yearly.fish import QUANTITIES
+from salmon_cli.models.mark_recapture.stratified.fitted import TrapSeasons
 from salmon_cli.models.stock_recruit.ages.fitted import FittedCohorts
 from salmon_cli.models.yearly import YearlyNumbers
 from salmon_cli.requests.groups import Yearly
@@ -148,7 +149,12 @@ def _from_table(
 
 
 def _numbers(grounds: Grounds[Yearly], run: StoredRun, stage: str) -> YearlyNumbers:
-    request, numbers = grounds.request, numbers_of(run) or _of_cohorts(run)
+    request, numbers = grounds.request, numbers_of(run)
+    if not numbers and run.can(TrapSeasons) is not None:
+        raise InputError(
+            "This season has no year to be assessed in. Add a column `year` to its table, and fit "
+            "it again."
+        )
     if not numbers or stage not in numbers.quantities:
         raise InputError(
             f"{run.path} has no yearly {stage}. To take limits from it, give it as {option('run')}."
@@ -204,40 +210,11 @@ def _from_run(
     return Part(list(rivers.values()), series, line, run, numbers.quantities, doubts)
 
 
-def _of_cohorts(run: StoredRun) -> YearlyNumbers | None:
-    if not (fitted := run.can(FittedCohorts)):
-        return None
-    unit, names = run.rivers.units.unit, list(run.rivers.monitored)
-
-    def series(name: str, quantity: str, group: str) -> Series:
-        river, layout = fitted.of(index := names.index(name)), fitted.rivers[index]
-        whole = conversion(
-            run.title, unit, "a whole river", unit.single, None, run.rivers.areas[index]
-        )
-        years = {
-            int(y): Estimate(d * whole.factor)
-            for y, d in zip(layout.years, getattr(river, quantity).T, strict=True)
-        }
-        basis = {y: FILLED_IN if y in layout.uncounted else "counted" for y in years}
-        return Series(
-            name,
-            quantity,
-            unit.single,
-            run.title,
-            years,
-            frozenset(layout.ages),
-            layout.step,
-            "",
-            basis,
-        )
-
-    return YearlyNumbers(names, ("returns", "spawners"), series)
-
-
 def fish_at_sea(run: StoredRun) -> dict[str, Series]:
     """The next run of each river of an age-structured fit, by its name_key. It is for the whole
     river, and in the draws' order, which pairs it with the same fit's limits."""
-    fitted, unit, found = run.need(FittedCohorts), run.rivers.units.unit, {}
+    fitted = run.need(FittedCohorts)
+    unit, found = fitted.fish.unit, {}
     for index, (name, area) in enumerate(zip(run.rivers.monitored, run.rivers.areas, strict=True)):
         whole = conversion(run.title, unit, "a whole river", unit.single, None, area)
         year, fish = fitted.rivers[index].coming_years[0], fitted.of(index).next_returns

@@ -90,7 +90,7 @@ def sample_checked(
     seeds = stream(settings.seed, "parts").integers(MAX_SEED, size=len(parts)).tolist()
     attempts = [(replace(settings, seed=seed), replace(stronger, seed=seed)) for seed in seeds]
     jobs = [(part, engine, both) for part, both in zip(parts, attempts, strict=True)]
-    return _joined(_side_by_side(jobs, cores, observer), settings)
+    return _joined(_side_by_side(jobs, cores, observer), settings, model)
 
 
 def _with_retry(
@@ -126,7 +126,7 @@ def _side_by_side(jobs: list[Any], cores: int, observer: Observer) -> list[Fit]:
     return [future.result() for future in futures]
 
 
-def _joined(fits: list[Fit], settings: Settings) -> Fit:
+def _joined(fits: list[Fit], settings: Settings, model: Model) -> Fit:
     """Refitted parts are thinned to the others' length. A part that failed fails the whole."""
 
     def thinned(values: Array) -> Array:
@@ -137,6 +137,7 @@ def _joined(fits: list[Fit], settings: Settings) -> Fit:
         each = [fit.posterior[name] for fit in fits if name in fit.posterior]
         values = np.concatenate([thinned(quantity.values) for quantity in each], axis=2)
         posterior[name] = Quantity(values, each[0].dim, [g for q in each for g in q.groups])
+    posterior = model.totals(posterior) | posterior
     # The sampler's statistics are those of the part with the most divergences.
     worst = max(fits, key=lambda fit: fit.statistics["diverging"].mean())
     statistics = {name: thinned(values) for name, values in worst.statistics.items()}

@@ -7,7 +7,7 @@ import pandas as pd
 
 from salmon_cli.analysis.limits.predict import BELOW, Predictor
 from salmon_cli.analysis.limits.reference_points import LIMIT, MAIN
-from salmon_cli.analysis.years import new_year_table, with_units
+from salmon_cli.analysis.years import NO_FORECAST, new_year_table, with_units
 from salmon_cli.errors import InputError
 from salmon_cli.models.stock_recruit.fitted import FittedRivers
 from salmon_cli.observer import Observer
@@ -64,7 +64,7 @@ class Prediction:
     def words(self, quantities: list[str]) -> list[str]:
         """To go with the table, explaining these of its quantities."""
         if (predictor := self.predictor) is None:
-            return []
+            return [NO_FORECAST]
         meanings = legend(predictor.run.rivers.units, quantities)
         lines = [f"On the {predictor.curve} curve. {meanings}".strip()]
         if predictor.limit_at != "s_star":

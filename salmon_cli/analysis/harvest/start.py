@@ -132,16 +132,17 @@ class Starter:
         if river.concentration is not None:
             weight = (river.concentration[:, None] * river.maturity)[draws]
             rng = self.rng("ages")
-            shares = [draw_shares(weight, rng).T for _ in range(oldest + self.n_years)]
+            eggs = river.stock_weights[draws]  # a cohort of large fish brings more of them
+            shares = [(draw_shares(weight, rng) * eggs).T for _ in range(oldest + self.n_years)]
             maturity = replace(maturity, shares=np.array(shares))
         return Start(
             last_year=river.layout.last_year,
             ages=maturity,
             curves=curves,
-            stocks=river.spawners[draws, -oldest:].T,
+            stocks=river.stock[draws, -oldest:].T,
             recruits=np.full(oldest, np.nan),
             effects={AS_FITTED: np.vstack([river.residual[draws, -oldest:].T, onward])},
-            returns=river.returns_to_come[draws].T,
+            returns=river.stock_to_come[draws].T,
             step=self.step,
         )
 

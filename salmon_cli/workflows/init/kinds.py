@@ -5,11 +5,15 @@ from dataclasses import dataclass, field, replace
 from itertools import combinations
 
 from salmon_cli.inputs.files.headers import Column
+from salmon_cli.inputs.files.table import Table
 from salmon_cli.inputs.tables import headers
+from salmon_cli.inputs.tables.counts import COUNTS, LIKE_KILLED
 from salmon_cli.inputs.tables.headers import BROOD_YEAR, FISH, RIVER, STOCK, YEAR
 from salmon_cli.inputs.tables.rivers import AREA
+from salmon_cli.inputs.tables.traps.classes import CLASS, by_columns
 from salmon_cli.inputs.tables.traps.reader import MOST_DELAYS
 from salmon_cli.models.mark_recapture.stratified.model import TRAPS
+from salmon_cli.text import column_key
 
 
 @dataclass(frozen=True)
@@ -85,6 +89,8 @@ TRAP_COUNTS = Kind(
     optional={
         "removed": Column("removed", summed_prefix="removed_", like="removed", summed=True),
         "released_unmarked": Column("released unmarked"),
+        "killed": Column("killed, killed above the trap", like=LIKE_KILLED, summed=True),
+        "class": CLASS,
     },
     model="cmr-hierarchical",
 )
@@ -120,3 +126,12 @@ RIVERS = Kind("a list of rivers", needed={"river": RIVER}, optional=PLACE, role=
 
 # A table is the first that it fits.
 KINDS = [BROODS, BROOD_RETURNS, *RETURNS, TRAP_COUNTS, TRAP_SEASONS, RIVERS]
+
+
+def with_classes(kind: Kind, table: Table) -> Kind:
+    """Yearly trap counts may have their columns once for each class."""
+    if kind is not TRAP_COUNTS or table.has("trapped") or not (at := by_columns(table, COUNTS))[1:]:
+        return kind
+    names = [name + place.ending for place in at for name in COUNTS]
+    found = {n: Column(column_key(table.headers_of(n)[0])) for n in names if table.has(n)}
+    return replace(kind, needed={"year": YEAR} | found, optional={})

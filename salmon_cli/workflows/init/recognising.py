@@ -15,7 +15,7 @@ from salmon_cli.inputs.tables.precision import is_error
 from salmon_cli.inputs.tables.rivers import distinct
 from salmon_cli.inputs.tables.yearly.ages import Age
 from salmon_cli.text import column_key, listing
-from salmon_cli.workflows.init.kinds import BROOD_RETURNS, KINDS, Kind
+from salmon_cli.workflows.init.kinds import BROOD_RETURNS, KINDS, Kind, with_classes
 
 
 @dataclass(frozen=True)
@@ -101,6 +101,7 @@ def recognise(path: Path, layout: Layout) -> Recognised:
             failures.append(error)
             continue
         tables.append(Table(grid, Layout(), Problems(), by_flag))
+        kind = with_classes(kind, tables[-1])
         found = _match(path, tables[-1], kind, layout)
         if kind.like_broods and not found.ages:
             continue

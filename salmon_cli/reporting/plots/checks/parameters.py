@@ -62,7 +62,7 @@ def traces(run: StoredRun, summary: pd.DataFrame) -> Figure:
     shared = [
         name
         for name, quantity in run.posterior.items()
-        if quantity.dim in (None, "covariate") and not name.endswith("_new")
+        if quantity.dim in (None, "covariate", "class") and not name.endswith("_new")
     ]
     is_shared = summary.quantity.isin(shared)
     first = summary[is_shared].head(_MOST_PANELS // 2 - 2)
