@@ -17,7 +17,7 @@ from salmon_cli.inputs.tables.precision import is_error
 from salmon_cli.inputs.tables.rivers import distinct
 from salmon_cli.inputs.tables.yearly.ages import Age, ages_among
 from salmon_cli.text import column_key, listing, name_key
-from salmon_cli.workflows.init.kinds import BROOD_RETURNS, KINDS, PARTS, Kind
+from salmon_cli.workflows.init.kinds import BROOD_RETURNS, KINDS, PARTS, Kind, with_classes
 from salmon_cli.workflows.init.parts import Part, part_of_returns
 
 
@@ -155,6 +155,7 @@ def _of_a_kind(path: Path, layout: Layout) -> Recognised:
             failures.append(error)
             continue
         tables.append(Table(grid, Layout(ignore=layout.ignore), Problems(), by_flag))
+        kind = with_classes(kind, tables[-1])
         found = _match(path, tables[-1], kind, layout)
         if kind.like_broods and not found.ages:
             continue
