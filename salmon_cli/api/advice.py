@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -68,6 +68,7 @@ class Assessment:
     years: pd.DataFrame
     region: pd.DataFrame
     answer: str
+    regions: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 @_takes(commands.Assess)
@@ -106,6 +107,7 @@ class Projection:
     years: pd.DataFrame
     start: pd.DataFrame
     answer: str
+    regions: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 @_takes(commands.Project)

@@ -22,6 +22,9 @@ _ADVICE += ["forecast_q10", "forecast_q50", "forecast_q90", "limit_q50", "foreca
 _YEARLY = ["river", "productivity", "rule", "year", "probability", "probability_below_floor"]
 _YEARLY += ["closed", "catch_q50", "spawners_q10", "spawners_q50", "spawners_q90"]
 
+_IN_FILES = ["left_out", "trend_left_out", "doubt", "surplus_q10", "surplus_q90", "upper_q10"]
+_IN_FILES += ["upper_q90", "probability_without_level"]
+
 
 class By(StrEnum):
     river = "river"
@@ -29,9 +32,17 @@ class By(StrEnum):
     region = "region"
 
 
+class ByGrade(StrEnum):
+    river = "river"
+    year = "year"
+    region = "region"
+    regions = "regions"
+
+
 class ByRule(StrEnum):
     river = "river"
     year = "year"
+    regions = "regions"
 
 
 ByOption = Annotated[By, typer.Option(help="Print a row per river, per year, or for the region.")]
@@ -55,19 +66,26 @@ def _done(
 
 @requested(Assess)
 def assess(
-    request: Assess, by: ByOption = By.river, format: FormatOption = Format.table, save: Save = None
+    request: Assess,
+    by: Annotated[
+        ByGrade,
+        typer.Option(help="Print a row per river, per year, for their total, or per region."),
+    ] = ByGrade.river,
+    format: FormatOption = Format.table,
+    save: Save = None,
 ) -> None:
     """Grade rivers by their probability of meeting their limit.
 
-    The limit is a monitored river's own, another river's prediction, or a fixed --limit. The
-    grade is good, moderate or poor, by the mean probability over the last years.
+    The limit is a monitored river's own, another river's prediction, or as --limit or --limits
+    states it. The grade follows from the last years, by the rule of --grading.
     """
     from salmon_cli.workflows.assess import LABELS, grade_rivers
 
     console = Console(format, save)
     with _done(grade_rivers, request, request.estimates[0], console) as (outcome, simulated):
-        table = outcome.tables[{By.river: "grades", By.year: "years", By.region: "region"}[by]]
-        console.table(table, table.drop(columns=LABELS, errors="ignore"))
+        table = outcome.tables[{"river": "grades", "year": "years"}.get(by, by)]
+        shown = table.drop(columns=[*LABELS, *_IN_FILES], errors="ignore")
+        console.table(table, shown.dropna(axis=1, how="all"))
         console.say("", *simulated, *outcome.remarks, *outcome.answer)
 
 
@@ -95,7 +113,7 @@ def advise(
 def project(
     request: Project,
     by: Annotated[
-        ByRule, typer.Option(help="Print a row per river and rule, or per year too.")
+        ByRule, typer.Option(help="Print a row per river and rule, per year too, or per region.")
     ] = ByRule.river,
     format: FormatOption = Format.table,
     save: Save = None,
@@ -109,19 +127,22 @@ def project(
     """
     from salmon_cli.analysis.harvest.start import AS_FITTED
     from salmon_cli.reporting.harvest.numbers import for_people
-    from salmon_cli.reporting.pages.results.projection import MAIN
+    from salmon_cli.reporting.pages.results.projection import MAIN, TOTALS
     from salmon_cli.workflows.project import project_rivers
 
     console = Console(format, save)
     with _done(project_rivers, request, request.run, console) as (outcome, simulated):
-        table = outcome.tables["rules" if by is ByRule.river else "years"]
-        shown = table[MAIN if by is ByRule.river else _YEARLY]
+        table = outcome.tables[{"river": "rules", "year": "years"}.get(by, by)]
+        shown = table[{"river": MAIN, "year": _YEARLY, "regions": TOTALS}[by]]
         if (shown.productivity == AS_FITTED).all():
             shown = shown.drop(columns="productivity")
         console.say(*simulated, *outcome.answer, "")
         console.table(table, for_people(shown))
         floor = outcome.settings["floor"]
-        console.say("", f"Sizes are in {listing(table.unit.unique())}. The floor is {floor}.")
+        console.say(
+            "",
+            f"Sizes are in {listing(outcome.tables['rules'].unit.unique())}. The floor is {floor}.",
+        )
 
 
 @requested(Plan)

@@ -1,9 +1,9 @@
 """The request of each command: shared groups of options, and its own."""
 
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from salmon_cli.requests import values
-from salmon_cli.requests.base import COUNTS, LIMITS, declare
+from salmon_cli.requests.base import COUNTS, LIMITS, Unstated, UnstatedShare, declare
 from salmon_cli.requests.groups import Judged, Predicted, Written, Yearly
 
 if TYPE_CHECKING:
@@ -13,14 +13,22 @@ _SEEDS = (0, 2**31 - 1)
 
 
 class Assess(Judged):
-    first: ClassVar = ("limit", "run", "rivers", "eggs_per_spawner", "out")
+    first: ClassVar = ("limit", "limits", "grading", "run", "rivers", "eggs_per_spawner", "out")
 
     estimates: "Sources" = declare("FILE...", kw_only=False, converter=values.sources)
     """Tables of river, year, and eggs or spawners; or runs that have yearly spawners."""
-    good: float = declare("P", default=0.8, converter=values.number)
-    """The mean probability from which a river is good."""
-    moderate: float = declare("P", default=0.6, converter=values.number)
-    """The mean probability from which it is moderate."""
+    grading: Literal["scotland", "norway", "zones"] = declare("", default="scotland")
+    """The rule for grades. Norway's takes 4 years, and thresholds of 0.75 and 0.4. `zones` holds a
+    generation's geometric mean against the limit and an upper one."""
+    upper: str | float | None = declare("N|POINT", LIMITS, default=None)
+    """A second, higher limit: a number, or a reference point or a share of one, as "80% of
+    s_star". A river's own is in the table of limits."""
+    window: int = declare("N", within=(1, 1000), default=Unstated(5), converter=values.whole)
+    """The runs that a grade averages over, in place of the grading's."""
+    good: float = declare("P", default=UnstatedShare(0.8), converter=values.number)
+    """The mean probability from which a river is good, in place of the grading's."""
+    moderate: float = declare("P", default=UnstatedShare(0.6), converter=values.number)
+    """The mean probability from which it is moderate, likewise."""
 
 
 class Aimed(Yearly):

@@ -79,6 +79,11 @@ class Yearly(Fitted, Written):
     limit: dict[str, float] = declare("[RIVER=]N", LIMITS, default=None, converter=values.by_river)
     """A fixed limit in place of a fitted one: in single eggs if the files count eggs or the eggs
     per spawner are given, else in single fish. For a projection, in the unit of its sizes."""
+    limits: "MaybeTable" = declare("FILE", LIMITS, default=None, converter=values.table)
+    """A table of stated limits: river and limit (or existing_limit), and perhaps limit_low and
+    limit_high or limit_cv, unit, upper, region and name."""
+    limits_layout: "Layout" = declare("", FILES, default=None, converter=layouts.layout)
+    """As `layout`, for the limits."""
     counted: Literal["eggs", "fish"] | None = declare("", COUNTS, default=None)
     """What the files count, where their headers leave it open."""
     eggs_unit: Literal["eggs", "thousands", "millions"] | None = declare("", COUNTS, default=None)

@@ -18,7 +18,7 @@ from salmon_cli.observer import Observer
 from salmon_cli.paths import resource
 from salmon_cli.runs.csv_files import read_csv
 from salmon_cli.runs.folder import FORMAT_VERSION, MANIFEST, checked_file, damaged, read_manifest
-from salmon_cli.runs.netcdf import read_posterior
+from salmon_cli.runs.netcdf import read_posterior, write_draws
 from salmon_cli.runs.upgrade import CONFIG, upgraded_config, upgraded_manifest
 from salmon_cli.spelling import option
 from salmon_cli.text import SIMULATED
@@ -29,6 +29,7 @@ BUNDLES = {
     "index-stock-recruit": resource("data", "index_stock_recruit_fit"),
 }
 RUNS = Path("runs")
+_VARIANTS = "variants"
 Ability = TypeVar("Ability")
 
 
@@ -65,7 +66,6 @@ class StoredRun:
         self.path, self.manifest, self.posterior = path, manifest, posterior
         kind = model_class(manifest.model, path / MANIFEST)
         self.about, self.abilities = kind.about, kind.abilities(posterior, manifest)
-        self.variants: dict[str, StoredRun] = {}  # of `Model.variants`, during the fit alone
 
     def __reduce__(self) -> tuple[Any, ...]:
         """For scripts that work in several processes. The abilities hold local functions."""
@@ -109,6 +109,26 @@ class StoredRun:
                 checked_file(self.path, name, self.manifest.files)
         file = load_config(self.path / CONFIG)
         return load_model(upgraded_config(file, self.manifest.format_version))
+
+    @cached_property
+    def variants(self) -> dict[str, "StoredRun"]:
+        """The fits of `Model.variants`, by name. A run need not have kept them."""
+        found, files = dict[str, StoredRun](), self.manifest.files
+        for stem in (n[:-3] for n in files if n.startswith(f"{_VARIANTS}/") and n.endswith(".nc")):
+            about, draws = (checked_file(self.path, stem + end, files) for end in (".json", ".nc"))
+            name = Path(stem).name.replace("_", " ")
+            manifest = Manifest.model_validate_json(about.read_bytes())
+            found[name] = _Variant(self, name, manifest, read_posterior(draws))
+        return found
+
+    def keep_variants(self) -> None:
+        """Write them into the run's folder."""
+        for name, run in self.variants.items():
+            stem = self.path / _VARIANTS / name.replace(" ", "_")
+            stem.parent.mkdir(exist_ok=True)
+            stem.with_suffix(".json").write_bytes(run.manifest.model_dump_json().encode())
+            note = {"note": SIMULATED} if run.manifest.simulated else {}
+            write_draws(stem.with_suffix(".nc"), run.posterior, {}, note)
 
     @property
     def n_draws(self) -> int:
@@ -158,6 +178,16 @@ class StoredRun:
             observer.warn(f"{failed}. These numbers cannot be trusted.")
         if self.manifest.simulated:
             observer.warn(SIMULATED)
+
+
+class _Variant(StoredRun):
+    def __init__(self, of: StoredRun, name: str, manifest: Manifest, posterior: Posterior) -> None:
+        super().__init__(of.path, manifest, posterior)
+        self._of, self._name = of, name
+
+    @cached_property
+    def model(self) -> Model:
+        return self._of.model.variants()[self._name]
 
 
 def open_or_default(path: Path | None, observer: Observer) -> StoredRun:

@@ -1,15 +1,19 @@
 """Monitored rivers under several harvest rules. Every rule meets the same good and bad years."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from salmon_cli.analysis.harvest.dynamics import carry_forward
+from salmon_cli.analysis.harvest.dynamics import Paths, carry_forward
 from salmon_cli.analysis.harvest.rules import Amount, Rule
 from salmon_cli.analysis.harvest.start import Start
+from salmon_cli.analysis.limits.grades import reaches
+from salmon_cli.analysis.limits.regions import ends_of_count, members
 from salmon_cli.arrays import Array, quantiles
+from salmon_cli.domain.units import Unit
 
 MOST_DRAWS = 4000
 
@@ -42,8 +46,51 @@ class Stock:
     unit: str
 
 
+class Totals:
+    """Sums over rivers, draw by draw: by region, scenario, rule and calendar year."""
+
+    def __init__(self, regions: Mapping[str, str]) -> None:
+        self.members, self.units = members(regions), set[str]()
+        self.sums: dict[tuple[str, str, str, int], Array] = {}
+        self.rivers: dict[tuple[str, str, str, int], set[str]] = {}
+
+    def add(self, stock: Stock, scenario: str, rule: str, years: Array, paths: Paths) -> None:
+        left, limit = paths.spawners, stock.limit
+        values = np.stack([reaches(left, limit), left - limit * (1 - 1e-12), paths.catch, left], 1)
+        self.units.add(stock.unit)
+        for region in (name for name, rivers in self.members.items() if stock.name in rivers):
+            for year, own in zip(years.tolist(), values, strict=True):
+                key = (region, scenario, rule, year)
+                self.sums[key] = self.sums.get(key, 0) + own
+                self.rivers.setdefault(key, set()).add(stock.name)
+
+    def table(self) -> pd.DataFrame:
+        """Sizes are empty where they cannot be added, as densities cannot."""
+        unit, rows = min(self.units), []
+        adds = len(self.units) == 1 and not Unit.parse(unit).per_m2
+        for key, (met, spare, catch, spawners) in self.sums.items():
+            rivers, (low, high) = self.rivers[key], ends_of_count(met)
+            others = [name for name in self.members[key[0]] if name not in rivers]
+            sizes = {"probability_total": np.mean(spare >= 0)}
+            for name, draws in (("catch", catch), ("spawners", spawners)):
+                ends = quantiles(draws, [0.1, 0.5, 0.9])
+                sizes |= {f"{name}_q{q}": end for q, end in zip((10, 50, 90), ends, strict=True)}
+            rows.append(
+                dict(zip(("region", "productivity", "rule", "year"), key, strict=True))
+                | {"rivers": len(rivers), "met": met.mean(), "met_q10": low, "met_q90": high}
+                | {"probability_every_river": np.mean(met == len(rivers))}
+                | (sizes if adds else dict.fromkeys(sizes, math.nan))
+                | {"left_out": "; ".join(others), "unit": unit * adds}
+            )
+        table = pd.DataFrame(rows).sort_values("year", kind="stable")
+        order = table.groupby(["region", "productivity", "rule"]).year.transform(
+            lambda y: y.index.min()
+        )
+        return table.loc[order.sort_values(kind="stable").index].reset_index(drop=True)
+
+
 def project(
-    stock: Stock, plan: Plan, rng: np.random.Generator
+    stock: Stock, plan: Plan, rng: np.random.Generator, totals: Totals | None = None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each scenario and rule, and one for each of their years."""
     start, limit = stock.start, stock.limit
@@ -62,6 +109,8 @@ def project(
         for rule in plan.rules:
             target = rule.amount.value(own)
             paths = carry_forward(start, scenario, rule, target, errors, stock.scale)
+            if totals:
+                totals.add(stock, scenario, rule.name, years, paths)
             labels = {"river": stock.name, "productivity": scenario, "rule": rule.name}
             results = paths.overall(limit, floor, start.ages.mean)
             results["years_to_rebuild"] *= start.step

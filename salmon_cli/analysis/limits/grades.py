@@ -1,20 +1,29 @@
 """Does each river meet its limit? Probabilities by year, grades, and the region's chances."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from salmon_cli.analysis.limits.regions import Tally
+from salmon_cli.analysis.limits.surplus import Surplus
 from salmon_cli.arrays import Array, quantiles, repeated, stream
-from salmon_cli.domain.series import River
+from salmon_cli.domain.series import NO_LIMIT, Estimate, Limit, River
 from salmon_cli.observer import Observer
-from salmon_cli.text import name_key
+from salmon_cli.text import name_key, percent
 
+NOT_GRADED = "not graded"
+GRADES, ZONES = ("poor", "moderate", "good"), ("below", "between", "above")  # the worst first
 # With fixed limits only a region's total needs draws. It gets fewer where it sums many estimates.
 _MOST_DRAWS, _FEWEST_DRAWS, _NUMBERS_DRAWN = 40_000, 4_000, 60_000_000
-_LIMIT, _EGGS = ([f"{name}_q{q}" for q in (10, 50, 90)] for name in ("limit", "eggs"))
+_LEVELS = [0.1, 0.5, 0.9]
+_LIMIT, _EGGS, _UPPER = ([f"{n}_q{q}" for q in (10, 50, 90)] for n in ("limit", "eggs", "upper"))
+_SURPLUS = ["surplus", "surplus_q10", "surplus_q90"]
+Row = dict[str, Any]
 
 
 def reaches(values: Array, limit: Array) -> Array:
@@ -31,22 +40,19 @@ def chance(values: Array, sdlog: float, limit: Array) -> Array:
 
 @dataclass(frozen=True)
 class Grading:
-    window: int
-    good: float
-    moderate: float
-    last_year: int | None
+    window: int = 5
+    good: float = 0.8
+    moderate: float = 0.6
+    last_year: int | None = None
+    zones: bool = False
+    generations: Mapping[str, int] = field(default_factory=dict)  # rivers' own windows
 
     def grade(self, probability: float) -> str:
-        if math.isnan(probability):
-            return "not graded"
         probability = round(probability, 12)
-        return (
-            "good"
-            if probability >= self.good
-            else "moderate"
-            if probability >= self.moderate
-            else "poor"
-        )
+        return GRADES[(probability >= self.moderate) + (probability >= self.good)]
+
+
+GRADINGS = {"scotland": Grading(), "norway": Grading(4, 0.75, 0.4), "zones": Grading(zones=True)}
 
 
 @dataclass(frozen=True)
@@ -54,52 +60,143 @@ class Assessment:
     grades: pd.DataFrame
     years: pd.DataFrame
     region: pd.DataFrame
+    regions: pd.DataFrame
     window: range
 
 
-def assess(rivers: list[River], grading: Grading, n: int | None, observer: Observer) -> Assessment:
-    """`n` is the number of draws of the fitted limits, if there are any."""
+class _Bar:
+    """A river's limit and any upper one, drawn once for all its years."""
+
+    def __init__(self, river: str, limit: Limit, n: int) -> None:
+        def drawn(each: Limit) -> Array:
+            return self.spread(each.drawn(stream(0, "eggs", name_key(river)), n))
+
+        self.n = n
+        self.limit = drawn(limit)
+        self.upper = np.maximum(drawn(limit.upper), self.limit) if limit.upper else None
+
+    def spread(self, draws: Array) -> Array:
+        return repeated(draws, self.n) if len(draws) > 1 else draws
+
+    def chance(self, each: Estimate, of: Array) -> float:
+        return float(chance(self.spread(each.values), each.sdlog, of).mean())
+
+    def judge(self, recent: list[Estimate], grading: Grading) -> Row:
+        """The probability and the grade, and with an upper limit the chance of each zone."""
+        if not recent or np.isnan(self.limit[0]):
+            return {"probability": math.nan, "grade": NOT_GRADED}
+        if grading.zones:
+            recent = [self._geometric_mean(recent)]
+        met = float(np.mean([self.chance(each, self.limit) for each in recent]))
+        row: Row = {"probability": met, "grade": grading.grade(met)}
+        if self.upper is not None:
+            above = float(np.mean([self.chance(each, self.upper) for each in recent]))
+            zones = dict(zip(ZONES, (1 - met, met - above, above), strict=True))
+            row |= {f"probability_{zone}": value for zone, value in zones.items()}
+            if grading.zones:  # of two that are as likely, the lower
+                row["grade"] = max(zones, key=lambda zone: round(zones[zone], 12))
+        return row
+
+    def _geometric_mean(self, years: list[Estimate]) -> Estimate:
+        """That of independent lognormals is lognormal."""
+        with np.errstate(divide="ignore"):
+            logs = sum(np.log(self.spread(each.values)) for each in years)
+        variance = sum(each.sdlog**2 for each in years) / len(years) ** 2
+        return Estimate(np.exp(logs / len(years)), math.sqrt(math.expm1(variance)))
+
+
+def assess(
+    rivers: list[River],
+    grading: Grading,
+    n: int | None,
+    observer: Observer,
+    regions: Mapping[str, str] | None = None,
+) -> Assessment:
+    """`n` is the number of draws of the fitted limits, if there are any. `regions` is by river,
+    and may have rivers without numbers."""
     last = grading.last_year or max(year for river in rivers for year in river.years)
-    estimates = [each for river in rivers for each in river.years.values()]
-    affordable = _NUMBERS_DRAWN // max(sum(bool(each.cv) for each in estimates), 1)
-    longest = max(len(each.values) for each in estimates)
-    n = n or min(max(affordable, _FEWEST_DRAWS, longest), _MOST_DRAWS)
-    grades, years, first = [], [], last
-    surplus: dict[int, Array] = {}
+    n, grades, years, first = n or _draws_needed(rivers), [], [], last
+    tally = Tally({river.name: "" for river in rivers} | dict(regions or {}))
+    spare: dict[int, Array] = {}
     every: dict[int, Array] = {}
     for river in observer.each("Grading", rivers):
-        limit = river.limit.drawn(stream(0, "eggs", name_key(river.name)), n)
-        limit = repeated(limit, n) if len(limit) > 1 else limit
-        limits = dict(zip(_LIMIT, quantiles(limit, [0.1, 0.5, 0.9]), strict=True))
-        chances, need = {}, limit * (1 - 1e-12)
+        bar, known = _Bar(river.name, river.limit, n), river.limit.source != NO_LIMIT
+        limit, need, surplus = bar.limit, bar.limit * (1 - 1e-12), Surplus(river, n)
+        limits = _named(_LIMIT, limit)
+        uppers = {} if bar.upper is None else _named(_UPPER, bar.upper)
+        window = river.window(last, grading.generations.get(river.name, grading.window))
+        attained, surpluses = [], []
         for year, each in sorted(river.years.items()):
-            values = repeated(each.values, n) if len(each.values) > 1 else each.values
+            row: Row = {"river": river.name, "year": year, "probability": math.nan}
+            row |= dict(zip(_EGGS, each.interval(), strict=True)) | limits
+            years.append(row)
+            row |= dict.fromkeys(["attainment", *_SURPLUS], math.nan)
+            if not known:
+                continue
+            laid = values = bar.spread(each.values)
             meets = chance(values, each.sdlog, limit)
-            chances[year] = float(meets.mean())
-            laid = each.draw(n, stream(year, "eggs", name_key(river.name))) if each.cv else values
-            surplus[year] = surplus.get(year, 0) + laid - need
+            if each.cv:
+                laid = each.draw(n, stream(year, "eggs", name_key(river.name)))
+            spare[year] = spare.get(year, 0) + laid - need
             every[year] = every.get(year, 1) * meets
-            years.append((river.name, year, chances[year], *each.interval(), *limits.values()))
-        window = river.window(last, grading.window)
-        recent, first = [chances[y] for y in window if y in chances], min(first, window[0])
-        probability = float(np.mean(recent)) if recent else math.nan
+            tally.add(river.name, year, laid >= need)
+            row["probability"] = float(meets.mean())
+            row["attainment"] = float(np.minimum(laid / limit, 1).mean())
+            if (fish := surplus.of(year, limit)) is not None:
+                row |= _surplus(fish)
+                surpluses += [fish] * (year in window)
+            if bar.upper is not None:
+                row |= {"probability_above": bar.chance(each, bar.upper)} | uppers
+            attained += [row["attainment"]] * (year in window)
+        recent, first = [river.years[y] for y in window if y in river.years], min(first, window[0])
+        verdict, doubts = bar.judge(recent, grading), list(river.doubts)
         note = f"only {len(recent)} of {len(window)} years" * (len(recent) < len(window))
+        if river.limit.alternative:
+            other = _Bar(river.name, river.limit.alternative, n).judge(recent, grading)
+            verdict |= {f"{name}_without_level": other[name] for name in ("probability", "grade")}
+            if other["grade"] != verdict["grade"]:
+                how = f"{other['grade']} ({percent(other['probability'])})"
+                doubts.insert(0, f"Without the stock level, its grade is {how}.")
         grades.append(
-            {"river": river.name, "probability": probability}
-            | {"grade": grading.grade(probability), "years": len(recent), "note": note}
+            {"river": river.name}
+            | {name: verdict.pop(name) for name in ("probability", "grade")}
+            | {"years": len(recent), "note": note if known else "no limit"}
             | {"limit_source": river.limit.source}
             | limits
+            | {"attainment": float(np.mean(attained)) if attained else math.nan}
+            | _surplus(np.mean(np.broadcast_arrays(*surpluses or [np.array([math.nan])]), axis=0))
+            | {"provisional": 0 < 2 * len(attained) < len(window), "doubt": " ".join(doubts)}
+            | verdict
+            | uppers
         )
-    by_year = pd.DataFrame(years, columns=["river", "year", "probability", *_EGGS, *_LIMIT])
-    reporting = by_year.groupby("year").size()
+    by_year = pd.DataFrame(years)
+    judged = by_year.dropna(subset="probability")
     region = pd.DataFrame(
         {
             "year": year,
-            "rivers": n,
-            "probability_total": float(np.mean(surplus[year] >= 0)),
+            "rivers": k,
+            "probability_total": float(np.mean(spare[year] >= 0)),
             "probability_every_river": float(np.mean(every[year])),
-            "note": "" if n == len(rivers) else f"only {n} of {len(rivers)} rivers",
+            "note": "" if k == len(rivers) else f"only {k} of {len(rivers)} rivers",
         }
-        for year, n in reporting.items()
+        for year, k in judged.groupby("year").size().items()
     )
-    return Assessment(pd.DataFrame(grades), by_year, region, range(first, last + 1))
+    span = range(first, last + 1)
+    return Assessment(pd.DataFrame(grades), by_year, region, tally.table(judged, span), span)
+
+
+def _draws_needed(rivers: list[River]) -> int:
+    estimates = [each for river in rivers for each in river.years.values()]
+    longest = max(len(each.values) for each in estimates)
+    if (stated := max(len(river.limit.draws()) for river in rivers)) > 1:
+        return min(max(stated, longest), _MOST_DRAWS)
+    affordable = _NUMBERS_DRAWN // max(sum(bool(e.cv) or len(e.values) > 1 for e in estimates), 1)
+    return min(max(affordable, _FEWEST_DRAWS, longest), _MOST_DRAWS)
+
+
+def _named(names: list[str], draws: Array) -> Row:
+    return dict(zip(names, quantiles(draws, _LEVELS), strict=True))
+
+
+def _surplus(fish: Array) -> Row:
+    return dict(zip(_SURPLUS, quantiles(fish, [0.5, 0.1, 0.9]), strict=True))

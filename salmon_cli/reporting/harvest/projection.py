@@ -9,6 +9,7 @@ import pandas as pd
 from salmon_cli.analysis.harvest.projection import Plan, Stock
 from salmon_cli.analysis.harvest.rules import NO_FISHING
 from salmon_cli.analysis.harvest.start import AS_FITTED, RECENT
+from salmon_cli.analysis.limits.regions import WHOLE
 from salmon_cli.domain.units import Unit
 from salmon_cli.models.stock_recruit.general.history import OverTime
 from salmon_cli.reporting.harvest.numbers import risk, size, stated
@@ -77,6 +78,30 @@ def _several(rows: pd.DataFrame, plan: Plan, at: str) -> str:
     )
 
 
+def together(regions: pd.DataFrame) -> list[str]:
+    """Of several rivers, in the last year that has them all."""
+    whole, lines = regions[regions.region == WHOLE], []
+    complete = whole[(whole.left_out == "") & (whole.rivers > 1)]
+    for scenario, rows in complete[complete.year == complete.year.max()].groupby(
+        "productivity", sort=False
+    ):
+        at, first = f" at {scenario} productivity" * (scenario != AS_FITTED), rows.iloc[0]
+        parts = [
+            (f"with {row.rule}" if row.rule == NO_FISHING else f"under '{row.rule}'")
+            + f", {row.met:.1f}"
+            + f" with a total catch of {size(row.catch_q50)}" * (row.catch_q50 > 0)
+            for row in list[Any](rows.itertuples())
+        ]
+        when = first.year if first.year > 1000 else f"year {first.year}"
+        lines.append(
+            f"In {when}{at}, the expected number of the {first.rivers} that meet their limits is: "
+            f"{'; '.join(parts)}."
+            + f" Catches are in {first.unit}."
+            * bool(rows.catch_q50.max() > 0)
+        )
+    return lines
+
+
 def start_row(stock: Stock) -> dict[str, Any]:
     start, ages = stock.start, stock.start.ages
     shares = ages.shares if ages.shares.ndim == 1 else ages.shares.mean(axis=(0, 2))
@@ -127,7 +152,7 @@ def method(stocks: Stocks, scenarios: set[str]) -> list[str]:
     run, plan = stocks.run, stocks.plan
     over_time = run.can(OverTime)
     lines = [
-        f"Limits{' that are not fixed' * bool(stocks.fixed)} are {stocks.request.limit_at}, on "
+        f"Limits{' that are not stated' * bool(stocks.fixed)} are {stocks.request.limit_at}, on "
         f"the {stocks.predictor.curve} curve, from {run.title}: {run.manifest.model}. Each draw is "
         "judged by its own limit, but a rule knows only the median limit and h_star."
         + " A draw that does not replace itself is judged by s_half_max."
@@ -153,6 +178,12 @@ def method(stocks: Stocks, scenarios: set[str]) -> list[str]:
         "Small stocks are as productive as the curve says, and no fish stray in. On a Ricker curve "
         "a very large stock gives few recruits, so an unfished river can swing low too.",
     ]
+    if len(stocks.chosen) > 1:
+        lines.append(
+            "A total is summed draw by draw, over the rivers that are projected in that year. "
+            "Their good and bad years are shared only as far as the fit shares them: if real ones "
+            "are more alike, its interval is too narrow."
+        )
     if RECENT in scenarios and "drift_sd" in run.posterior:
         lines.append(
             "Productivity drifts on in both scenarios: from where the last cohorts left it "

@@ -1,6 +1,7 @@
 """The parts of a report, and the writing of it as one self-contained HTML file."""
 
 import base64
+import hashlib
 import json
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -40,6 +41,8 @@ class Table:
     digits: int = 3
     folded: bool = False
     words: Mapping[str, str] = field(default_factory=dict)  # for columns that WORDS lacks
+    cells: Mapping[str, Sequence[str]] = field(default_factory=dict)  # shown for a column's values
+    sortable: bool = False  # by those values, and searchable. It then shows every row.
 
     def heading(self, column: str) -> str:
         """In words, to stand above the column's name in the files; empty if that is plain."""
@@ -47,13 +50,24 @@ class Table:
 
     @property
     def text(self) -> tuple[list[str], list[list[str]], list[bool]]:
-        return as_text(self.frame.head(MOST_ROWS), self.digits)
+        frame = self.frame if self.sortable else self.frame.head(MOST_ROWS)
+        header, rows, numeric = as_text(frame, self.digits)
+        for name, cells in self.cells.items():
+            for row, cell in zip(rows, cells, strict=False):
+                row[header.index(name)] = cell
+        return header, rows, numeric
+
+    @property
+    def keys(self) -> list[list[str]]:
+        """What each cell is sorted by."""
+        rows = self.frame.astype(object).to_numpy().tolist() if self.sortable else []
+        return [["" if pd.isna(value) else str(value) for value in row] for row in rows]
 
 
 @dataclass(frozen=True)
 class Items:
     lines: Sequence[str]
-    style: str = ""  # "warnings", "code" or plain
+    style: str = ""  # "answer", "warnings", "code" or plain
 
 
 Block = str | Table | Items | Figure
@@ -125,8 +139,13 @@ def publish(page: Page, images: dict[str, bytes], folder: Path, manifest: dict[s
             old.unlink()
     if page.simulated:
         write_whole(folder / SIMULATED_NOTE, f"{SIMULATED}\n")
+    blocks = [block for blocks in page.sections.values() for block in blocks]
+    sorts = any(isinstance(block, Table) and block.sortable for block in blocks)
+    script = Path(__file__).with_name("sortable.js").read_text("utf-8") if sorts else ""
     html = _template().render(
         page=page,
+        script=Markup(script),
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         images={name: base64.b64encode(image).decode() for name, image in images.items()},
         kind=lambda block: type(block).__name__,
         most_rows=MOST_ROWS,

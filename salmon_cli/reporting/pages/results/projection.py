@@ -2,7 +2,7 @@
 
 from salmon_cli.analysis.harvest.start import AS_FITTED
 from salmon_cli.reporting.harvest.numbers import for_people
-from salmon_cli.reporting.pages.page import Table, figures
+from salmon_cli.reporting.pages.page import Block, Table, figures
 from salmon_cli.reporting.pages.results.base import ResultFolder, Sections
 from salmon_cli.reporting.plots.advice import projection
 from salmon_cli.text import listing
@@ -10,7 +10,10 @@ from salmon_cli.text import listing
 TITLE = "Harvest rules"
 MAIN = ["river", "productivity", "rule", "target", "probability", "catch_q50", "closed"]
 MAIN += ["years_to_rebuild", "probability_ever_below_floor"]
+TOTALS = ["region", "productivity", "rule", "year", "rivers", "met", "met_q10", "met_q90"]
+TOTALS += ["probability_total", "catch_q10", "catch_q50", "catch_q90", "spawners_q50"]
 _WORDS = {
+    "met": "Expected to meet their limits",
     "target": "Rate, catch or goal",
     "probability": "Chance of meeting the limit",
     "catch_q50": "Yearly catch, median",
@@ -38,6 +41,17 @@ def sections(folder: ResultFolder, plots: bool) -> Sections:
     hidden = ["productivity"] * bool((rules.productivity == AS_FITTED).all())
     overall = for_people(rules[MAIN].drop(columns=hidden))
     yearly = for_people(years.drop(columns=[*hidden, "returns_q10", "returns_q90"]))
+    together: list[Block] = []
+    if "regions.csv" in manifest.files and len(limits) > 1:
+        totals = folder.table("regions", "region", "left_out")
+        caption = (
+            f"The rivers together, with 80% intervals. {sizes} regions.csv names any left out."
+        )
+        shown = totals[TOTALS].drop(columns=hidden).dropna(axis=1, how="all")
+        together = [
+            *figures(plots, projection.together, totals),
+            Table(shown, caption, "regions.csv", folded=True, words=_WORDS),
+        ]
     return {
         "Answer": [
             " ".join(manifest.answer),
@@ -53,6 +67,7 @@ def sections(folder: ResultFolder, plots: bool) -> Sections:
             )
         ],
         "Catch against risk": [*figures(plots, projection.trade_off, rules, settings)],
+        "The rivers together": together,
         "Year by year": [
             *figures(plots, projection.fans, rules, years),
             Table(

@@ -51,6 +51,26 @@ def trade_off(rules: pd.DataFrame, settings: dict[str, Any]) -> list[Figure]:
     return result
 
 
+def together(totals: pd.DataFrame) -> list[Figure]:
+    frame = totals[(totals.region == totals.region.iloc[0]) & (totals.left_out == "")]
+    if frame.year.nunique() < 2:
+        return []
+    frame, n_rules = frame.assign(rule=style.in_order(frame.rule.tolist())), frame.rule.nunique()
+    title, band = f"Of {frame.rivers.iloc[0]} rivers, those that meet their limits", "productivity"
+    plot = (
+        style.canvas(frame, title, "Year", "Rivers", x="year", y="met", color=band, fill=band)
+        + p9.geom_ribbon(p9.aes(ymin="met_q10", ymax="met_q90"), alpha=0.2, color=None)
+        + p9.geom_hline(yintercept=0, color="#cccccc", size=0.3)
+        + p9.geom_line(size=0.8)
+        + style.colours([style.BLUE, style.GREEN])
+        + p9.facet_wrap("rule", ncol=4)
+        + style.year_scale(3)
+        + p9.theme(legend_position="bottom" if frame.productivity.nunique() > 1 else "none")
+    )
+    caption = "The expected number and its 80% interval, in the years that have every river."
+    return [Figure("together", caption, plot, style.grid_size(n_rules))]
+
+
 def fans(rules: pd.DataFrame, years: pd.DataFrame) -> list[Figure]:
     rivers, names = rules.river.unique(), rules.rule.unique()
     shown = rivers[spread_evenly(len(rivers), _MOST_FANS)]
