@@ -15,7 +15,7 @@ from salmon_cli.analysis.monitoring.update import update
 from salmon_cli.arrays import Array
 from salmon_cli.config import Layout
 from salmon_cli.domain.series import NO_LIMIT, Limit
-from salmon_cli.domain.units import Fecundity, Unit
+from salmon_cli.domain.units import Unit
 from salmon_cli.errors import InputError, Problems
 from salmon_cli.inputs.files.numbers import positive_argument
 from salmon_cli.inputs.tables.limits import UPPER_FORMS, Share, Stated
@@ -23,10 +23,10 @@ from salmon_cli.inputs.tables.rivers import positions
 from salmon_cli.inputs.tables.sites import Sites, known_sites
 from salmon_cli.inputs.tables.sites.listed import EXISTING_LIMIT, sites_from_file
 from salmon_cli.inputs.tables.units import conversion
-from salmon_cli.models.stock_recruit.ages.fitted import FittedCohorts
+from salmon_cli.models.stock_recruit.fitted import FittedRivers
 from salmon_cli.models.stock_recruit.general.model import WITHOUT_LEVEL, StockLevel
 from salmon_cli.requests.commands import Assess
-from salmon_cli.requests.groups import Fitted, Judged, Predicted, Yearly
+from salmon_cli.requests.groups import Fitted, Judged, Predicted
 from salmon_cli.resolve.grounds import Grounds
 from salmon_cli.resolve.observations import read_series
 from salmon_cli.resolve.stated import FIXED, STATED, Given, given_limits, with_near_matches
@@ -49,30 +49,15 @@ class Limits:
     uncounted: list[Stated] = field(default_factory=list)  # its rows of rivers with no numbers
 
 
-def fecundity(grounds: Grounds[Yearly], run: StoredRun | None, cv: float = 0) -> Fecundity | None:
-    """As it is given, else the one with which the run was fitted."""
-    given, own = grounds.request.eggs_per_spawner, run and run.rivers.units.eggs_per_spawner
-    if isinstance(given, str):
-        raise InputError(f"{option('eggs_per_spawner')} is a number here, not '{given}'.")
-    if run and given and own and given != own:
-        grounds.warnings.append(
-            f"Fish are turned into eggs at {given:,g} each, but {run.title} was fitted with "
-            f"{f'{own:,g}' if isinstance(own, float) else own}. Unless the fish have changed, "
-            f"leave out {option('eggs_per_spawner')}."
-        )
-    eggs = given or own
-    return Fecundity(eggs, cv) if isinstance(eggs, float) else None
-
-
 def find_limits(
     grounds: Grounds[Judged], names: Sequence[str], unit: Unit, sources: Sequence[StoredRun]
 ) -> Limits:
     """Fixed ones are in `unit`. The others are from the run that was asked for, else from the
-    river's own age-structured run among the `sources`, else from the default run. Beside a table
+    river's own run among the `sources`, else from the default run. Beside a table
     of limits, that serves only for rivers that are described."""
     request, given = grounds.request, given_limits(grounds, names, unit)
     limits = Limits(dict(given.limits), rows=given.rows, uncounted=given.others)
-    own = [run for run in sources if run.can(FittedCohorts) and not request.run]
+    own = [run for run in sources if run.can(FittedRivers) and not request.run]
     of_river = {name_key(name): run for run in own for name in run.rivers.monitored}
     uppers = _uppers(request, names, given)
     may_fit = request.limits is None or own or request.stated("run", "rivers", "observations")
