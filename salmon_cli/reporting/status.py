@@ -59,7 +59,7 @@ def answer(tables: Mapping[str, pd.DataFrame], window: range, unit: str, zones: 
             f"{listing(labels(doubted), 5)}. The table of rivers gives each one's."
         ]
     whole = regions[(regions.region == WHOLE) & (regions.year <= window[-1])]
-    lines = [_how_many(grades, years, zones), _where(grades), _which_way(regions), _latest(whole)]
+    lines = [*_how_many(grades, years, zones), _where(grades), _which_way(regions), _latest(whole)]
     return [*filter(None, [*lines, _together(tables["region"], window)]), *doubts]
 
 
@@ -87,18 +87,17 @@ def _tally(grades: pd.Series) -> str:
     return ", ".join(f"{n:,} {kind}" for kind in KINDS if (n := (grades == kind).sum()))
 
 
-def _how_many(grades: pd.DataFrame, years: str, zones: bool) -> str:
-    kind = kinds(grades)
-    firm, short = (~kind.isin([PROVISIONAL, NOT_GRADED])).sum(), kind.isin(SHORT).sum()
+def _how_many(grades: pd.DataFrame, years: str, zones: bool) -> list[str]:
+    kind, few = kinds(grades), grades.grade[grades.provisional]
+    firm, short = int((~kind.isin([PROVISIONAL, NOT_GRADED])).sum()), kind.isin(SHORT).sum()
     meaning = "in the zone below it" if zones else "graded moderate or poor"
-    return (
-        f"{short:,} of {count(firm, 'river')} with a firm grade {'is' if short == 1 else 'are'} "
-        f"short of the limit ({meaning}). "
-        * bool(firm)
-        + f"Grades of the {count(len(grades), 'river')} for {years}: {_tally(kind)}."
-        + " A provisional grade rests on fewer than half of the years: "
-        f"{_tally(grades.grade[grades.provisional])}." * bool(grades.provisional.any())
+    first = (
+        f"{short:,} of {count(firm, 'river')}{' with a firm grade' * (firm < len(grades))} "
+        f"{'is' if short == 1 else 'are'} short of the limit ({meaning})."
     )
+    apart = f" The provisional ones rest on fewer than half of the years: {_tally(few)}."
+    tally = f"Grades of the {count(len(grades), 'river')} for {years}: {_tally(kind)}."
+    return [first * bool(firm), tally + apart * bool(len(few))]
 
 
 def _where(grades: pd.DataFrame) -> str:
@@ -130,8 +129,8 @@ def _which_way(regions: pd.DataFrame) -> str:
     ways = {w: [n for n, each in trends.items() if each and each[0] == w] for w in ("down", "up")}
     return (
         f"The trend is {way}: the {count(int(late.trend_rivers.iloc[0]), 'river')} with an "
-        f"estimate in every year attained {percent(late.trend_attainment.mean())} of their limits in "
-        f"{after}, against {percent(early.trend_attainment.mean())} in {before}."
+        f"estimate in every year attained {percent(late.trend_attainment.mean())} of their limits "
+        f"in {after}, against {percent(early.trend_attainment.mean())} in {before}."
         + "".join(f" It is {w} in {listing(names, 8)}." for w, names in ways.items() if names)
     )
 

@@ -15,7 +15,7 @@ from salmon_cli.resolve.cases import Case
 from salmon_cli.runs.run import StoredRun
 from salmon_cli.runs.upgrade import CONFIG
 from salmon_cli.spelling import option
-from salmon_cli.text import listing
+from salmon_cli.text import listing, name_key
 
 
 def grading_of(request: Assess) -> Grading:
@@ -43,7 +43,8 @@ def suited_to(case: Case, grading: Grading) -> Grading:
         )
     if case.grounds.request.stated("window"):
         return grading
-    ages = {river.name: _mean_age(river, case.limits.runs.get(river.name)) for river in rivers}
+    own, fitted = case.limits.sources, case.limits.runs
+    ages = {r.name: _mean_age(r, own.get(name_key(r.name)) or fitted.get(r.name)) for r in rivers}
     if lacking := [name for name, age in ages.items() if not age]:
         raise InputError(
             f"Zones are judged over a generation, and the ages of {listing(lacking)} are not "
@@ -54,7 +55,7 @@ def suited_to(case: Case, grading: Grading) -> Grading:
 
 
 def _mean_age(river: River, run: StoredRun | None) -> float:
-    """Of its returns, else as the run that gives its limit has it. 0 if it is not known."""
+    """Of its returns, else as its run has it. 0 if it is not known."""
     if river.step > 1:
         return river.step
     fish = [sum(each.median for each in years.values()) for years in river.ages.values()]

@@ -15,7 +15,7 @@ from salmon_cli.analysis.monitoring.update import update
 from salmon_cli.arrays import Array
 from salmon_cli.config import Layout
 from salmon_cli.domain.series import NO_LIMIT, Limit
-from salmon_cli.domain.units import Unit
+from salmon_cli.domain.units import Fecundity, Unit
 from salmon_cli.errors import InputError, Problems
 from salmon_cli.inputs.files.numbers import positive_argument
 from salmon_cli.inputs.tables.limits import UPPER_FORMS, Share, Stated
@@ -27,6 +27,7 @@ from salmon_cli.models.stock_recruit.fitted import FittedRivers
 from salmon_cli.models.stock_recruit.general.model import WITHOUT_LEVEL, StockLevel
 from salmon_cli.requests.commands import Assess
 from salmon_cli.requests.groups import Fitted, Judged, Predicted
+from salmon_cli.resolve.eggs import stated
 from salmon_cli.resolve.grounds import Grounds
 from salmon_cli.resolve.observations import read_series
 from salmon_cli.resolve.stated import FIXED, STATED, Given, given_limits, with_near_matches
@@ -46,6 +47,7 @@ class Limits:
     total_caveat: str = ""  # goes wherever a sum over the rivers does
     below_replacement: str = ""  # in words, if any draw is
     rows: dict[str, Stated] = field(default_factory=dict)  # of the table of limits, by river
+    sources: dict[str, StoredRun] = field(default_factory=dict)  # of rivers' numbers, by name_key
     uncounted: list[Stated] = field(default_factory=list)  # its rows of rivers with no numbers
 
 
@@ -54,11 +56,12 @@ def find_limits(
 ) -> Limits:
     """Fixed ones are in `unit`. The others are from the run that was asked for, else from the
     river's own run among the `sources`, else from the default run. Beside a table
-    of limits, that serves only for rivers that are described."""
+    of limits, the default run serves only if rivers are described to it."""
     request, given = grounds.request, given_limits(grounds, names, unit)
     limits = Limits(dict(given.limits), rows=given.rows, uncounted=given.others)
-    own = [run for run in sources if run.can(FittedRivers) and not request.run]
-    of_river = {name_key(name): run for run in own for name in run.rivers.monitored}
+    fitted = [run for run in sources if run.can(FittedRivers)]
+    limits.sources = {name_key(name): run for run in fitted for name in run.rivers.monitored}
+    own, of_river = ([], {}) if request.run else (fitted, limits.sources)
     uppers = _uppers(request, names, given)
     may_fit = request.limits is None or own or request.stated("run", "rivers", "observations")
     for name in names:
@@ -99,7 +102,8 @@ def _uppers(request: Judged, names: Sequence[str], given: Given) -> dict[str, fl
 
 def _add_upper(grounds: Grounds[Judged], limits: Limits, name: str, upper: Limit) -> None:
     limit = limits.by_river[name]
-    eggs = None if upper.unit.what == limit.unit.what else fecundity(grounds, limits.runs.get(name))
+    stated_eggs = stated(grounds, limits.runs.get(name))
+    eggs = Fecundity(stated_eggs) if isinstance(stated_eggs, float) else None
     whose = f"the upper limit of {name}"
     upper = upper.to(
         limit.unit, conversion(whose, upper.unit, "its limit", limit.unit, eggs, limit.area)
