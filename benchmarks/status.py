@@ -1,4 +1,4 @@
-"""`salmon assess` on Norway's 128 rivers, from a run of their catches, without and with the page."""
+"""`salmon assess` on Norway's 128 rivers, from a run of their catches, without and with plots."""
 
 import os
 import tempfile
