@@ -52,9 +52,13 @@ def series(name: str, years: pd.DataFrame, span: range, window: range) -> Markup
     return _svg(f"{name}: each year against the limit", _WIDTH, _HEIGHT, parts)
 
 
+def _plain(value: float) -> str:
+    return f"{value:.0f}" if value in range(10) else size(value)
+
+
 def _brief(value: float) -> str:
     scale, sign = (1e6, "M") if value >= 1e6 else (1e3, "k") if value >= 1e4 else (1, "")
-    return size(value / scale) + sign
+    return _plain(value / scale) + sign
 
 
 def _svg(label: str, width: int, height: int, parts: list[str]) -> Markup:
@@ -134,17 +138,19 @@ def rivers_table(
         grades.order,
         [_lines(_badge(r.kind, w), r.note) for r, w in zip(rows, words, strict=True)],
     )
-    shares = {"probability": "Chance of meeting the limit", "attainment": "Attained"}
-    shares["probability_above"] = "Chance of meeting the upper limit"
+    shares = {"probability": "Chance of the limit", "attainment": "Attained"}
+    shares["probability_above"] = "Chance of the upper limit"
     for column in filter(grades.columns.__contains__, shares):
         add(shares[column], grades[column], [*map(percent, grades[column])])
     sizes = {f"Limit, {unit}": ["limit_q50", "limit_q10", "limit_q90"]}
     sizes["Surplus, fish a year"] = ["surplus", "surplus_q10", "surplus_q90"]
     for heading, columns in sizes.items():
         if grades[columns[0]].notna().any():
+            values = grades[columns].to_numpy()
+            whole = np.floor(values + 1e-6) if columns[0] == "surplus" else values
             ends = [
-                _lines(size(middle), f"{size(low)} to {size(high)}" * bool(low < high))
-                for middle, low, high in grades[columns].to_numpy()
+                _lines(_plain(middle), f"{_plain(low)} to {_plain(high)}" * bool(low < high))
+                for middle, low, high in whole
             ]
             add(heading, grades[columns[0]], ends)
     caption = f"Each river for {status.span(window)}, with 80% intervals."
