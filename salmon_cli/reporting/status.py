@@ -38,6 +38,10 @@ def span(years: range | list[int]) -> str:
     return f"{years[0]} to {years[-1]}" if len(years) > 1 else str(years[0])
 
 
+def expected(rivers: float) -> str:
+    return f"{round(rivers, 1):g}" if rivers < 10 else f"{rivers:,.0f}"
+
+
 def trend(rows: pd.DataFrame) -> tuple[str, pd.DataFrame, pd.DataFrame] | None:
     """Of one region's years: the way that attainment went, and the earlier and the later half."""
     if not (half := len(rows := rows.dropna(subset="trend_rivers")) // 2):
@@ -140,9 +144,9 @@ def _latest(whole: pd.DataFrame) -> str:
         return ""
     year = whole.iloc[-1]
     return (
-        f"In {year.year}, about {year.met:,.0f} of the {count(year.judged, 'river')} that could be "
-        f"judged met their limits (80% interval {year.met_q10:,} to {year.met_q90:,}), and "
-        f"together they attained {percent(year.attainment)}."
+        f"In {year.year}, about {expected(year.met)} of the {count(year.judged, 'river')} that "
+        f"could be judged met their limits (80% interval {year.met_q10:,} to {year.met_q90:,}), "
+        f"and together they attained {percent(year.attainment)}."
         + f" That leaves out {count(year.not_judged, 'river')}."
         * bool(year.not_judged)
     )

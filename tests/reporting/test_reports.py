@@ -67,7 +67,7 @@ def test_the_page_in_chromium(results, browser, name):
 
 
 def test_a_country_can_be_searched_sorted_and_printed(browser):
-    names = [*NAMES, 'Å "x" onload="alert(1)', *(f"River {i}" for i in range(1, 693))]
+    names = [*NAMES, 'Å "x" onload="alert(1)', *(f"River {i}" for i in range(1, 613))]
     limits = pd.DataFrame({"river": names, "limit": np.arange(len(names)) + 600.0})
     limits["region"] = np.resize(["<i>North", "Sør"], len(names))
     counts = limits[["river"]].merge(pd.Series(range(2019, 2025), name="year"), how="cross")
@@ -77,23 +77,23 @@ def test_a_country_can_be_searched_sorted_and_printed(browser):
         page.on(kind, lambda event: events.append(getattr(event, "url", event)))
     page.goto(address := Path("country/report.html").resolve().as_uri())
     assert page.locator("h2").all_inner_texts()[:3] == ["Answer", "Regions", "Rivers"]
-    assert page.locator(".answer li").first.inner_text().startswith("301 of 701 rivers are short")
-    assert page.locator(".sortable svg").count() == 701 and page.locator("b, i").count() == 0
+    assert page.locator(".answer li").first.inner_text().startswith("221 of 621 rivers are short")
+    assert page.locator(".sortable svg").count() == 621 and page.locator("b, i").count() == 0
 
     def shown():
         rows = ".sortable tbody tr:not([hidden])"
         return page.eval_on_selector_all(rows, "rows => rows.map(r => r.cells[0].textContent)")
 
-    assert shown()[0] == "River 692"  # the worst first
+    assert shown()[0] == "River 612"  # the worst first
     for order in (names, names[::-1]):  # 999 comes before 1,000
         page.locator(".sortable th button", has_text="Limit, fish").click()
         assert shown() == order
-    page.get_by_role("searchbox").fill("sor POOR river 69")
-    assert shown() == [f"River {i}" for i in (691, 669, 569, 469)]
+    page.get_by_role("searchbox").fill("sor POOR river 61")
+    assert shown() == [f"River {i}" for i in (611, 561, 461)]
     page.get_by_role("searchbox").fill("")
     page.emulate_media(media="print")
     page.set_viewport_size({"width": 680, "height": 1000})
-    assert page.evaluate("document.documentElement.scrollWidth") <= 680 and len(shown()) == 701
+    assert page.evaluate("document.documentElement.scrollWidth") <= 680 and len(shown()) == 621
     assert [event for event in events if not str(event).startswith("data:")] == [address]
 
 

@@ -13,7 +13,7 @@ from salmon_cli.analysis.limits.regions import WHOLE
 from salmon_cli.reporting import status
 from salmon_cli.reporting.harvest.numbers import size
 from salmon_cli.reporting.pages.page import Table
-from salmon_cli.text import percent
+from salmon_cli.text import count, percent
 
 _WIDTH, _HEIGHT, _TOP, _BASE, _RIGHT = 280, 64, 4, 52, 236  # of a series, and of its panel
 _BAR = 150
@@ -97,12 +97,12 @@ def regions_table(grades: pd.DataFrame, regions: pd.DataFrame, window: range) ->
         year: Any
         for year in years[(years.year == last) & (years.judged > 0)].itertuples():
             ends = f" ({year.met_q10:.0f} to {year.met_q90:.0f})" * (year.met_q10 < year.met_q90)
-            row[f"Met the limit in {last}"] = f"{year.met:.0f}{ends} of {year.judged}"
+            row[f"Met the limit in {last}"] = f"{status.expected(year.met)}{ends} of {year.judged}"
             row[f"Attained in {last}"] = percent(year.attainment)
         if found := status.trend(years):
             before, after = (percent(half.trend_attainment.mean()) for half in found[1:])
-            n = found[1].trend_rivers.iloc[0]
-            row["Trend in attainment"] = f"{found[0]}: {before} to {after}, in {n:.0f} rivers"
+            n = int(found[1].trend_rivers.iloc[0])
+            row["Trend in attainment"] = f"{found[0]}: {before} to {after}, in {count(n, 'river')}"
         rows.append(row)
         bars.append(_bar(kinds))
     caption = (

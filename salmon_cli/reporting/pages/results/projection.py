@@ -2,7 +2,7 @@
 
 from salmon_cli.analysis.harvest.start import AS_FITTED
 from salmon_cli.reporting.harvest.numbers import for_people
-from salmon_cli.reporting.pages.page import Block, Table, figures
+from salmon_cli.reporting.pages.page import Block, Items, Table, figures
 from salmon_cli.reporting.pages.results.base import ResultFolder, Sections
 from salmon_cli.reporting.plots.advice import projection
 from salmon_cli.text import listing
@@ -54,7 +54,7 @@ def sections(folder: ResultFolder, plots: bool) -> Sections:
         ]
     return {
         "Answer": [
-            " ".join(manifest.answer),
+            Items(manifest.answer, "answer"),
             Table(overall, f"Each rule over all the years. {sizes}", "rules.csv", words=_WORDS),
         ],
         "Verdict": [*manifest.verdict],
