@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks import advice, ages, commands, samplers, scaling, seasons, stock_recruit
+from benchmarks import advice, ages, commands, samplers, scaling, seasons, status, stock_recruit
 from salmon_cli.reporting.tables import aligned
 
 AGAINST_JAGS: dict[str, Callable[[], pd.DataFrame]] = {
@@ -22,6 +22,7 @@ PARTS = AGAINST_JAGS | {
     "stock-recruit-scaling": stock_recruit.scaling,
     "seasons-scaling": seasons.scaling,
     "assess": advice.assess,
+    "status": status.run,
     "advice": advice.advise,
 }
 OUT = Path("runs/benchmark")

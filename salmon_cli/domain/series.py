@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from salmon_cli.domain.units import Conversion, Fecundity, Unit
 
 FEWEST_RUNS_OF_A_LINE = 6
 FILLED_IN = "filled in"  # what a year rests on, where it has no count of its own
+NO_LIMIT = "none"  # the source of a limit that is not known. Its one draw is NaN.
 
 
 @dataclass(frozen=True)
@@ -84,25 +86,33 @@ def years_between_runs(years: Iterable[float], ages: Iterable[int] = ()) -> int:
 
 @dataclass(frozen=True)
 class Limit:
-    source: str  # monitored, updated, predicted or fixed
+    source: str  # monitored, updated, predicted, fixed, stated or NO_LIMIT
     unit: Unit
     draws: Callable[[], Array]  # drawn when needed: hundreds of rivers are not held at once
     area: float = math.nan
     cv: float = 0  # on top of the draws
+    upper: "Limit | None" = None  # a second, higher one. It and the next are in the same unit.
+    alternative: "Limit | None" = None  # from the run's second fit, without the stock level
+
+    def changed(self, how: Callable[[Array], Array], **fields: Any) -> "Limit":
+        """With its upper and alternative limits."""
+        upper, other = (k and k.changed(how, **fields) for k in (self.upper, self.alternative))
+        fields |= {"upper": upper, "alternative": other}
+        return replace(self, draws=lambda: how(self.draws()), **fields)
 
     def to(self, unit: Unit, by: Conversion) -> "Limit":
-        return replace(self, unit=unit, draws=lambda: self.draws() * by.factor, cv=by.cv)
+        return self.changed(lambda draws: draws * by.factor, unit=unit, cv=by.cv)
 
     def drawn(self, rng: np.random.Generator, n: int) -> Array:
         """With the doubt about the eggs per spawner, for which a single number takes n draws."""
         if len(draws := self.draws()) > 1:
             n = len(draws)
         sdlog = Estimate(draws, self.cv).sdlog
-        return draws * np.exp(sdlog * rng.permutation(_even_scores(n))) if self.cv else draws
+        return draws * np.exp(sdlog * rng.permutation(even_scores(n))) if self.cv else draws
 
 
 @cache
-def _even_scores(n: int) -> Array:
+def even_scores(n: int) -> Array:
     return np.array([NormalDist().inv_cdf((i + 0.5) / n) for i in range(n)])
 
 

@@ -51,7 +51,7 @@ def cell(column: str, value: Any, digits: int = 3) -> str:
         return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if column.startswith("probability"):
+    if column.startswith("probability") or column.endswith("attainment"):
         return percent(value)
     if isinstance(value, int) and not column.startswith(("eggs_q", "limit_q")):
         return str(value)

@@ -25,6 +25,10 @@ class Unstated(int):
     """A default that can be told from the same number when a user gives it: see `stated`."""
 
 
+class UnstatedShare(float):
+    """Likewise."""
+
+
 @dataclasses.dataclass(frozen=True)
 class Option:
     metavar: str  # empty for a switch
@@ -39,7 +43,7 @@ class Option:
     def checked(self, value: Any) -> Any:
         if value is None and self.default is not dataclasses.MISSING:
             value = self.default
-        if isinstance(value, Unstated):
+        if isinstance(value, Unstated | UnstatedShare):
             return value
         value = self.converter(value) if self.converter else value
         if value is not None and self.choices and value not in self.choices:
@@ -102,8 +106,8 @@ class Request:
         """Those of these options that are not at their defaults, or that replace an `Unstated`."""
 
         def differs(declared: Option, value: Any) -> bool:
-            if isinstance(declared.default, Unstated):
-                return not isinstance(value, Unstated)
+            if isinstance(declared.default, Unstated | UnstatedShare):
+                return not isinstance(value, Unstated | UnstatedShare)
             usual = None if declared.default is dataclasses.MISSING else declared.checked(None)
             return value is not None if usual is None else bool(value != usual)
 

@@ -65,7 +65,7 @@ def folded(values: Mapping[str, Any], layouts: Iterable[str]) -> dict[str, Any]:
 
 def keyword(name: str, value: str) -> str:
     """How Python spells an option."""
-    for file in ("", "rivers_", "observations_"):
+    for file in ("", "rivers_", "observations_", "limits_"):
         if name != "columns" and name.startswith(file) and (own := name[len(file) :]) in KEYS:
             return f"{key(own, value)} in `{file}layout`"
     return key(name, value, "=")

@@ -68,7 +68,8 @@ def resolve(grounds: Grounds[Judged], sources: Sequence[Source | StoredRun], sta
     numbers = Numbers(grounds, parts, stage, _what_returns_count(grounds, limits, whats))
     if numbers.unstated == "eggs":  # and so do any fixed limits beside the fitted ones
         for name, limit in limits.by_river.items():
-            limits.by_river[name] = replace(limit, unit=replace(limit.unit, what="eggs"))
+            if limit.source == "fixed":
+                limits.by_river[name] = replace(limit, unit=replace(limit.unit, what="eggs"))
     whats = [what or numbers.unstated for what in whats]
     of_limits = {limit.unit.single for limit in limits.by_river.values()}
     known = _OF_RUNS.get(next(iter(of_limits))) if len(of_limits) == 1 else None
@@ -169,6 +170,9 @@ def _river(numbers: Numbers, name: str, limit: Limit, quantity: str, eggs: Layin
     others = {kind: own for kind in kinds if (own := numbers.in_fish(name, kind).get(""))}
     groups = numbers.in_fish(name, stage, by_class=True) if stage == "returns" else {}
     by_age = {kind: own for kind, own in groups.items() if is_age(kind)}
+    if getattr(grounds.request, "grading", "") == "zones":  # which needs the generation
+        aged = numbers.in_fish(name, "returns", by_class=True)
+        by_age = {kind: own for kind, own in aged.items() if is_age(kind)}
     classes = dict(eggs.classes) if eggs and eggs.classes else {} if by_age else groups
     doubts = tuple(said for part in numbers.parts for said in part.doubts.get(name_key(name), []))
     fecundity = numbers.used.get(name)
@@ -186,7 +190,7 @@ def _unpaired(rivers: list[River], limits: Limits) -> list[River]:
             {year: replace(each, values=np.roll(each.values, by)) for year, each in own.items()}
             for own in (river.years, river.at_sea, *river.others.values())
         )
-        limit = replace(river.limit, draws=lambda: np.roll(river.limit.draws(), by))
+        limit = river.limit.changed(lambda draws: np.roll(draws, by))
         return replace(
             river,
             years=years,

@@ -13,9 +13,8 @@ from salmon_cli.text import SIMULATED
 
 Asked = TypeVar("Asked", bound=Fitted, covariant=True)
 # An option, and the file that it describes.
-_NEEDS = {"catches": "rivers", "rivers_layout": "rivers"} | dict.fromkeys(
-    ["units", "stock_unit", "depleted", "observations_layout"], "observations"
-)
+_NEEDS = {"catches": "rivers", "rivers_layout": "rivers", "limits_layout": "limits"}
+_NEEDS |= dict.fromkeys(["units", "stock_unit", "depleted", "observations_layout"], "observations")
 
 
 @dataclass

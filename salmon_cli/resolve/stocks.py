@@ -10,7 +10,7 @@ from salmon_cli.analysis.harvest.projection import MOST_DRAWS, Plan, Stock
 from salmon_cli.analysis.harvest.rules import Amount, rules_from
 from salmon_cli.analysis.harvest.start import Ages, Starter, fitted_data, known_stocks
 from salmon_cli.analysis.years import numbers_of
-from salmon_cli.arrays import spread_evenly
+from salmon_cli.arrays import repeated, spread_evenly
 from salmon_cli.config import MAX_AGE, SEA_AGES
 from salmon_cli.domain.series import Estimate
 from salmon_cli.domain.units import FISH, Fecundity, Unit
@@ -23,10 +23,11 @@ from salmon_cli.models.stock_recruit.ages.fitted import FittedCohorts
 from salmon_cli.requests.commands import Project
 from salmon_cli.resolve.eggs import laying, stated
 from salmon_cli.resolve.grounds import Grounds
-from salmon_cli.resolve.limits import fixed_limits, predictor_for
+from salmon_cli.resolve.limits import predictor_for
 from salmon_cli.resolve.magnitudes import check_magnitudes
 from salmon_cli.resolve.numbers import Numbers
 from salmon_cli.resolve.sources import gather
+from salmon_cli.resolve.stated import FIXED, given_limits, with_near_matches
 from salmon_cli.spelling import option
 from salmon_cli.text import listing, suggestion
 
@@ -56,7 +57,19 @@ class Stocks:
         self.in_fish = bool(request.eggs_per_spawner) and run.rivers.units.unit.what == "eggs"
         self._find([*filter(None, request.limit)], option("limit"))
         limited = [*(self.names[i] for i in self.chosen), *filter(None, request.limit)]
-        self.fixed = fixed_limits(grounds, limited, Unit())
+        self.given = given_limits(grounds, limited, run.rivers.units.unit.single)
+        self.fixed = self.given.limits
+        unmatched = [name for name in limited if name not in self.given.rows]
+        if self.given.label and unmatched:
+            grounds.warnings.append(
+                f"{self.given.label} has no row for {self.given.near(unmatched)}."
+            )
+        others = [row.river for row in self.given.others if positions([row.river], self.names) < 0]
+        if others:
+            grounds.warnings.append(
+                f"{self.given.label} has rivers with no series in {run.title}: "
+                f"{with_near_matches(others, unmatched)}."
+            )
         if request.spawners is None and request.stated(*_OF_SPAWNERS):
             raise InputError(f"The options that describe a file need {option('spawners', 'FILE')}.")
         if self.cohorts and (idle := request.stated("age", "spawners")):
@@ -189,9 +202,10 @@ class Stocks:
         curves = self.predictor.curves(self.site[index])
         limit = self.predictor.limit(curves)[draws] * scale
         if fixed := self.fixed.get(name):
-            limit = (
-                fixed.draws() * conversion("", whole, "", unit, self._fecundity(name), area).factor
-            )
+            said = whole if fixed.source == FIXED else fixed.unit
+            by = conversion(option("limits"), said, run.title, unit, self._fecundity(name), area)
+            limit = fixed.draws() * by.factor
+            limit = repeated(limit, len(draws)) if len(limit) > 1 else limit
         own = units.size if whole.per_m2 else units.total
         label = str(unit) if self.in_fish or multiple != units.unit.scale else own
         sizes = {f"the {what}": [size] for what, size in self.plan.sizes.items()}

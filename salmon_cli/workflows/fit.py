@@ -104,6 +104,7 @@ def fit_and_save(
         _write_draws_and_inputs(
             run, fit, with_sampler(file, engine=chosen.name, seed=fit.settings.seed)
         )
+        run.keep_variants()
         run.manifest.files = hash_files(folder)
         page = run_page({out.resolve().name: run}, views, plots=False)
         publish(page, {}, folder, run.manifest.model_dump(mode="json"))
