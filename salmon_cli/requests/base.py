@@ -21,6 +21,10 @@ LIMITS, FURTHER, SERIES = "Limits", "Rivers without data", "Updating a limit wit
 COUNTS, FILES, OTHER = "What the numbers are", "How the files are laid out", "Other options"
 
 
+class Unstated(int):
+    """A default that can be told from the same number when a user gives it: see `stated`."""
+
+
 @dataclasses.dataclass(frozen=True)
 class Option:
     metavar: str  # empty for a switch
@@ -35,6 +39,8 @@ class Option:
     def checked(self, value: Any) -> Any:
         if value is None and self.default is not dataclasses.MISSING:
             value = self.default
+        if isinstance(value, Unstated):
+            return value
         value = self.converter(value) if self.converter else value
         if value is not None and self.choices and value not in self.choices:
             raise InputError(f"{THIS} must be {' or '.join(self.choices)}, not '{value}'.")
@@ -91,9 +97,11 @@ class Request:
                 raise InputError(str(error).replace(THIS, option(name))) from None
 
     def stated(self, *names: str) -> list[str]:
-        """Those of these options that are not at their defaults."""
+        """Those of these options that are not at their defaults, or that replace an `Unstated`."""
 
         def differs(declared: Option, value: Any) -> bool:
+            if isinstance(declared.default, Unstated):
+                return not isinstance(value, Unstated)
             usual = None if declared.default is dataclasses.MISSING else declared.checked(None)
             return value is not None if usual is None else bool(value != usual)
 
