@@ -1,9 +1,9 @@
 """The request of each command: shared groups of options, and its own."""
 
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
-from salmon_cli.requests import values
-from salmon_cli.requests.base import COUNTS, LIMITS, declare
+from salmon_cli.requests import layouts, values
+from salmon_cli.requests.base import COUNTS, LIMITS, Unstated, declare
 from salmon_cli.requests.groups import Judged, Predicted, Written, Yearly
 
 if TYPE_CHECKING:
@@ -35,7 +35,22 @@ class Advise(Aimed, Judged):
     """Tables of river, year and returns before fishing, perhaps with your own forecast and
     forecast_cv; or runs that have yearly returns."""
     seed: int = declare("N", within=_SEEDS, default=0, converter=values.whole)
-    """The random seed, for a mixed fishery."""
+    """The random seed, for a mixed fishery and for classes."""
+    forecast: Literal["series", "recent"] | None = declare("", default=None)
+    """`series`, the default, follows the streaks and cycles of 30 years, and any younger fish.
+    `recent` is the mean of the last runs. Your own forecast, or a run's, comes before either."""
+    window: int = declare("N", within=(1, 1000), default=Unstated(5), converter=values.whole)
+    """The runs that the `recent` forecast averages over. Giving it chooses that forecast."""
+    predictor: str | None = declare("COLUMN", default=None)
+    """A count or index that rises with the next run, such as jacks. The value in the row of 2024
+    forecasts the returns of 2025, never those of 2024."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.predictor is not None:
+            keys = self.layout.model_dump(exclude_defaults=True)
+            keys["columns"] = self.layout.columns | {"predictor": str(self.predictor)}
+            vars(self).update(layout=layouts.layout(keys), predictor=None)
 
 
 class Seeded(Written):

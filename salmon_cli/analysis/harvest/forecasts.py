@@ -1,4 +1,4 @@
-"""Forecasts of a year's returns, before any fishing."""
+"""A forecast of a year's returns, before any fishing."""
 
 import math
 from dataclasses import dataclass
@@ -9,10 +9,10 @@ from scipy.special import ndtr, stdtr, stdtrit
 
 from salmon_cli.analysis.limits.grades import chance
 from salmon_cli.arrays import Array, quantiles, stream
-from salmon_cli.domain.series import Estimate, River
-from salmon_cli.text import listing
+from salmon_cli.domain.series import Estimate
 
 RECENT, GIVEN, COHORTS = "recent years", "given", "cohorts"
+SERIES, YOUNGER, PREDICTOR = "series", "younger fish", "predictor"
 FEWEST_YEARS = 3
 _SCORES = np.linspace(-6, 6, 241)
 
@@ -73,52 +73,3 @@ class Forecast:
         if math.isfinite(self.df):
             scores = np.sinh(np.interp(scores, _SCORES, _student_at_scores(self.df)))
         return self._error(scores)
-
-
-class Record:
-    """What is known of one river's returns, by year."""
-
-    def __init__(self, river: River) -> None:
-        self.river, self.name = river, river.name
-        self.returns = {year: each.as_lognormal() for year, each in river.years.items()}
-        self.forecasts = {
-            year: Forecast.of(source, each)
-            for source, own in ((COHORTS, river.at_sea), (GIVEN, river.given))
-            for year, each in own.items()
-        }
-
-    def forecast(self, year: int, window: int) -> tuple[Forecast | None, str]:
-        """With a note, which says why if there is none."""
-        if year in self.forecasts:
-            return self.forecasts[year], ""
-        return (
-            self.recent(year, window) if self.river.has_run(year) else (None, f"no run in {year}")
-        )
-
-    def fell_below(self, limit: float, year: int, window: int) -> bool:
-        """In any of the `window` runs that end with the last one known before this year."""
-        known = [y for y in self.returns if y < year]
-        latest = self.river.window(max(known, default=0), window)
-        return any(self.returns[y].median < limit for y in known if y in latest)
-
-    def recent(self, year: int, window: int) -> tuple[Forecast | None, str]:
-        """The predictive of a normal sample, with flat priors on its mean and log sd.
-
-        The scatter cannot show an error that all the years share, as they do a wrong raising
-        factor. So the estimates' own variance is added, and a vaguer count never allows more."""
-        known = {
-            y: self.returns[y] for y in self.river.window(year - 1, window) if y in self.returns
-        }
-        n, values = len(known), [float(estimate.values[0]) for estimate in known.values()]
-        note = f"only {n} of {window} years" * (n < window)
-        if n < FEWEST_YEARS:
-            return None, f"{note}: a forecast needs {FEWEST_YEARS}"
-        if empty := [y for y, value in zip(known, values, strict=True) if not value]:
-            return None, f"no returns in {listing(empty)}: give a forecast"
-        logs = [math.log(value) for value in values]
-        mean = sum(logs) / n
-        scatter = sum((x - mean) ** 2 for x in logs) / (n - 1) * (min(values) < max(values))
-        variance = scatter * (1 + 1 / n) + sum(each.sdlog**2 for each in known.values()) / n
-        if not variance:
-            return None, "the same returns in every year, so no measure of doubt: give a CV"
-        return Forecast(RECENT, np.array([math.exp(mean)]), math.sqrt(variance), n - 1), note

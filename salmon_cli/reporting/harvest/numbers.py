@@ -29,7 +29,7 @@ def for_people(table: pd.DataFrame) -> pd.DataFrame:
     """Of any table of advice or of a projection."""
     shown = table.drop(columns=["aim", "unit", "curve", "data", "limit_at"], errors="ignore")
     for name in shown:
-        if name == "catch":
+        if name in ("catch", "catch_alone"):
             fish = np.floor(shown[name] + 1e-6)
             shown[name] = fish if (fish > 1e15).any() else fish.astype("Int64")
         elif name == "years_to_rebuild":

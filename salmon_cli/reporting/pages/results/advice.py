@@ -25,14 +25,19 @@ _WORDS = {
     "inside_80": "Inside the 80% interval",
     "open_years": "Open years",
     "bound_reached_when_open": "Lower bound reached in those",
+    "catch_alone": "Catch if it alone is taken",
+    "years": "Past years",
+    "loss": "Loss, against recent years",
 }
 
 
 def sections(folder: ResultFolder, plots: bool) -> Sections:
     manifest, settings = folder.manifest, folder.manifest.settings
     unit, aim = settings["unit"], stated(settings["probability"])
-    names = ("advice", "mixed", "risk", "hindcast", "skill")
-    tables = {name: folder.table(name, "binding_river", "forecast_source") for name in names}
+    names = ["advice", "mixed", "risk", "hindcast", "skill"]
+    names += [name for name in ("forecasts", "classes") if f"{name}.csv" in manifest.files]
+    text = ("binding_river", "forecast_source", "class")
+    tables = {name: folder.table(name, *text) for name in names}
     advice, past = tables["advice"], tables["hindcast"]
 
     def shown(name: str, caption: str, *without: str, folded: bool = False) -> Table:
@@ -52,6 +57,16 @@ def sections(folder: ResultFolder, plots: bool) -> Sections:
         f"Counts of past years. The returns should reach the lower bound in {aim} of them. A year "
         "is open if that bound was above the median limit."
     )
+    further = {
+        "classes": "The catch of each class when all are taken at one harvest rate, and the "
+        "largest if no other class is taken.",
+        "forecasts": "Every forecast that applies, in the fixed order of choice, with its record "
+        "in past years. A loss under 1 is better than the forecast from recent years.",
+    }
+    blocks: dict[str, list[Block]] = {
+        name: [shown(name, caption, "year")] if len(tables.get(name, ())) else []
+        for name, caption in further.items()
+    }
     record: list[Block] = []
     if len(past):
         record = [
@@ -62,6 +77,8 @@ def sections(folder: ResultFolder, plots: bool) -> Sections:
     return {
         "Answer": [" ".join(manifest.answer), shown("advice", each, *_LEFT_TO_THE_FILE)],
         "Verdict": [*manifest.verdict],
+        "By class": blocks["classes"],
+        "The forecasts side by side": blocks["forecasts"],
         "Risk against catch": [*figures(plots, catch.risk, tables["risk"], advice, settings)],
         "A mixed fishery": [shown("mixed", together)] if any(tables["mixed"].rivers > 1) else [],
         "Hindcast": record,

@@ -76,8 +76,8 @@ def hindcast(past: pd.DataFrame, advice: pd.DataFrame, settings: dict[str, Any])
             "Bars are the forecasts' 80% intervals, and dashes the lower bounds that the returns "
             f"should reach in {stated(settings['probability'])} of years. The orange line is the "
             "median limit. Only years with a forecast are shown."
-            + " A mark on the low edge is a year of no returns, which leaves the next years "
-            "without a forecast." * bool((frame.returns == 0).any()) + note
+            + " A mark on the low edge is a year of no returns." * bool((frame.returns == 0).any())
+            + note
         )
         result.append(
             Figure(file, caption, plot, style.grid_size(frame.river.nunique(), columns, 2.4))
