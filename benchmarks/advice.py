@@ -42,8 +42,11 @@ def assess() -> pd.DataFrame:
 
 def advise() -> pd.DataFrame:
     small, large = (_timing("advise", "returns", n, 15) for n in (1000, 4000))
+    tenth, long = (_timing("advise", "returns", n, 30) for n in (100, 1000))
     return pd.DataFrame(
         [
+            row("advise for 1,000 rivers of 30 years / import pandas", long.seconds, 60),
+            row("advise for 1,000 / 100 rivers of 30 years", long.seconds / tenth.seconds, 12),
             row("advise for 1,000 rivers / import pandas", small.seconds, 20),
             row("advise for 4,000 / 1,000 rivers (linear: 4)", large.seconds / small.seconds, 4.4),
             row("GB for advising 4,000 rivers", large.gigabytes, 1),

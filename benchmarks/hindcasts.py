@@ -4,6 +4,7 @@ import os
 import tempfile
 import warnings
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -15,9 +16,12 @@ LAST_COHORTS = (1985, 1995)  # of the fits from which sockeye are projected
 
 def _by_age(broods: pd.DataFrame, recruits: dict[int, pd.Series]) -> pd.DataFrame:
     """Calendar years' returns, where the table has the cohort of every age."""
-    parts = [broods.assign(year=broods.year + age, returns=fish) for age, fish in recruits.items()]
-    sums = pd.concat(parts).groupby(["river", "year"]).returns.sum(min_count=len(parts))
-    return sums.dropna().reset_index()
+    ages = {
+        f"age_{age}": fish.set_axis(pd.MultiIndex.from_arrays([broods.river, broods.year + age]))
+        for age, fish in recruits.items()
+    }
+    table = pd.concat(ages, axis=1).dropna().sort_index()
+    return table.assign(returns=table.sum(axis=1)).reset_index()
 
 
 def _sockeye(field: Path) -> tuple[pd.DataFrame, dict[int, pd.Series]]:
@@ -33,29 +37,53 @@ def _sockeye(field: Path) -> tuple[pd.DataFrame, dict[int, pd.Series]]:
 
 
 def real_returns(field: Path) -> dict[str, pd.DataFrame]:
+    """With the ages, classes and smolts that each has."""
     coho = pd.read_csv(field / "fraser_coho_brood.csv")
     cohorts = pd.DataFrame({"river": coho.CU_Name, "year": coho.BroodYear})
     karluk = pd.read_csv(field / "karluk_returns.csv").assign(river="Karluk")
     karluk["returns"] = karluk.spawners + karluk.harvest
-    return {
-        "Fraser coho": _by_age(cohorts, {age: coho[f"Age_{age}_Recruits"] for age in (3, 4)}),
+    found = {
         "sockeye": _by_age(*_sockeye(field)),
-        "Karluk Chinook": karluk[["river", "year", "returns"]].dropna(),
+        "Fraser coho": _by_age(cohorts, {age: coho[f"Age_{age}_Recruits"] for age in (3, 4)}),
+        "Karluk Chinook": karluk.filter(regex="river|year|returns|age_").dropna(subset="returns"),
     }
+    for river, columns in {"Scorff": [0, 2, 5, 6], "Oir": [0, 2, 3, 4]}.items():
+        table = pd.read_csv(field / f"{river.lower()}_stages.csv", usecols=columns)
+        table.columns = pd.Index(["year", "smolts", "returns_1SW", "returns_MSW"])
+        found[river] = table.assign(river=river, returns=table.returns_1SW + table.returns_MSW)
+    return found
 
 
-def forecast_skill(returns: pd.DataFrame) -> dict[str, float]:
-    """With no agreed limits, each river's is half of its median returns."""
-    limits = returns.groupby("river").returns.median() / 2
-    total = salmon_cli.advise(returns, limit=limits).skill.sum(numeric_only=True)
-    return {
-        "rivers": len(limits),
-        "years": int(total.years),
-        "reached the 75% bound": total.bound_reached / total.years,
-        "inside 80%": total.inside_80 / total.years,
-        "open years": int(total.open_years),
-        "reached it when open": total.bound_reached_when_open / total.open_years,
-    }
+def _hindcast(returns: pd.DataFrame, forecast: Literal["series", "recent"]) -> pd.DataFrame:
+    """With its pinball loss. With no agreed limits, each river's is half of its median returns."""
+    limits, loss = returns.groupby("river").returns.median() / 2, 0.0
+    for level in (0.05, 0.75, 0.95, 0.25):
+        advice = salmon_cli.advise(returns, limit=limits, forecast=forecast, probability=1 - level)
+        past = advice.hindcast.set_index(["river", "year"])
+        others = {p: past[f"forecast_q{100 * p:.0f}"] for p in (0.1, 0.5, 0.9) if level == 0.25}
+        for p, quantile in {level: past.bound, **others}.items():
+            error = np.log(past.returns / quantile)
+            loss += error * (p - (error < 0))
+    return past.assign(loss=loss, is_open=past.bound.gt(limits, level="river"))
+
+
+def forecast_skill(returns: pd.DataFrame) -> pd.DataFrame:
+    """A row for each forecast, over the years that all of them have."""
+    bare = returns[["river", "year", "returns"]]
+    pasts = {"recent": _hindcast(bare, "recent"), "series": _hindcast(bare, "series")}
+    pasts["younger fish"] = _hindcast(returns, "series")
+    years, rows = pasts["recent"].index.intersection(pasts["series"].index), {}
+    for name, past in ((name, past.loc[years]) for name, past in pasts.items()):
+        reached = past.returns >= past.bound
+        rows[name] = {
+            "rivers": years.get_level_values("river").nunique(),
+            "years": len(years),
+            "loss": past.loss.sum() / pasts["recent"].loss[years].sum(),
+            "reached": reached.mean(),
+            "reached when open": reached[past.is_open].mean(),
+            "inside 80%": past.returns.between(past.forecast_q10, past.forecast_q90).mean(),
+        }
+    return pd.DataFrame.from_dict(rows, orient="index")
 
 
 def projection_skill(field: Path, last: int) -> dict[str, float]:
@@ -88,5 +116,5 @@ if __name__ == "__main__":
     field = Path(os.environ["SALMON_DATA_DIR"], "field")
     forecasts = {name: forecast_skill(table) for name, table in real_returns(field).items()}
     projections = {f"sockeye to {last}": projection_skill(field, last) for last in LAST_COHORTS}
-    for results in (forecasts, projections):
-        print(pd.DataFrame.from_dict(results, orient="index").round(2).to_string(), end="\n\n")
+    for results in (pd.concat(forecasts), pd.DataFrame.from_dict(projections, orient="index")):
+        print(results.round(2).to_string(), end="\n\n")

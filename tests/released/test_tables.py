@@ -184,6 +184,7 @@ def test_a_function_gives_the_released_tables(name):
     lay_out(INVOCATIONS[name])
     first, keywords = CALLS[name]
     function = getattr(salmon_cli, INVOCATIONS[name][0])
+    keywords = keywords | ({"forecast": "recent"} if "--forecast" in INVOCATIONS[name] else {})
     result = function(made(first), **{key: made(value) for key, value in keywords.items()})
     released = pinned(name)
     if isinstance(result, pd.DataFrame):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from scipy.optimize import brentq
@@ -62,7 +63,7 @@ def largest_allowed(allowed: Array, probability: float) -> float:
 
 def _root(margin: Callable[[float], float]) -> float:
     """Of a falling function, from 0 to just under 1."""
-    top = 1 - 1e-12
+    top, margin = 1 - 1e-12, cache(margin)  # brentq starts from the same two ends
     if margin(0) <= 0:
         return 0.0
     return top if margin(top) >= 0 else float(brentq(margin, 0, top, xtol=1e-11))

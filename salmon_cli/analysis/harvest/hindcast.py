@@ -33,15 +33,10 @@ def hindcast(record: Record, rule: str, probability: float) -> list[tuple[Any, .
 
     A forecast from cohorts would need a refit for every year, so a river with one has no year
     that counts as taken. The rule of recent years counts only the kind that it takes now."""
-    now, rows = record.chosen(record.year, rule), []
-    for year in record.returns if now else ():
+    now, rows = getattr(record.chosen(record.year, rule), "source", ""), []
+    for year in record.returns:
         taken = record.chosen(year, rule)
-        if (
-            now
-            and taken
-            and now.source != taken.source
-            and (rule == RECENT or now.source == COHORTS)
-        ):
+        if taken and taken.source != now and (rule == RECENT or now == COHORTS):
             taken = None
         made = [each[year] for each in record.forecasts.values() if year in each]
         rows += [(*row(record, year, each, probability), each is taken) for each in made]
