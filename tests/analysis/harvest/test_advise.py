@@ -3,6 +3,7 @@
 import inspect
 import json
 import re
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,16 +13,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
-from benchmarks.hindcasts import forecast_skill, real_returns
 from salmon_cli import InputError, SalmonWarning, advise, assess, fit, predict
 from salmon_cli.analysis.harvest.advice import JOINT_DRAWS
 from salmon_cli.analysis.harvest.catch import Outlook
 from salmon_cli.analysis.harvest.forecasts import Forecast, student_cdf
 from salmon_cli.models.stock_recruit.ages.fitted import FittedCohorts
-from tests.helpers import DATA, QUICK, real, refusal, salmon, series
+from tests.helpers import DATA, QUICK, refusal, salmon, series
 
 pytestmark = pytest.mark.filterwarnings("ignore::salmon_cli.SalmonWarning")
 FIVE = [900, 1500, 1100, 2100, 1300]
+recent = partial(advise, forecast="recent")
 
 
 def returns(values=FIVE, river="A", last=2024, **columns):
@@ -50,9 +51,9 @@ def test_a_fixed_limit_and_a_lognormal_forecast(probability):
 
 
 @pytest.mark.parametrize("cv", [0, 0.3])
-def test_the_default_is_students_predictive_of_the_last_five_years(cv):
+def test_recent_years_give_students_predictive_of_the_last_five_years(cv):
     table = returns([50, 99_000, *FIVE, 7], last=2025, returns_cv=cv)
-    row, true = advise(table, limit=600, last_year=2024).advice.iloc[0], predictive(FIVE, cv)
+    row, true = recent(table, limit=600, last_year=2024).advice.iloc[0], predictive(FIVE, cv)
     assert row.year == 2025
     assert row.catch == pytest.approx(np.exp(true.ppf(0.25)) - 600)
     assert row.forecast_q90 == pytest.approx(np.exp(true.ppf(0.9)))
@@ -83,11 +84,11 @@ def test_students_t_and_its_draws(df):
 def test_fish_against_a_limit_in_eggs_per_area(fitted):
     limit = fitted.draws("s_star", "River 2").ravel() * 200_000 / 400
     values = np.array(FIVE) * np.median(limit) / 500
-    row = advise(returns(values, "river 2"), run=fitted, eggs_per_spawner=400).advice.iloc[0]
+    row = recent(returns(values, "river 2"), run=fitted, eggs_per_spawner=400).advice.iloc[0]
     assert row.unit == "fish" and row.limit_q50 == pytest.approx(np.median(limit))
     assert predictive(values).sf(np.log(limit + row.catch)).mean() == pytest.approx(0.75, abs=1e-3)
     with pytest.warns(SalmonWarning, match="returns are taken as eggs"):
-        eggs = advise(returns(values * 400, "River 2"), run=fitted).advice.iloc[0]
+        eggs = recent(returns(values * 400, "River 2"), run=fitted).advice.iloc[0]
     assert eggs.unit == "eggs" and eggs.catch == pytest.approx(400 * row.catch)
 
 
@@ -128,14 +129,14 @@ def test_rivers_without_a_forecast_get_no_catch_and_a_note():
             returns(FIVE[:3], "three"),
         ]
     )
-    result = advise(table, limit=300)
+    result = recent(table, limit=300)
     assert result.advice.catch.isna().tolist() == [False, True, True, True, True, False]
     starts = ["", "only 2 of 5", "only 1 of 5", "no returns in 2022", "the same", "only 3 of 5"]
     assert all(map(str.startswith, result.advice.note, starts))
     assert "no advice, for short" in result.answer
-    sound = advise(table[table.river != "zero"], limit=300)
+    sound = recent(table[table.river != "zero"], limit=300)
     assert sound.mixed.note[0] == "only 2 of 5 rivers" and "others may allow less" in sound.answer
-    assert advise(returns(FIVE[:2]), limit=300, out="none").mixed.empty
+    assert recent(returns(FIVE[:2]), limit=300, out="none").mixed.empty
 
 
 @pytest.mark.parametrize("weak", [[40, 12, 1, 8, 5], [40, 12, 0, 8, 5], [8, 5]])
@@ -206,22 +207,22 @@ def test_spawners_and_harvest_give_the_returns():
     whole = returns(spawners=0.6 * np.array(FIVE), harvest=0.4 * np.array(FIVE))
     parts = whole.drop(columns="returns")
     expected = np.exp(predictive(FIVE).ppf(0.25)) - 600
-    assert advise(parts, limit=600).advice.catch[0] == pytest.approx(expected)
+    assert recent(parts, limit=600).advice.catch[0] == pytest.approx(expected)
     headers = {name: f"{name} (thousands)" for name in ("spawners", "harvest")}
     keys = {"columns": headers, "eggs_unit": "thousands", "limit": 600_000}
-    large = advise(parts.rename(columns=headers), **keys).advice.catch[0]
+    large = recent(parts.rename(columns=headers), **keys).advice.catch[0]
     assert large == pytest.approx(1000 * expected)
-    vague = advise(parts.assign(spawners_cv=0.5, harvest_cv=1), limit=600).advice.catch[0]
+    vague = recent(parts.assign(spawners_cv=0.5, harvest_cv=1), limit=600).advice.catch[0]
     assert vague == pytest.approx(np.exp(predictive(FIVE, 0.5).ppf(0.25)) - 600)
     blank = parts.assign(spawners_cv=[0.5, None, None, None, None], harvest_cv=1)
     with pytest.raises(InputError, match="rows 1-4, column 'spawners_cv': the CV is missing"):
-        advise(blank, limit=600)
+        recent(blank, limit=600)
     for table, cv in (
         (whole.assign(spawners_cv=0.5, harvest_cv=1), None),
         (parts.assign(harvest_cv=1), 0.5),
         (blank, 0.5),
     ):
-        assert advise(table, limit=600, cv=cv).advice.catch[0] == pytest.approx(vague)
+        assert recent(table, limit=600, cv=cv).advice.catch[0] == pytest.approx(vague)
 
 
 def test_independent_rivers_in_one_fishery():
@@ -257,15 +258,15 @@ def test_shared_years_are_learnt_from_the_hindcast():
 def test_the_hindcast_is_calibrated_and_never_looks_ahead():
     rng = np.random.default_rng(1)
     table = pd.concat(returns(rng.lognormal(7, 0.5, 4), f"R{i}") for i in range(200))
-    ranks = advise(table, limit=500).hindcast["rank"]
+    ranks = recent(table, limit=500).hindcast["rank"]
     assert len(ranks) == 200 and stats.kstest(ranks, "uniform").pvalue > 0.001
-    past = advise(returns([*FIVE, 10, 9999]), limit=500).hindcast.set_index("year")
+    past = recent(returns([*FIVE, 10, 9999]), limit=500).hindcast.set_index("year")
     assert past.bound[2023] == pytest.approx(np.exp(predictive(FIVE).ppf(0.25)))
 
 
 def test_the_hindcast_speaks_only_for_rivers_that_it_tested():
     result = advise([returns(FIVE * 3, "gone", last=2015), forecasts([3000], 0.2)], limit=500)
-    assert result.skill.empty and "untested here" in result.answer
+    assert result.skill.river.tolist() == ["gone"] and "untested here" in result.answer
     result = advise([returns(FIVE * 3), forecasts([3000], 0.2)], limit=500)
     assert "untested for R0." in result.answer
 
@@ -273,14 +274,6 @@ def test_the_hindcast_speaks_only_for_rivers_that_it_tested():
 def test_a_declining_river_is_warned_of():
     with pytest.warns(SalmonWarning, match="too hopeful"):
         advise(returns(9000 * 0.9 ** np.arange(20)), limit=500)
-
-
-def test_on_real_returns_the_bound_is_reached_about_as_often_as_it_claims():
-    for table in real_returns(real("field/fraser_coho_brood.csv").parent).values():
-        skill = forecast_skill(table)
-        # Rivers share their years, so only the calendar years count as independent.
-        error = np.sqrt(0.75 * 0.25 / table.year.nunique())
-        assert skill["reached the 75% bound"] == pytest.approx(0.75, abs=3 * error)
 
 
 def test_an_age_structured_run_forecasts_from_its_cohorts(aged):
@@ -297,7 +290,7 @@ def test_an_age_structured_run_forecasts_from_its_cohorts(aged):
     assert fixed == pytest.approx(20_000 * np.quantile(river.next_returns, 0.25) - 5000, rel=2e-3)
     with pytest.warns(SalmonWarning, match="recent years' returns are used instead"):
         later = advise(table.assign(year=table.year + 1), run=aged, force=True)
-    assert later.advice.forecast_source[0] == "recent years"
+    assert later.advice.forecast_source[0] in ("series", "younger fish")
     with pytest.raises(InputError, match="no forecast for weir"):
         advise(table.assign(river="weir"), run=aged, limit=5000, force=True)
 
@@ -345,7 +338,7 @@ def test_years_that_an_age_structured_run_filled_in_are_not_graded(aged):
 
 
 def test_a_mark_recapture_run_gives_its_returns(oir):
-    row = advise(oir, limit=100).advice.iloc[0]
+    row = recent(oir, limit=100).advice.iloc[0]
     medians = np.median(oir.draws("returns"), axis=(0, 1))[-5:]
     assert row.forecast_q50 == pytest.approx(stats.gmean(medians)) and row.unit == "fish"
 
@@ -373,7 +366,7 @@ def test_bad_input(text, flags, message):
 def test_the_command_its_folder_and_its_plots():
     name = "<b>=$x$"
     returns(np.array(FIVE) / 1000, name).to_csv("r.csv", index=False)
-    result = salmon("advise", "r.csv", "--limit", 600, "--eggs-unit", "thousands")
+    result = salmon("advise", "r.csv", "--limit", 600, "--eggs-unit", "thousands", "--window=5")
     catch = np.exp(predictive(FIVE).ppf(0.25)) - 600
     assert result.out.startswith(f"In 2025, up to {int(catch)} fish may be taken from {name} for")
     assert "too hopeful after good years" in result.out

@@ -148,8 +148,8 @@ def test_a_very_good_year_raises_the_catch_or_is_explained():
     results = [advise(returns([2000, 2100, 2200, 2300, n]), limit=1000) for n in (2400, 10_000)]
     assert results[0].advice.catch[0] < results[1].advice.catch[0]
     assert "record run" not in results[1].answer
-    swings = [1500, 2500] * 15
-    usual, best = (advise(returns([*swings, 1500, n]), limit=500) for n in (2500, 6000))
+    cycle = [500, 500, 500, 4000] * 7
+    usual, best = (advise(returns([*cycle, 500, n]), limit=200) for n in (4000, 40_000))
     assert best.advice.catch[0] < usual.advice.catch[0]
     assert f"it would allow {int(usual.advice.catch[0]):,} from A" in best.answer
 
