@@ -69,6 +69,8 @@ def _hindcast(returns: pd.DataFrame, forecast: Literal["series", "recent"]) -> p
 
 def forecast_skill(returns: pd.DataFrame) -> pd.DataFrame:
     """A row for each forecast, over the years that all of them have."""
+    last = returns.year.where(returns.returns.notna()).groupby(returns.river).transform("max")
+    returns = returns.assign(year=returns.year + last.max() - last)  # so that all are advised on
     bare = returns[["river", "year", "returns"]]
     pasts = {"recent": _hindcast(bare, "recent"), "series": _hindcast(bare, "series")}
     pasts["younger fish"] = _hindcast(returns, "series")

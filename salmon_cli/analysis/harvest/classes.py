@@ -1,5 +1,6 @@
 """A forecast shared out among a river's classes, and the catch of each."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from salmon_cli.text import name_key
 COLUMNS = ["river", "year", "class", "catch", "catch_alone"]
 COLUMNS += ["forecast_q10", "forecast_q50", "forecast_q90", "forecast_source"]
 DRAWS = 20_000
+_PAD = 0.01  # of the recent returns
 
 
 def has_classes(river: River) -> bool:
@@ -28,7 +30,9 @@ class Mix:
     """Each class is forecast by itself, with errors as correlated as they were in the past. Only
     their shares are kept, in the order of their sum, so that they add up to any forecast."""
 
-    def __init__(self, river: River, own: dict[str, Forecast], correlation: float, seed: int):
+    def __init__(
+        self, river: River, own: dict[str, Forecast], pad: float, correlation: float, seed: int
+    ):
         self.own = own
         rng = stream(seed, "classes", name_key(river.name))
         shared, *scores = rng.standard_normal((len(own) + 1, DRAWS))
@@ -38,6 +42,7 @@ class Mix:
                 for f, z in zip(own.values(), scores, strict=True)
             ]
         )
+        fish = np.maximum(fish - pad, 1e-9)
         self.shares = (fish / fish.sum(axis=1, keepdims=True))[np.argsort(fish.sum(axis=1))]
         eggs = river.fecundity
         self.worth = np.array(  # in fish of the usual fecundity
@@ -50,15 +55,18 @@ class Mix:
         if not has_classes(river):
             return None
         own, past = {}, []
-        for name, link in younger.of_classes(river).items():
-            part = Record(River(name, river.limit, link[0], river.step), year, 1, [[link]])
+        # Else a rare class, with years of none, would have logs so wide as to swamp the others.
+        pad = _PAD * float(np.mean([each.median for each in record.returns.values()][-5:] or 0))
+        for name, link in younger.linked(river.classes, river.others.get("smolts", {})).items():
+            padded = {y: replace(each, values=each.values + pad) for y, each in link[0].items()}
+            part = Record(River(name, river.limit, padded, river.step), year, 1, [[link]])
             if not (forecast := part.chosen(year, SERIES)):
                 return None
             own[name] = forecast
             past += [(part, y, f) for y in part.returns if (f := part.chosen(y, SERIES))]
         rows = [hindcast.row(*each, 0.5) for each in past]
         correlation = hindcast.shared_errors(pd.DataFrame(rows, columns=hindcast.SCORED))
-        return cls(river, own, correlation or 0, seed)
+        return cls(river, own, pad, correlation or 0, seed)
 
     def _shares(self, returns: Array) -> Array:
         ranks = np.argsort(np.argsort(returns, kind="stable"))

@@ -1,51 +1,45 @@
 """What the fish that are already known imply for a year's returns."""
 
-import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from salmon_cli.analysis.harvest.series import mean_where
 from salmon_cli.arrays import Array
+from salmon_cli.domain.classes import is_age, sea_age
 from salmon_cli.domain.series import River, Years
-from salmon_cli.text import column_key
+from salmon_cli.text import name_key
 
 FEWEST_PAIRS = 4
-_SEA_WINTERS = {"grilse": 1, "small": 1, "msw": 2, "phm": 2, "medium": 2}
+_SIZES = ("small", "medium", "large")
 
 Link = tuple[Years, Years]  # a part of the returns, and what foretells it a year earlier
 
 
-def _winters(name: str, names: Iterable[str]) -> int:
-    """At sea, or 0 if the name of a class does not tell."""
-    if (key := column_key(name).replace("_", "")) == "large":
-        return 2 + ("medium" in map(column_key, names))
-    number = re.fullmatch(r"(\d)(sw|hm)?", key)
-    return int(number[1]) if number and (number[2] or "1" in names) else _SEA_WINTERS.get(key, 0)
+def _place(name: str, names: Iterable[str]) -> tuple[str, int] | None:
+    """Its ladder of ages, and its rung: 1 is the first winter at sea. None if the name has none."""
+    if is_age(name):
+        fresh, dot, last = name.rpartition(".")
+        return (fresh, int(last)) if dot else ("total", int(last) + 1)
+    sizes = [size for size in _SIZES if size != "medium" or size in map(name_key, names)]
+    winters = sizes.index(name_key(name)) + 1 if name_key(name) in sizes else sea_age(name)
+    return ("", winters) if winters else None
 
 
-def of_classes(river: River) -> dict[str, Link]:
-    winters = {name: _winters(name, river.classes) for name in river.classes}
-    below = {n + 1: river.classes[name] for name, n in winters.items() if n}
-    below[1] = river.others.get("smolts", {})
-    return {name: (own, below.get(winters[name], {})) for name, own in river.classes.items()}
-
-
-def _of_ages(river: River) -> list[Link]:
-    def below(age: str) -> Years:
-        fresh, dot, last = age.rpartition(".")
-        if dot and last == "1":
-            return river.others.get("smolts", {})
-        return river.ages.get(f"{fresh}{dot}{int(last) - 1}", {}) if last.isdigit() else {}
-
-    return [(own, below(age)) for age, own in river.ages.items()]
+def linked(groups: dict[str, Years], smolts: Years) -> dict[str, Link]:
+    places = {name: _place(name, groups) for name in groups}
+    below = {(at[0], at[1] + 1): groups[name] for name, at in places.items() if at}
+    return {
+        name: (groups[name], {} if not at else smolts if at[1] == 1 else below.get(at, {}))
+        for name, at in places.items()
+    }
 
 
 def links(river: River) -> list[list[Link]]:
-    """The ways to part the returns, best first: by class, by age, or not at all."""
-    whole = [(river.years, river.others.get("smolts", {}))]
-    kinds = (list(of_classes(river).values()), _of_ages(river), whole)
-    return [kind for kind in kinds if any(below for _, below in kind)]
+    """The ways to part the returns, best first: by age, by class, or not at all."""
+    smolts = river.others.get("smolts", {})
+    ways = [[*linked(groups, smolts).values()] for groups in (river.ages, river.classes)]
+    return [way for way in [*ways, [(river.years, smolts)]] if any(below for _, below in way)]
 
 
 def _medians(values: Array, past: Array) -> Array:

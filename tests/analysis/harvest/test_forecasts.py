@@ -197,6 +197,13 @@ def test_classes_share_the_catch_and_count_by_their_eggs():
     assert "Catch if it alone is taken" in Path("out/report.html").read_text("utf-8")
 
 
+def test_a_rare_class_does_not_swamp_the_others():
+    rare = np.tile([0, 0, 2000, 0, 1000, 0, 0], 2)
+    table = returns(100_000 + rare, returns_1SW=100_000, returns_MSW=rare)
+    classes = advise(table, limit=20_000).classes.set_index("class")
+    assert 0 < classes.catch["MSW"] / classes.catch.sum() < rare.max() / 100_000
+
+
 def test_on_real_returns_the_forecast_keeps_its_promise():
     tables = real_returns(real("field/sockeye_brood_table.csv").parent)
     sockeye, scorff = (forecast_skill(tables[name]) for name in ("sockeye", "Scorff"))
