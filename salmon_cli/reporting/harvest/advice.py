@@ -199,15 +199,15 @@ def warnings(advice: Advice, rivers: list[River], aim: Aim) -> list[str]:
     if idle := [name for name, (_, source) in predicted.items() if source in (YOUNGER, SERIES)]:
         found.append(
             f"The predictor of {listing(idle)} is not used. It needs a value in the row of the "
-            f"last run, and {FEWEST_PAIRS} earlier ones, mostly above 0, with the next run's returns."
+            f"last run, and {FEWEST_PAIRS} earlier ones, mostly above 0, with the next returns."
         )
     if late := [
         n for n, (own, source) in predicted.items() if source == PREDICTOR and max(own) == aim.year
     ]:
         found.append(
-            f"The predictor of {listing(late)} has a value for {aim.year}, which is not used: each "
-            "forecasts the run after that of its row. If yours stand beside the returns that they "
-            "forecast, move them up by one run."
+            f"The predictor of {listing(late)} has a value for {aim.year}, which is not used: "
+            "each forecasts the run after that of its row. If yours stand beside the returns that "
+            "they forecast, move them up by one run."
         )
     return found
 

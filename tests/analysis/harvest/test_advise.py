@@ -77,6 +77,8 @@ def test_an_uncertain_limit_against_the_ratio_of_lognormals(scale, spread, media
 def test_students_t_and_its_draws(df):
     t, scores = np.r_[-np.inf, np.linspace(-30, 30, 101), np.inf], np.linspace(-4, 4, 77)
     assert student_cdf(df, t) == pytest.approx(stats.t.cdf(t, df), abs=1e-12)
+    tabled = Forecast("series", np.ones(1), 1, df + 5).reaches(np.exp(-t))
+    assert tabled == pytest.approx(stats.t.cdf(t, df + 5), abs=1e-6)
     drawn = np.log(Forecast("", np.ones(1), 0.1, df).errors(scores)) / 0.1
     assert stats.t.cdf(drawn, df) == pytest.approx(stats.norm.cdf(scores), abs=1e-4)
 

@@ -195,6 +195,14 @@ def test_classes_share_the_catch_and_count_by_their_eggs():
     assert classes.catch_alone.to_dict() == pytest.approx(alone, rel=1e-3)
     assert f"alone is taken, it is {int(classes.catch_alone['1SW'])} 1SW or" in result.answer
     assert "Catch if it alone is taken" in Path("out/report.html").read_text("utf-8")
+    both = [table.assign(river=name) for name in "AB"]
+    mixed = advise(both, limit=2_500_000, eggs_per_spawner=eggs, probability=0.81).mixed
+    # Two independent mixes that each suffice 9 times in 10. The error of 0.81 is 0.004, or 0.002
+    # of each river's own probability; the interval is 4.5 of those.
+    near = [
+        advise(table, limit=2_500_000, eggs_per_spawner=eggs, probability=p) for p in (0.91, 0.89)
+    ]
+    assert near[0].advice.harvest_rate[0] < mixed.harvest_rate[0] < near[1].advice.harvest_rate[0]
 
 
 def test_a_rare_class_does_not_swamp_the_others():
