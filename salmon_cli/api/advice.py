@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -89,6 +89,8 @@ class Advice:
     hindcast: pd.DataFrame
     skill: pd.DataFrame
     answer: str
+    forecasts: pd.DataFrame = field(default_factory=pd.DataFrame)
+    classes: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 @_takes(commands.Advise)

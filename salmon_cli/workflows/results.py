@@ -14,6 +14,7 @@ from salmon_cli.runs.folder import check_replaceable
 from salmon_cli.workflows.report import write_results
 
 _KINDS = {"assess": "assessment", "advise": "advice", "project": "projection", "plan": "plan"}
+_OPTIONAL = ("chosen", "classes")  # tables that are written only if they have rows
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def carried_out(
         command=f'salmon {request.command} "{out.resolve().name}/{SAVED}" --out rerun',
         settings=outcome.settings,
     )
-    tables = {n: table for n, table in outcome.tables.items() if n != "chosen" or len(table)}
+    tables = {n: table for n, table in outcome.tables.items() if n not in _OPTIONAL or len(table)}
     saving = lambda folder: save_request(grounds.settled, folder)  # noqa: E731
     write_results(out, manifest, tables, request.plots, grounds.observer, saving)
     return outcome

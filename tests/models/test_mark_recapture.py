@@ -98,7 +98,7 @@ def test_missing_years_are_filled_in_and_marked():
 
     years = salmon_cli.assess("runs/config", limit=200).years.year.tolist()
     assert years == [*range(2000, 2006), 2007, 2008]
-    advice = salmon_cli.advise("runs/config", limit=200, last_year=2006).advice.iloc[0]
+    advice = salmon_cli.advise("runs/config", limit=200, last_year=2006, window=5).advice.iloc[0]
     assert advice.note == "only 4 of 5 years"
     counted = returns.q50[["2002", "2003", "2004", "2005"]]
     assert advice.forecast_q50 == pytest.approx(stats.gmean(counted))

@@ -36,8 +36,8 @@ def catch_from(values, limit, cv=0.0):
 
 def test_each_cv_has_a_flag_and_the_old_pair_says_which_it_is(case):
     case("units")
-    fish = ["advise", "ret.csv", "--limit=3400"]
-    eggs = ["advise", "ret.csv", "--limit=6800000", "--eggs-per-spawner=2000"]
+    fish = ["advise", "ret.csv", "--limit=3400", "--window=5"]
+    eggs = ["advise", "ret.csv", "--limit=6800000", "--eggs-per-spawner=2000", "--window=5"]
     assert int(row(*fish, "--cv=0.4").catch) == int(row(*eggs, "--estimate-cv=0.4").catch) == 1861
     assert int(row(*eggs, "--cv=0.4").catch) == 2558
     assert row(*eggs, "--eggs-per-spawner-cv=0.4").catch == row(*eggs, "--cv=0.4").catch
@@ -63,7 +63,7 @@ def test_thousands_in_a_header_are_read(case, unit):
     table.to_csv("t.csv", index=False)
     assert row("assess", "t.csv", "--limit=900", f"--column=spawners={header}").probability == 1
     assert row("assess", "t.csv", "--limit=900").probability == 1
-    advised = row("advise", "t.csv", "--limit=900", f"--column=returns={header}")
+    advised = row("advise", "t.csv", "--limit=900", "--window=5", f"--column=returns={header}")
     assert advised.catch == pytest.approx(catch_from(1000 * table[header], 900))
     assert "says otherwise" in refusal("assess", "t.csv", "--limit=900", "--eggs-unit=millions")
 
@@ -130,7 +130,7 @@ def test_an_error_is_read_under_any_name(case, file, flags):
 def test_advise_makes_the_checks_of_brood(case):
     case("returns_checks")
     for name in ("spawners_cv_only", "with_harvest"):
-        assert int(row("advise", f"{name}.csv", "--limit=900").catch) == 1008
+        assert int(row("advise", f"{name}.csv", "--limit=900", "--window=5").catch) == 1008
     for name, words in {
         "disagree": "disagree",
         "disagree_cv": "disagree",
@@ -140,7 +140,8 @@ def test_advise_makes_the_checks_of_brood(case):
     }.items():
         assert words in refusal("advise", f"{name}.csv", "--limit=900")
     assert "is this all of the harvest" in refusal("brood", "b.yaml")
-    both = row("advise", "second_harvest.csv", "--limit=900", "--column=harvest=harvest+Net catch")
+    summed = "--column=harvest=harvest+Net catch"
+    both = row("advise", "second_harvest.csv", "--limit=900", "--window=5", summed)
     assert both.catch == pytest.approx(catch_from(pd.read_csv("ok.csv").returns[-5:] + 600, 900))
     assert row("advise", "disagree.csv", "--limit=900", "--column=returns=returns").catch > 3000
 
@@ -187,7 +188,7 @@ def test_an_old_year_that_is_right_can_be_vouched_for():
 def test_a_line_of_pink_salmon_has_no_run_in_the_other_years(case):
     case("odd_years_only")
     table = pd.read_csv("tarn.csv")
-    result = ran("advise", "tarn.csv", "--limit=20000")
+    result = ran("advise", "tarn.csv", "--limit=20000", "--window=5")
     assert "one line of pink salmon" in result.err and result.table.year[0] == 2025
     right = catch_from((table.spawners + table.harvest)[-5:], 20_000)
     assert result.table.catch[0] == pytest.approx(right)

@@ -142,7 +142,9 @@ def method(stocks: Stocks, scenarios: set[str]) -> list[str]:
         "The fish at sea in the first year are the run's, and each later cohort draws its own ages."
         if stocks.cohorts
         else "Cohorts spawned before the first year have their counted recruits, or else are drawn "
-        "from their stock and the curve. Every cohort returns at the same ages.",
+        "from their stock and the curve. Every cohort returns at the same ages. The first "
+        "year's returns thus differ from the forecast of `salmon advise`, which follows the latest "
+        "returns and not the curve. For next year's catch, use that.",
         f"The catch, the escapement or the instantaneous harvest rate misses its target by a "
         f"lognormal error with a CV of {plan.error_cv:g}, new in each year. A catch takes all ages "
         "alike, and at most the whole run. A year with no catch is closed.",

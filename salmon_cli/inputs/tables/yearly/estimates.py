@@ -196,7 +196,7 @@ class Estimates:
                 scale = unit_in_headers(table, ["smolts"]).scale
                 found["smolts", ""] = read_count(table, "smolts") * scale, exact, FISH
             if table.has("predictor"):
-                found["predictor", ""] = table.numbers("predictor"), exact, FISH
+                found["predictor", ""] = read_count(table, "predictor"), exact, FISH
         if name := self.sought.fecundity:
             tables = {kind: view for kind, view in views.items() if view.has(name)} or {"": table}
             for kind, each in tables.items():
@@ -248,11 +248,10 @@ class Estimates:
             table.notices.append(f"{table.where(blank, name)}: an empty CV is taken as {usual:g}.")
 
     def _forecasts(self) -> tuple[Array, Array, Unit]:
+        """A CV that is not stated is NaN, for the earlier forecasts to settle."""
         table = self.table
         find_errors(table, {"forecast": None})
         values, cvs = read_count(table, "forecast"), read_cv(table, "forecast_cv")
-        if np.isfinite(values).any() and table.require("forecast_cv"):
-            table.refuse(np.isfinite(values) & np.isnan(cvs), "forecast_cv", f"{_NO_CV}.")
         return values, cvs, unit_in_headers(table, ["forecast"])
 
     def _rivers(self, river: str | None, given: Array) -> list[str]:

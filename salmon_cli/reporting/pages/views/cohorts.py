@@ -57,7 +57,8 @@ class CohortsView(View):
 
         coming = (
             f"Returns still to come from the cohorts spawned so far, in {unit}. Later years lack "
-            "their youngest ages, whose parents have not been counted yet."
+            "their youngest ages, whose parents have not been counted yet. The first year is "
+            "the forecast that `salmon advise` takes from this run."
         )
         true = (
             f"The true values by year, beside the table's own. Sizes are in {unit}. Recruits are "

@@ -50,7 +50,10 @@ class YearsView(MainView):
                 f"to about {middle_and_ends(high)[0]} in {high.group}."
             )
         for row in returns[returns.source == "predicted"].to_dict("records"):
-            lines.append(f"A new year can be expected to bring {amount(row, 'fish')}.")
+            lines.append(
+                f"A new year can be expected to bring {amount(row, 'fish')}. That is a year like "
+                "any other, not a forecast: `salmon advise` gives next year's."
+            )
         return lines
 
     def sections(self, plots: bool) -> Sections:
