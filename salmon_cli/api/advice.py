@@ -90,6 +90,8 @@ class Advice:
     hindcast: pd.DataFrame
     skill: pd.DataFrame
     answer: str
+    forecasts: pd.DataFrame = field(default_factory=pd.DataFrame)
+    classes: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 @_takes(commands.Advise)
