@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from salmon_cli.api.brood import brood
     from salmon_cli.api.compare import Comparison, compare
     from salmon_cli.api.fit import fit, simulate, validate
+    from salmon_cli.api.review import Review, review
     from salmon_cli.api.runs import Run, open_run
 
 __version__ = "0.1.0"
@@ -33,6 +34,7 @@ __all__ = [
     "InputError",
     "Plan",
     "Projection",
+    "Review",
     "Run",
     "SalmonError",
     "SalmonWarning",
@@ -45,6 +47,7 @@ __all__ = [
     "plan",
     "predict",
     "project",
+    "review",
     "simulate",
     "validate",
 ]
@@ -53,6 +56,7 @@ _HOMES = {
     "brood": ["brood"],
     "compare": ["Comparison", "compare"],
     "fit": ["fit", "simulate", "validate"],
+    "review": ["Review", "review"],
     "runs": ["Run", "open_run"],
 }
 

@@ -13,6 +13,12 @@ class InputError(SalmonError):
     exit_status = 2
 
 
+class FailedChecks(SalmonError):
+    """A fit that the result would rest on did not converge."""
+
+    exit_status = 3
+
+
 class SalmonWarning(UserWarning):
     """The result was computed, but there is something to know before using it."""
 

@@ -44,6 +44,7 @@ def check_rivers(run: StoredRun, model: RiverModel) -> Checks:
                 {"river": name, "year": year, "position": np.arange(len(stock)) + 1}
                 | {"relative_stock": stock / stock.mean(), "residual": residuals.mean(axis=1)}
                 | {
+                    "stock": stock,
                     "observed": data.recruits[series],
                     "low": stock * np.exp(low),
                     "high": stock * np.exp(high),

@@ -20,6 +20,7 @@ from salmon_cli.cli import (
     fit,
     init,
     report,
+    review,
     setup,
     simulate,
     validate,
@@ -36,7 +37,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for command in (
-    *(init.init, validate.validate, brood.brood, fit.fit, check.check, report.report),
+    *(init.init, review.review, validate.validate, brood.brood, fit.fit, check.check),
+    report.report,
     *(advice.predict, compare.compare, advice.assess, advice.advise, advice.project),
     *(advice.plan, simulate.simulate, setup.setup),
 ):

@@ -16,7 +16,7 @@ def check(run: RunArgument, format: FormatOption = Format.table, save: Save = No
 
     console, stored = Console(format, save), StoredRun.open(run)
     table, manifest = stored.table("diagnostics"), stored.manifest
-    for warning in manifest.warnings:
+    for warning in manifest.warnings + stored.changed_sources():
         console.warn(warning)
     shown = [
         "quantity",

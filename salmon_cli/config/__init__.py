@@ -103,6 +103,8 @@ class ConfigFile(BaseModel):
     config: Config
     frames: dict[str, Any] = {}  # DataFrames, by the name that stands for a file in the config
     stored: bool = False  # a run's own copy, which must open as it did when it was fitted
+    last_year: int | None = None  # later rows of its series are not read
+    watched: bool = True  # whether its run notes where the sources lie, to tell when they change
 
     @property
     def questions(self) -> list[str]:

@@ -25,9 +25,16 @@ _QUOTED_PATH = re.compile(r'"[^"\n]*\.(?:csv|tsv|txt|xlsx|xlsm|xls|ods)"', re.IG
 _SEPARATOR = re.compile(r"\\\\|\\(?!x[A-F][0-9A-F]|u[0-9A-F]{4})")
 
 
-def read_config(path: Path, schemas: Mapping[str, type[Config]]) -> ConfigFile:
-    """`schemas` has the keys of each model, by its name."""
+def read_config(
+    path: Path, schemas: Mapping[str, type[Config]], changed: Any = None, at: Location = ()
+) -> ConfigFile:
+    """`schemas` has the keys of each model, by its name. `changed` is checked in place of the
+    config that stands in the file at `at`."""
     text, tree, content = _read(path)
+    if changed is not None:
+        own = {key[len(at) :]: n for key, n in tree.lines.items() if key[: len(at)] == at}
+        content = (other := _Tree(path)).parse(dump_config(changed))
+        tree.lines = dict.fromkeys(other.lines, own.get((), 1)) | own
     if not isinstance(content, dict):
         raise InputError(
             f"{path} is not a config, which has lines such as `model: ricker-prevost`. "

@@ -16,7 +16,7 @@ from salmon_cli.inputs.files.table import Table, in_config
 from salmon_cli.inputs.tables.lines import step_of
 from salmon_cli.inputs.tables.precision import is_error
 from salmon_cli.inputs.tables.rivers import name_single_river, refuse_shared_rivers
-from salmon_cli.inputs.tables.yearly.of_runs import run_as_table
+from salmon_cli.inputs.tables.yearly.of_runs import YEARLY, run_as_table
 from salmon_cli.text import column_key, listing, suggestion
 
 # `salmon simulate` adds this column, so that its tables say what they are wherever they go.
@@ -30,6 +30,7 @@ class Provenance:
 
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     hashes: dict[str, dict[str, str]] = field(default_factory=dict)
+    paths: dict[str, Path] = field(default_factory=dict)  # of the files that have those hashes
     left_out: list[tuple[str, int, str]] = field(default_factory=list)  # file, row, reason
     warnings: list[str] = field(default_factory=list)
     simulated: bool = False
@@ -170,8 +171,9 @@ class Sources:
             shared | own | {"columns": self.data.columns | entry.columns}
         )
         source = self.file.frames.get(entry.file, self._path(entry))
+        origin = source
         if role == "returns" and isinstance(source, Path) and source.is_dir():
-            source, run = run_as_table(source)
+            origin, (source, run) = source / YEARLY, run_as_table(source)
             self.provenance.simulated |= run["simulated"]
             self.provenance.warnings += [f"{entry.file}: {each}" for each in run["warnings"]]
             layout = Layout(keep=layout.keep)
@@ -179,10 +181,12 @@ class Sources:
             source, layout, required, self.problems, in_config, known, optional, entry.file
         )
         table.stored = self.file.stored
+        if self.file.last_year and role != "rivers":
+            table.end_with(self.file.last_year)
         for name in entry.columns:
             if name in table.layout.columns and not table.has_mapped(name):
                 self.problems.add(table.no_column(name))
-        self.add(role, table, source)
+        self.add(role, table, origin)
         return table
 
     def add(self, role: str, table: Table, source: Source) -> None:
@@ -193,6 +197,7 @@ class Sources:
             name, content = source.name, source.read_bytes()
         key = role if (n := len(self.tables[role])) == 1 else f"{role}_{n}"
         self.provenance.hashes[key] = {"file": name, "sha256": hashlib.sha256(content).hexdigest()}
+        self.provenance.paths |= {key: source} if isinstance(source, Path) else {}
         self.provenance.simulated |= is_simulated(table)
 
     def check_mapping(self, names: Sequence[str]) -> None:

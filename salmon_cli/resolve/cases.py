@@ -91,6 +91,7 @@ def resolve(grounds: Grounds[Judged], sources: Sequence[Source | StoredRun], sta
         quantity = known if known and stage == "spawners" else stage
         rivers.append(_river(numbers, name, limit.to(unit, by), quantity, eggs))
     numbers.say()
+    grounds.assumed["fecundities"] = list(dict.fromkeys(map(str, numbers.used.values())))
     if stage == "returns" and unit == FISH:
         divided = (f"Limits in eggs are ÷ {each}, to give fish." for each in numbers.used.values())
         grounds.took(*dict.fromkeys(divided))

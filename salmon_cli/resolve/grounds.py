@@ -27,6 +27,7 @@ class Grounds(Generic[Asked]):
     methods: list[str] = field(default_factory=list)
     verdicts: list[str] = field(default_factory=list)
     citations: list[str] = field(default_factory=list)
+    assumed: dict[str, list[str]] = field(default_factory=dict)  # such as the fecundities
     simulated: bool = False
     failure: str = ""
 
@@ -57,6 +58,7 @@ class Grounds(Generic[Asked]):
         self.citations += run.about.citations
         self.verdicts.append(verdict)
         self.warnings += [f"{whose}: {warning}" for warning in run.manifest.warnings]
+        self.warnings += run.changed_sources()
         if not run.manifest.converged:
             self.failure = f"{run.path} FAILED its checks. Do not use these numbers."
 

@@ -17,7 +17,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from salmon_cli.errors import InputError, SalmonError
-from salmon_cli.paths import WINDOWS, discard, move
+from salmon_cli.paths import WINDOWS, discard, move, write_whole
 
 FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
@@ -208,6 +208,33 @@ def writing(folder: Path, kind: str) -> Iterator[Path]:
             finally:
                 if kept != staging:
                     discard(staging)
+
+
+@contextmanager
+def holding(folder: Path, kind: str) -> Iterator[Path]:
+    """As `writing`, for a folder whose steps must outlive a kill: it stays where it is, and the
+    new files are moved into it. It has no results while they are moved, and is never a mixture."""
+    staging, empty = _beside(folder, "partial"), {"format_version": FORMAT_VERSION, "kind": kind}
+    with _explained(folder):
+        _check_ours(folder, kind)
+        folder.mkdir(parents=True, exist_ok=True)
+        with _lock(folder):
+            if not (folder / MANIFEST).exists():
+                write_whole(folder / MANIFEST, json.dumps(empty))
+            _clear(staging)
+            staging.mkdir()
+            try:
+                yield staging
+                old = read_manifest(folder)
+                ours = [*old.get("files", []), *old.get("plots", [])]
+                write_whole(folder / MANIFEST, json.dumps(empty | {"plots": ours}))
+                for name in [*_REDRAWN, *ours]:
+                    if (folder / name).resolve().is_relative_to(folder.resolve()):
+                        (folder / name).unlink(missing_ok=True)
+                for name in sorted(hash_files(staging), key=MANIFEST.__eq__):
+                    write_whole(folder / name, (staging / name).read_bytes())
+            finally:
+                discard(staging)
 
 
 def _swap(staging: Path, target: Path) -> None:

@@ -1,5 +1,6 @@
 """A fitted run, opened from its folder. Using it needs no engine."""
 
+import os
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -17,7 +18,14 @@ from salmon_cli.models.stock_recruit.fitted import FittedRivers, Population
 from salmon_cli.observer import Observer
 from salmon_cli.paths import resource
 from salmon_cli.runs.csv_files import read_csv
-from salmon_cli.runs.folder import FORMAT_VERSION, MANIFEST, checked_file, damaged, read_manifest
+from salmon_cli.runs.folder import (
+    FORMAT_VERSION,
+    MANIFEST,
+    checked_file,
+    damaged,
+    file_hash,
+    read_manifest,
+)
 from salmon_cli.runs.netcdf import read_posterior
 from salmon_cli.runs.upgrade import CONFIG, upgraded_config, upgraded_manifest
 from salmon_cli.spelling import option
@@ -145,9 +153,23 @@ class StoredRun:
             f"nothing beyond its own data. Fit {' or '.join(others)}."
         )
 
+    def changed_sources(self) -> list[str]:
+        """A line for each file that still lies where it was read, and is no longer the same."""
+        return [
+            f"{os.path.normpath(path)} has changed since {self.title} was made from it. Fit it "
+            "again to use the new numbers."
+            for source in self.manifest.input_hashes.values()
+            if "path" in source
+            and os.access(path := self.path / source["path"], os.R_OK)
+            and path.is_file()
+            and file_hash(path) != source["sha256"]
+        ]
+
     def vouch(self, force: bool, observer: Observer) -> None:
         """Say which run is used, and refuse one that failed its checks."""
         observer.notice(f"Using {self.title}: {self.manifest.model}.")
+        for line in self.changed_sources():
+            observer.warn(line)
         if not self.manifest.converged:
             failed = f"{self.path} failed its convergence checks"
             if not force:

@@ -1,7 +1,8 @@
 """From a config to a run folder."""
 
+import os
 import platform
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -104,6 +105,10 @@ def fit_and_save(
         _write_draws_and_inputs(
             run, fit, with_sampler(file, engine=chosen.name, seed=fit.settings.seed)
         )
+        for key, path in model.provenance.paths.items() if file.watched else ():
+            with suppress(ValueError):  # on another drive
+                near = Path(os.path.relpath(path.resolve(), out.resolve())).as_posix()
+                run.manifest.input_hashes[key] |= {"path": near}
         run.manifest.files = hash_files(folder)
         page = run_page({out.resolve().name: run}, views, plots=False)
         publish(page, {}, folder, run.manifest.model_dump(mode="json"))

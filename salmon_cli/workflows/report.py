@@ -40,7 +40,9 @@ def write_results(
         publish(page, draw_page(page, observer), folder, manifest.model_dump(mode="json"))
 
 
-def redraw(folder: Path, against: Path | None, observer: Observer) -> None:
+def redraw(
+    folder: Path, against: Path | None, observer: Observer, painters: Painters | None = None
+) -> None:
     content, name = read_manifest(folder), folder.resolve().name
     if content.get("kind") in KINDS:
         if against:
@@ -51,13 +53,15 @@ def redraw(folder: Path, against: Path | None, observer: Observer) -> None:
             raise damaged(folder, f"{MANIFEST} is incomplete") from None
     else:
         runs = {name: StoredRun.open(folder)}
+        for line in runs[name].changed_sources():
+            observer.warn(line)
         if against:
             other = against.resolve().name
             runs[other if other != name else f"{other} (other)"] = StoredRun.open(against)
         page = run_page(runs, Views(runs[name]), plots=True)
     if page.simulated:
         observer.warn(SIMULATED)
-    illustrate(page, folder, content, observer)
+    illustrate(page, folder, content, observer, painters)
 
 
 def illustrate(

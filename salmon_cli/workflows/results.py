@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -31,9 +32,10 @@ class Outcome:
 
 
 def carried_out(
-    job: Callable[[Grounds[Any]], Outcome], grounds: Grounds[Any], out: Path | None
+    job: Callable[[Grounds[Any]], Outcome], grounds: Grounds[Any], out: Path | None, rerun: str = ""
 ) -> Outcome:
-    """The folder is written if `out` names one. One that cannot be is refused before the work."""
+    """The folder is written if `out` names one. One that cannot be is refused before the work.
+    A step of a command that can `rerun` it keeps no inputs of its own."""
     request, kind = grounds.request, _KINDS[grounds.request.command]
     if out is None:
         return job(grounds)
@@ -48,10 +50,10 @@ def carried_out(
         method=grounds.methods + outcome.method,
         warnings=grounds.warnings,
         citations=grounds.citations,
-        command=f'salmon {request.command} "{out.resolve().name}/{SAVED}" --out rerun',
-        settings=outcome.settings,
+        command=rerun or f'salmon {request.command} "{out.resolve().name}/{SAVED}" --out rerun',
+        settings=outcome.settings | {"caveats": [*outcome.caveats]} | grounds.assumed,
     )
     tables = {n: table for n, table in outcome.tables.items() if n != "chosen" or len(table)}
-    saving = lambda folder: save_request(grounds.settled, folder)  # noqa: E731
+    saving = None if rerun else partial(save_request, grounds.settled)
     write_results(out, manifest, tables, request.plots, grounds.observer, saving)
     return outcome

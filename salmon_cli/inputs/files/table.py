@@ -436,6 +436,17 @@ class Table:
         if not kept.any():
             self.problems.add(f"{self.label}: no row passes `keep`. Loosen it.")
             self.problems.raise_any()
+        self._take(kept)
+
+    def end_with(self, last_year: int) -> None:
+        if not self.has("year") and "year" in self.known:
+            self.recognise()
+        if self.has("year"):
+            if (later := self.rough_sum(self.headers_of("year")[:1]) > last_year).all():
+                raise InputError(f"{self.label} starts after {last_year}. Choose a later year.")
+            self._take(~later)
+
+    def _take(self, kept: Array) -> None:
         self.rows = self.rows[kept]
         self._cells = list(itertools.compress(self._cells, kept))
         self._origins = {name: headers[kept] for name, headers in self._origins.items()}

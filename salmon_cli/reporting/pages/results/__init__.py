@@ -24,8 +24,9 @@ def result_page(folder: Path, name: str, manifest: ResultManifest, plots: bool) 
     sections["Method"] = [Items(manifest.method)]
     sections["What to cite"] = [Items([*dict.fromkeys(manifest.citations), SOFTWARE])]
     sections["How to rerun"] = [
-        *[_RERUN] * (manifest.format_version > 1),
+        *[_RERUN] * any(name.startswith("inputs/") for name in manifest.files),
         Items([manifest.command], "code"),
     ]
-    title = f"{kind.TITLE}: {name}"
-    return Page(title, manifest.simulated, manifest.failure, sections, manifest.warnings)
+    title = manifest.settings.get("title") or f"{kind.TITLE}: {name}"
+    warnings = [] if manifest.kind == "review" else manifest.warnings  # which has them further down
+    return Page(title, manifest.simulated, manifest.failure, sections, warnings)

@@ -37,8 +37,10 @@ class ResultFolder:
     path: Path
     manifest: ResultManifest
 
-    def table(self, name: str, *text: str) -> pd.DataFrame:
-        """`text` names further columns that hold words, even where they look like numbers."""
+    def table(self, name: str, *text: str, whole: bool = False) -> pd.DataFrame:
+        """`text` names further columns that hold words, even where they look like numbers.
+        Unless it is `whole`, it lacks the labels that are alike in every row."""
         path = checked_file(self.path, f"{name}.csv", self.manifest.files)
         frame = read_csv(path, ("river", "covariates", "flag", "note", *text))
-        return frame.drop(columns=["data", "curve", "caveat", "unit"], errors="ignore")
+        labels = [] if whole else ["data", "curve", "caveat", "unit"]
+        return frame.drop(columns=labels, errors="ignore")

@@ -65,6 +65,7 @@ class RiversView(MainView):
         tables = {
             "reference_points": predictor.with_units(points).assign(curve=predictor.curve),
             "yield_profiles": predictor.profiles(observer, monitored_only=True),
+            "residuals": self.checks.points.drop(columns=["position", "relative_stock"]),
         }
         warnings = predictor.warnings() + predictor.total_warnings(points, expect_total=False)
         warnings += limits_beyond_the_data(self.run, self.model.data) + self.checks.flags
