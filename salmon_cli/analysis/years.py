@@ -17,7 +17,7 @@ from salmon_cli.runs.run import StoredRun
 _LABELS = ["source", "group", "class", "quantity"]
 NO_FORECAST = (
     "A new year is one like any other of the series, and no forecast: it takes no account of a "
-    "trend, or of the last years."
+    "trend, or of the last years. `salmon advise` gives next year's."
 )
 
 

@@ -22,6 +22,7 @@ from salmon_cli.inputs.tables.broods import StockRecruit
 from salmon_cli.models.stock_recruit.fitted import FittedRivers
 from salmon_cli.models.stock_recruit.study import RiverModel
 from salmon_cli.runs.sampling import Fit, settings_for
+from salmon_cli.spelling import option
 from salmon_cli.text import rounded
 
 TOTAL = "all monitored rivers"
@@ -51,7 +52,7 @@ class WholeFit(Fold):
         if limit_at == "s_max" and getattr(candidate.config, "shape", "") == "beverton-holt":
             raise InputError(
                 f"{candidate.config_name}: a Beverton-Holt curve has no peak, so it has no s_max. "
-                "Use --limit-at s_half_max."
+                f"Use {option('limit_at', 's_half_max')}."
             )
         rows = np.arange(len(candidate.data.river))
         return cls(candidate, rows, np.arange(0), "nothing", limit_at)

@@ -70,7 +70,12 @@ class Items:
     style: str = ""  # "answer", "warnings", "code" or plain
 
 
-Block = str | Table | Items | Figure
+@dataclass(frozen=True)
+class Links:
+    pages: Mapping[str, str]  # by their titles, in the folder or below it
+
+
+Block = str | Table | Items | Links | Figure
 
 
 @dataclass(frozen=True)
