@@ -91,7 +91,7 @@ def test_tables_report_and_refusal_to_predict(two_rivers):
     assert coming.whole_run.tolist() == ["yes", "yes", "yes", "no", "no"]
     ages = run.table("ages").dropna(subset="observed")
     assert (ages.observed - ages.q50).abs().max() < 4 * 0.5 / np.sqrt(PLAN.aged)
-    assert any("Write 0 if it was closed" in text for text in run.manifest.warnings)
+    assert any("Write 0 where there was no catch" in text for text in run.manifest.warnings)
     assert "does not pool" in refusal("predict", "--run", run.path, "--lat", 50)
     salmon("report", run.path)
     drawn = {path.stem for path in (run.path / "plots").iterdir()}
