@@ -53,8 +53,8 @@ def changed(changes: pd.DataFrame, edited: pd.DataFrame, since: str) -> list[str
         causes = sorted(real.columns[real.iloc[0]], key=lambda cause: -abs(row[cause]))
         parts = listing(f"{CAUSES[cause]} ({points(row[cause])} points)" for cause in causes)
         lines = [
-            f"Since {since}, the grade {grade} {row.grade}, and the chance of meeting the limit has "
-            f"gone from {percent(row.probability_before)} to {percent(row.probability)}."
+            f"Since {since}, the grade {grade} {row.grade}, and the chance of meeting the limit "
+            f"has gone from {percent(row.probability_before)} to {percent(row.probability)}."
             + f" That comes from {parts}."
             * bool(parts)
         ]

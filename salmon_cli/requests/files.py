@@ -47,8 +47,8 @@ def options_in(
     for key, value in content.items():
         if (name := names.get(key.replace("-", "_"))) is None or name in found:
             raise InputError(
-                f"{path}, line {lines[*at, key]}: `{key}` is no option of {kind.command}, or is given "
-                f"twice.{suggestion(key, known)} `salmon {kind.command} --help` lists them."
+                f"{path}, line {lines[*at, key]}: `{key}` is no option of {kind.command}, or is "
+                f"given twice.{suggestion(key, known)} `salmon {kind.command} --help` lists them."
             )
         if name in declared and declared[name].converter in _PATHS and value:
             several = [beside(path, each) for each in values.names(value)]

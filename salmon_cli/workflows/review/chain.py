@@ -109,7 +109,8 @@ def _limit_options(limit: Any) -> Options:
 
 def _fed(chain: Chain, sources: list[Any], given: Options) -> Fit:
     """The limit's config. With the returns of the step before, it reads them as the grade does."""
-    assert isinstance(fit := chain.limit, Fit)
+    fit = chain.limit
+    assert isinstance(fit, Fit)
     if not fit.follows:
         return fit
     request = chain.asked(Assess, [Path()], given)
@@ -127,7 +128,7 @@ def rehearse(chain: Chain, title: str) -> None:
     in for by a table with its rivers, years and classes."""
     quiet, limit, frames = Quiet(), _opened(chain.limit), {}
     kinds = [Assess, *[Advise] * (chain.advice is not None)]
-    grading_of([chain.asked(kind, [Path()], {}) for kind in kinds][0])
+    grading_of(chain.asked(Assess, [Path()], {}))
     if isinstance(chain.spawners, Fit):
         model = prepare(config_of(chain.spawners, chain.last_year, {}), quiet)[0]
         frames[_STAND_IN] = table = _stand_in(model, chain.spawners)

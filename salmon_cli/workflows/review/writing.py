@@ -89,11 +89,12 @@ def _later_years_seen(review: Review, main: Judgement) -> list[str]:
     limit, start = review.chain.limit, "As of an earlier year,"
     stored = [step for step in main.runs if not isinstance(getattr(review.chain, step), Fit)]
     return [
-        f"{start} `{step}` still rests on all the years of its run. To fit it anew, give its config."
+        f"{start} `{step}` still rests on all the years of its run. To fit it anew, give its "
+        "config."
         for step in stored
     ] + [
-        f"{start} the limit's brood table ends with that year's cohort, whose recruits were not yet "
-        "known then. Yearly `returns` avoid that."
+        f"{start} the limit's brood table ends with that year's cohort, whose recruits were not "
+        "yet known then. Yearly `returns` avoid that."
     ] * bool(isinstance(limit, Fit) and limit.data.get("observations"))
 
 

@@ -23,6 +23,9 @@ def run_as_table(folder: Path) -> tuple[pd.DataFrame, dict[str, Any]]:
     manifest = _manifest(folder)
     text = dict.fromkeys(["river", "class"], unescape_cell)
     rows = pd.read_csv(folder / YEARLY, encoding="utf-8-sig", converters=text)
+    rows = rows.fillna({"river": "", "class": ""})
+    if other := set(rows.unit[rows.quantity == "spawners"]) - {"fish"}:
+        raise InputError(f"{folder} counts {min(other)}, not fish. Give its own tables instead.")
     rows = rows[rows.source != FILLED_IN].assign(
         river=rows.river.replace("", folder.resolve().name)
     )
