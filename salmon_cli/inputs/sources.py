@@ -49,7 +49,7 @@ def as_taken(table: Table, counts: Iterable[str], how: Iterable[str], usual_cv: 
 
     def named(name: str) -> str:
         headers = table.headers_of(name)
-        plain = column_key(headers[0]) == name and not headers[1:]
+        plain = column_key(headers[0]) == column_key(name) and not headers[1:]
         return name + f" from {' + '.join(map(repr, headers))}" * (not plain)
 
     errors = [h for name in table.as_read if name.endswith("_cv") for h in table.headers_of(name)]

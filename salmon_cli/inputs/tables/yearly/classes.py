@@ -1,7 +1,7 @@
 """Counts by class, as `1SW returns` or `PHM (échappement)`, and their totals."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 
@@ -70,45 +70,38 @@ def read_classes(
             label = f"age_{kind}" if kind[0].isdigit() and not kind[-1].isalpha() else kind
             table.derive(f"{name}_{label}", _headers(view, name), view.as_read[name])
             table.numbers(f"{name}_{label}")
+    settled = sum(map(table.has, QUANTITIES)) > 1  # then the other counts follow from its own
     for name in ("eggs", *COUNTS):
-        if not views or not all(
-            view.has(name) or (name in own and name != "harvest")
-            for view, own in zip(views.values(), found.values(), strict=True)
-        ):
-            if any(view.has(name) for view in views.values()) and not all(
-                name in own for own in found.values()
-            ):
-                lacking = [kind for kind in views if name not in found[kind]]
-                table.problems.add(f"{table.label} has no {name} for {listing(lacking)}. Add them.")
-            continue
-        values, cvs = np.array([own[name] for own in found.values()]).swapaxes(0, 1)
-        total = values.sum(axis=0)
-        headers = [
-            h
-            for view in views.values()
-            for n in filter(view.has, [name, *COUNTS][: 1 if view.has(name) else 4])
-            for h in _headers(view, n)
-        ]
-        if table.has(name):
-            stated = read_count(table, name)
-            off = np.abs(stated - total) > _MEDIANS * stated + len(views)
-            why = (
-                f"this is not the sum of {listing(views)}. Correct the row, or add the other class."
-            )
-            table.refuse(off, name, why)
-            continue
-        table.derive(name, headers, total)
-        errors = [
-            h
-            for view in views.values()
-            for n in view.as_read
-            if n.endswith("_cv")
-            for h in _headers(view, n)
-        ]
-        if np.isfinite(cvs).any() and not table.has(f"{name}_cv"):
-            spread = np.sqrt((np.where(values > 0, values * cvs, 0) ** 2).sum(axis=0))
-            table.derive(f"{name}_cv", errors, spread / np.where(total > 0, total, 1))
+        having = [kind for kind in views if name in found[kind]]
+        stated = [kind for kind in views if views[kind].has(name)]
+        if stated and (lacking := [kind for kind in views if kind not in having]):
+            table.problems.add(f"{table.label} has no {name} for {listing(lacking)}. Add them.")
+        elif views and len(stated if name == "harvest" else having) == len(views):
+            values, cvs = np.array([own[name] for own in found.values()]).swapaxes(0, 1)
+            if table.has(name):
+                _check_total(table, name, values.sum(axis=0), list(views))
+            elif name == "eggs" or not settled:
+                _add_total(table, name, values, cvs, list(views.values()))
     return found
+
+
+def _check_total(table: Table, name: str, total: Array, classes: list[str]) -> None:
+    stated = read_count(table, name)
+    slack = _MEDIANS * stated + len(classes)
+    why = f"this is not the sum of {listing(classes)}. Correct the row, or add the other class."
+    table.refuse(np.abs(stated - total) > slack, name, why)
+
+
+def _add_total(table: Table, name: str, values: Array, cvs: Array, views: list[Table]) -> None:
+    def headers(chosen: Callable[[Table], Iterable[str]]) -> list[str]:
+        return [h for view in views for n in chosen(view) for h in _headers(view, n)]
+
+    total = values.sum(axis=0)
+    table.derive(name, headers(lambda v: [name] if v.has(name) else filter(v.has, COUNTS)), total)
+    if np.isfinite(cvs).any() and not table.has(f"{name}_cv"):
+        errors = headers(lambda view: [n for n in view.as_read if n.endswith("_cv")])
+        spread = np.sqrt((np.where(values > 0, values * cvs, 0) ** 2).sum(axis=0))
+        table.derive(f"{name}_cv", errors, spread / np.where(total > 0, total, 1))
 
 
 def _headers(view: Table, name: str) -> list[str]:
