@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from salmon_cli import limits
 from salmon_cli.arrays import Array
 from salmon_cli.config import Data
-from salmon_cli.domain.units import Unit
+from salmon_cli.domain.units import Fecundity, Unit
 from salmon_cli.errors import InputError
 from salmon_cli.inputs import datasets
 from salmon_cli.inputs.covariates.derived import Recipe, source_columns
@@ -197,5 +197,9 @@ def as_converted(data: Data, units: Units) -> tuple[bool, list[str]]:
     """Whether the tables' counts are divided by the area; and in words, all that is done."""
     divided, eggs = units.basis == "density" and data.basis == "total", data.eggs_per_spawner
     unit = data.unit.counting("" if eggs else units.unit.what)
-    times = f"× {eggs:,g} eggs" if isinstance(eggs, float) else f"× the eggs of {eggs}"
-    return divided, [f"in {unit}", times * bool(eggs), "÷ the wetted area" * divided]
+    laid = Fecundity(
+        eggs if isinstance(eggs, float) else 0,
+        by_class=eggs if isinstance(eggs, dict) else {},
+        column=eggs if isinstance(eggs, str) else "",
+    )
+    return divided, [f"in {unit}", f"× {laid}" * bool(eggs), "÷ the wetted area" * divided]
