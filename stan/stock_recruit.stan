@@ -152,6 +152,8 @@ model {
   }
   if (own_beta) {
     target += priors_lpdf(exp(log_beta) | beta_prior);
+  } else if (own_log_r_max) {
+    log_r_max ~ priors(log_r_max_prior);
   } else {
     log_r_max ~ normal(typical_size, size_sd);
   }

@@ -80,7 +80,7 @@ TableSource = Annotated[TableFile, short_for("file")]
 TableSources = Annotated[list[TableSource], BeforeValidator(as_list)]
 CV = Annotated[float, Field(ge=0, le=MAX_CV)]
 RETURNS_KEYS = {"ages", "age", "aged", "spawners_cv", "harvest_cv", "returns_cv", "scale_up"}
-RETURNS_KEYS |= {"empty_harvest"}
+RETURNS_KEYS |= {"empty_harvest", "smolts_cv"}
 
 
 class Data(Layout):
@@ -93,6 +93,7 @@ class Data(Layout):
     catches: TableSource | None = None
     units: Literal["density", "total"] | None = None
     stock_unit: str | None = Field(default=None, max_length=40)
+    recruits_unit: Literal["smolts"] | None = None  # by default the stock's
     eggs_per_spawner: Annotated[float | str | dict[str, float] | None, BeforeValidator(_eggs)] = (
         None
     )
@@ -101,6 +102,7 @@ class Data(Layout):
     spawners_cv: CV | None = None
     harvest_cv: CV | None = None
     returns_cv: CV | None = None
+    smolts_cv: CV | None = None
     ages: Literal["counts", "shares"] | None = None
     age: Whole | None = Field(default=None, ge=1, le=MAX_AGE)
     smolt_age: Whole | None = Field(default=None, ge=0, le=8)  # of all fish
@@ -135,8 +137,9 @@ class Data(Layout):
     def unit(self) -> Unit:
         """Of the tables, as far as the config says."""
         said = Unit.parse(self.stock_unit, label=True)
-        in_fish, density = self.eggs_per_spawner or self.returns, self.basis == "density"
-        what = said.what or ("fish" if in_fish else "eggs" * density)
+        in_fish = self.eggs_per_spawner or (self.returns and not self.recruits_unit)
+        density = self.basis == "density"
+        what = said.what or ("fish" if in_fish else "eggs" * (density or bool(self.recruits_unit)))
         return Unit(what, said.scale, said.per_m2 or density)
 
     @model_validator(mode="after")
@@ -145,6 +148,13 @@ class Data(Layout):
         about_the_data_set = {"dataset", "keep", "stock_cv", "recruits_cv"}
         if self.dataset and not self.joint and (others := sorted(given - about_the_data_set)):
             raise ValueError(f"`dataset` brings its own tables: remove {', '.join(others)}")
+        of_adults = {"dataset", "ages", "age", "aged", "scale_up"}
+        if self.recruits_unit and (others := sorted(given & of_adults)):
+            raise ValueError(f"`{others[0]}` is for recruits that are adults: remove it")
+        if self.smolts_cv is not None and not self.recruits_unit:
+            raise ValueError("`smolts_cv` needs `recruits_unit: smolts`")
+        if self.recruits_unit and Unit.parse(self.stock_unit).per_m2:
+            raise ValueError("give eggs and smolts per m², with `units: density` alone to say so")
         if self.dataset_copy and not self.dataset:
             raise ValueError("`dataset_copy` has no use without `dataset`: remove it")
         if self.joint and not (self.observations or self.returns):

@@ -10,6 +10,7 @@ data {
   int<lower=0, upper=1> recruit_errors;
   int<lower=0, upper=1> own_productivity; // a single river may have a prior of its own on these,
   int<lower=0, upper=1> own_beta;         // in place of the population of rivers
+  int<lower=0, upper=1> own_log_r_max;
 
   // The cohorts, river by river and year by year. Sizes are in a unit near the typical stock.
   int<lower=1> n_rivers;
@@ -65,6 +66,7 @@ data {
   vector[5] level_sd_prior;
   vector[5] productivity_prior;
   vector[5] beta_prior;
+  vector[5] log_r_max_prior;
 
   // sigma is shared or unrelated between rivers (1 or n_rivers free ones), or else pooled.
   int<lower=0, upper=n_rivers> n_free_sigma;

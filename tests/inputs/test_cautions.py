@@ -3,19 +3,17 @@
 import pandas as pd
 import pytest
 
-from tests.helpers import CONFIGS, ROOT, loaded, project, real, series
+from tests.helpers import CONFIGS, ROOT, loaded, project, real, refusal, series
 
 CASES = {
     "same_year_run_as_recruits": "calendar years, not cohorts",
-    "smolts_as_recruits": "may be smolts",
     "template_units_left_in": "No river has such a density",
 }
 
 
 def raised(config):
-    return [
-        words for text in loaded(config).cautions() for words in CASES.values() if words in text
-    ]
+    known = [*CASES.values(), "may be smolts"]
+    return [words for text in loaded(config).cautions() for words in known if words in text]
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -26,9 +24,14 @@ def test_each_case_gets_its_own_warning(case):
 def test_fifty_rivers_give_one_line():
     one = pd.read_csv(ROOT / "tests/cases/smolts_as_recruits/brood.csv")
     table = pd.concat(one.assign(river=f"River {n}") for n in range(50))
-    config = project(table, data={"columns": {"stock": "adults", "recruits": "smolts"}})
+    config = project(table.rename(columns={"adults": "stock", "smolts": "recruits"}))
     (line,) = loaded(config).cautions()
-    assert "and 38 more" in line
+    assert "may be smolts" in line and "and 38 more" in line
+
+
+def test_a_header_that_says_smolts_settles_it():
+    config = ROOT / "tests/cases/smolts_as_recruits/config.yaml"
+    assert "`recruits_unit: smolts`" in refusal("validate", config)
 
 
 def test_simulated_cohorts_raise_none():

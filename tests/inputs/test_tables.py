@@ -194,13 +194,18 @@ def test_rows_left_out_are_counted_and_listed():
         (lambda t: t.iloc[8:], "Short series, with fewer than 6 years: River 1 (4)"),
         (lambda t: t.assign(stock=t.stock**0.01), "Little contrast in stock"),
         (lambda t: t.assign(recruits=t.stock / 2), "Below replacement"),
-        (lambda t: t.assign(recruits=t.recruits / 3000), "different units"),
         (lambda t: t.iloc[:60], "Too few rivers for the covariates"),
     ],
 )
 def test_doubtful_data_get_a_warning(change, warning):
     assert "Warning" not in salmon("validate", project(covariates=["latitude"])).err
     assert warning in salmon("validate", project(change(series()), covariates=["latitude"])).err
+
+
+def test_recruits_in_another_unit_are_refused():
+    assert "different units" in refusal(
+        "validate", project(series().eval("recruits = stock / 3e3"))
+    )
 
 
 @pytest.mark.parametrize("limit", ["FILE_BYTES", "ROWS", "CELLS", "RIVERS", "MONITORED_RIVERS"])

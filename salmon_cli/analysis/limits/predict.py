@@ -15,6 +15,7 @@ from salmon_cli.analysis.limits.reference_points import (
     on_curve,
     reference_points,
     unit_of,
+    usual_limit,
     yield_profile,
 )
 from salmon_cli.analysis.monitoring import words
@@ -23,6 +24,7 @@ from salmon_cli.arrays import QUANTILES, Array, quantile_names, quantiles, strea
 from salmon_cli.config import Curve
 from salmon_cli.inputs.tables.sites import Sites
 from salmon_cli.models.stock_recruit.curve import Curves
+from salmon_cli.models.stock_recruit.general.smolts import Smolts
 from salmon_cli.observer import Observer
 from salmon_cli.runs.run import StoredRun
 from salmon_cli.text import count, listing, name_key, rounded
@@ -41,6 +43,9 @@ class Predictor:
     limit_at: LimitAt = "s_star"
     conditions: Conditions | None = None  # in place of the long-term productivity
     update: Update | None = None  # if so, `run` is its result
+
+    def __post_init__(self) -> None:
+        vars(self)["limit_at"] = usual_limit(self.limit_at, self.run.rivers.closed)
 
     def source(self, index: int) -> str:
         if self.sites.monitored[index] >= 0:
@@ -125,7 +130,9 @@ class Predictor:
         density = rivers.units.basis == "density"
         is_s_star = self.limit_at == "s_star" and not rivers.may_sink
 
-        def add(source: str, group: str, points: dict[str, Array], area: float) -> None:
+        def add(
+            source: str, group: str, points: dict[str, Array], area: float, below: float
+        ) -> None:
             found = dict(
                 zip(points, quantiles(np.array([*points.values()]), probabilities), strict=True)
             )
@@ -137,7 +144,6 @@ class Predictor:
                 found[LIMIT] = limit
             labels.extend((source, group, name) for name in found)
             numbers.append(np.array([*found.values()]))
-            below = np.mean(points["alpha"] <= 1) if "alpha" in points else np.nan
             sinking.extend([below] * len(found))
 
         weights, has_total = self.weights, self.has_total
@@ -145,14 +151,15 @@ class Predictor:
         for index, source, curves in self.each("Reference points", observer):
             points = reference_points(curves)
             points[LIMIT] = limit_of(points, self.limit_at)
-            add(source, self.sites.names[index], points, self.sites.areas[index])
+            below = float(np.mean(curves.growth <= 0))
+            add(source, self.sites.names[index], points, self.sites.areas[index], below)
             if has_total and np.isfinite(weights[index]):
                 sizes = {name: v for name, v in points.items() if name not in RATES}
                 total = {n: total.get(n, 0) + weights[index] * v for n, v in sizes.items()}
         if total:
             area = float(np.nansum(weights)) if density else np.nan
             mean = {n: v / area for n, v in total.items()} if density else total
-            add("total", self.region_name, mean, area)
+            add("total", self.region_name, mean, area, np.nan)
         frame = pd.DataFrame(labels, columns=["source", "group", "quantity"])
         frame[quantile_names(probabilities)] = np.vstack(numbers)
         return frame.assign(**{BELOW: sinking}) if rivers.may_sink else frame
@@ -183,14 +190,16 @@ class Predictor:
         return pd.concat(parts, ignore_index=True).assign(curve=self.curve)
 
     def notices(self) -> list[str]:
-        return [words.described(self.update, self.limit_from)] if self.update else []
+        smolts = self.run.can(Smolts)
+        found = [smolts.in_words(self.run.rivers, self.limit_at)] if smolts else []
+        return found + ([words.described(self.update, self.limit_from)] if self.update else [])
 
     def below_replacement(self) -> str:
         """In words, if any draw is."""
         counts = {
             name: below
             for index, name in enumerate(self.sites.names if self.run.rivers.may_sink else [])
-            if (below := int(np.sum(self.curves(index).productivity <= 0)))
+            if (below := int(np.sum(self.curves(index).growth <= 0)))
         }
         most_first = sorted(counts, key=counts.__getitem__, reverse=True)
         return (

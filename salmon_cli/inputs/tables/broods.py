@@ -7,6 +7,8 @@ import pandas as pd
 
 from salmon_cli.arrays import Array
 from salmon_cli.config import ConfigFile
+from salmon_cli.domain.series import Series
+from salmon_cli.domain.units import EGGS
 from salmon_cli.inputs import datasets
 from salmon_cli.inputs.files.table import Table
 from salmon_cli.inputs.sources import Provenance, Sources
@@ -28,11 +30,14 @@ from salmon_cli.inputs.tables.rivers import (
     refuse_unknown,
     river_names,
 )
+from salmon_cli.inputs.tables.stages import SMOLT_BROODS, check_stage, single_smolts
 from salmon_cli.inputs.tables.units import hold_to_config
 from salmon_cli.inputs.tables.yearly.builder import Spawning, build_cohorts
 from salmon_cli.inputs.tables.yearly.cohorts import CVS, Cohorts, Extras
 from salmon_cli.inputs.tables.yearly.fecundity import eggs_by_row
-from salmon_cli.inputs.tables.yearly.series import open_returns
+from salmon_cli.inputs.tables.yearly.opening import open_yearly
+from salmon_cli.inputs.tables.yearly.series import RETURNS_COLUMNS, open_returns
+from salmon_cli.inputs.tables.yearly.smolts import SMOLT_COLUMNS, SmoltYears, build_smolt_cohorts
 from salmon_cli.inputs.unread import refuse_rivals
 
 
@@ -48,6 +53,9 @@ class StockRecruit:
     spawning: dict[str, Spawning] = field(default_factory=dict)  # by river, from yearly returns
     unfitted: Cohorts = field(default_factory=lambda: Cohorts.join([]))  # as with no recruits yet
     steps: Array | None = None  # for each of `rivers`: the years from one run to the next
+    # From yearly smolts. By name_key and smolt year: the eggs that each smolt brought back.
+    at_sea: dict[str, dict[int, float]] = field(default_factory=dict)
+    counted: list[Series] = field(default_factory=list)  # those tables' numbers
 
     @property
     def step(self) -> Array:
@@ -82,6 +90,7 @@ class StockRecruit:
             extras,
             self.spawning,
             steps=self.steps,
+            at_sea=self.at_sea,
         )
 
     def overview(self) -> pd.DataFrame:
@@ -106,17 +115,25 @@ def read_stock_recruit(file: ConfigFile, extras: Extras | None = None) -> StockR
     sources = Sources(file)
     data, listed = sources.data, open_rivers(sources)
     spawning: dict[str, Spawning] = {}
-    unfitted = Cohorts.join([])
-    if data.returns:
+    unfitted, years = Cohorts.join([]), SmoltYears()
+    if data.recruits_unit and extras is None:
+        sources.refuse("recruits_unit")
+    if data.returns and data.recruits_unit:
+        tables = open_yearly(sources, [*RETURNS_COLUMNS, *SMOLT_COLUMNS])
+        columns = river_columns(sources, listed, tables)
+        cohorts, years = build_smolt_cohorts(sources, columns, tables, extras)
+    elif data.returns:
         found = open_returns(sources, uses_cvs=extras is not None)
         columns = river_columns(sources, listed, [table for table, _ in found])
         cohorts, spawning = build_cohorts(sources, columns, found, extras)
     else:
         tables = _open_observations(sources, listed)
         columns = river_columns(sources, listed, tables)
-        for table in tables if data.observations else []:
-            hold_to_config(table, ["stock", "recruits"], data.unit)
         parts = [observed_rows(sources, table, columns, extras) for table in tables]
+        for table, (rows, _) in zip(tables, parts, strict=True) if data.observations else []:
+            _check_units(
+                sources, table, np.array(columns.rivers)[rows.river[rows.river >= 0]], rows
+            )
         cohorts, unfitted = (Cohorts.join([part[i] for part in parts]) for i in (0, 1))
     if not columns.rivers:
         sources.problems.raise_any()
@@ -150,11 +167,26 @@ def read_stock_recruit(file: ConfigFile, extras: Extras | None = None) -> StockR
         },
         replace(unfitted, stock=unfitted.stock / areas[unfitted.river]),
         np.array([steps.get(name, 1) for name in rivers.names]),
+        years.at_sea,
+        years.counted,
     )
     own = read.river[:n_own]
     for index in np.unique(own) if data.joint else []:
         refuse_other_units(sources, rivers.names[index], read.stock[:n_own][own == index])
     return read
+
+
+def _check_units(sources: Sources, table: Table, names: Array, rows: Cohorts) -> None:
+    data, smolts = sources.data, bool(sources.data.recruits_unit)
+    remedy = (
+        "Remove `data.recruits_unit`."
+        if smolts
+        else f"Write {table.setting('recruits_unit', 'smolts')}, with `model: stock-recruit`."
+    )
+    with np.errstate(all="ignore"):
+        ratios = (rows.recruits / rows.stock)[rows.river >= 0]
+    check_stage(table, names, ratios, EGGS if data.eggs_per_spawner else data.unit, smolts, remedy)
+    hold_to_config(table, ["stock", *["recruits"] * (not smolts)], data.unit)
 
 
 def steps_of(sources: Sources, names: list[str], cohorts: Cohorts) -> dict[str, int]:
@@ -164,7 +196,8 @@ def steps_of(sources: Sources, names: list[str], cohorts: Cohorts) -> dict[str, 
 
 def _open_observations(sources: Sources, listed: Table | None) -> list[Table]:
     if sources.data.observations or not (sources.data.dataset and listed):
-        return sources.open_by_river(["stock", "recruits"], headers.BROODS)
+        known = SMOLT_BROODS if sources.data.recruits_unit else headers.BROODS
+        return sources.open_by_river(["stock", "recruits"], known)
     return [] if sources.data.joint else [datasets.open_index_series(sources, listed.text("river"))]
 
 
@@ -174,6 +207,8 @@ def observed_rows(
     """Those that can be fitted, and the others that have a stock."""
     year = table.years() if table.has("year") else np.full(len(table.rows), np.nan)
     stock, recruits = table.numbers("stock"), table.numbers("recruits")
+    if smolts := sources.data.recruits_unit:
+        recruits = single_smolts(table, "recruits", sources.data.unit.per_m2)
     used = _usable_rows(table, stock, recruits, sources.data.nonpositive == "drop")
     names = river_names(table, used)
     refuse_repeated_years(table, names, year, used)
@@ -185,7 +220,7 @@ def observed_rows(
         find_errors(table, usual, strict=extras is not None)
         refuse_rivals(table, list(usual))
     further = extras(table, used) if extras else {}
-    rows = Cohorts(river, year, stock * eggs, recruits * eggs, further)
+    rows = Cohorts(river, year, stock * eggs, recruits * (1 if smolts else eggs), further)
     return rows.take(used), rows.take(~used & (river >= 0) & (stock >= 0))
 
 

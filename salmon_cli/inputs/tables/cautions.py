@@ -4,11 +4,11 @@ import numpy as np
 
 from salmon_cli.arrays import Array
 from salmon_cli.inputs.tables.broods import StockRecruit
+from salmon_cli.inputs.tables.stages import UNIT_MISMATCH
 from salmon_cli.text import count, listing, rounded
 
 SHORT_SERIES = 6
 LOW_CONTRAST = 2.0  # largest stock over smallest
-UNIT_MISMATCH = 50.0  # recruits per unit of stock, or its inverse, that no salmon river sustains
 RIVERS_PER_COEFFICIENT = 4
 # Real sockeye reach a median of 17 recruits per spawner, but their worst cohorts are below 2.
 SMOLT_MEDIAN, SMOLT_LEAST = 10.0, 3.0
@@ -25,6 +25,8 @@ def cautions(data: StockRecruit, n_coefficients: int, may_sink: bool = False) ->
             short.append(f"{name} ({len(rows)})")
         if len(rows) > 1 and stock.max() / stock.min() < LOW_CONTRAST:
             flat.append(name)
+        if data.rivers.units.recruits:
+            continue  # the rest is about recruits in the stock's unit
         if abs(np.median(y)) > np.log(UNIT_MISMATCH):
             mismatched.append(f"{name} (recruits / stock about {np.exp(np.median(y)):.2g})")
         elif name in data.spawning:
@@ -63,7 +65,8 @@ def cautions(data: StockRecruit, n_coefficients: int, may_sink: bool = False) ->
             smolts,
             "The recruits may be smolts or other juveniles, as there are many for each spawner in "
             "every year: {}. They must be what survives to return, in the stock's unit, or the "
-            "harvest rate comes out far too high. Multiply smolts by their survival at sea.",
+            "harvest rate comes out far too high. For smolts, write `recruits_unit: smolts` under "
+            "`data` in the config of a `stock-recruit` fit.",
         ),
         (
             same_year,

@@ -21,6 +21,7 @@ from salmon_cli.inputs.tables.precision import is_error
 from salmon_cli.inputs.tables.region import RiverContext, Rivers, Units
 from salmon_cli.inputs.tables.rivers import AREA, RiverColumns, name_single_river, positions
 from salmon_cli.inputs.tables.sites import Sites
+from salmon_cli.inputs.tables.stages import SMOLT_BROODS, check_stage
 from salmon_cli.inputs.tables.units import conversion, unit_in_headers
 from salmon_cli.inputs.tables.yearly.cohorts import CVS, Extras
 from salmon_cli.spelling import option
@@ -44,8 +45,9 @@ class SeriesOptions:
     def open(self, context: RiverContext) -> Table:
         source, optional = self.observations, ["river", "year"]
         label = "the DataFrame of observations"
+        known = SMOLT_BROODS if context.units.recruits else BROODS
         table = Table.read(
-            source, self.layout, _NEEDED, Problems(), _by_flag, BROODS, optional, label
+            source, self.layout, _NEEDED, Problems(), _by_flag, known, optional, label
         )
         default = source.stem if isinstance(source, Path) else "river"
         name_single_river(table, None, default, [*_NEEDED, *optional, *context.design.names])
@@ -81,9 +83,14 @@ def with_series(
             f"{wanted}. Remove it, or correct {option('stock_unit')}."
         )
     divided = wanted.per_m2 and not given.per_m2
-    config = Config(
-        model="", data=Data.model_construct(eggs_per_spawner=column, run_every=options.run_every)
+    smolts = context.units.recruits
+    stated_data = Data.model_construct(
+        eggs_per_spawner=column,
+        run_every=options.run_every,
+        recruits_unit=smolts,
+        units="density" if smolts and given.per_m2 else None,
     )
+    config = Config(model="", data=stated_data)
     sources = Sources(ConfigFile(path=Path(), text="", config=config))
     sources.problems, sources.setting = table.problems, by_flag
     sources.add("observations", table, options.observations)
@@ -98,6 +105,11 @@ def with_series(
         sites.names, [(each, positions(each.text("river"), sites.names)) for each in tables]
     )
     cohorts, _ = observed_rows(sources, table, columns, extras)
+    table.problems.raise_any()
+    ratios = cohorts.recruits / cohorts.stock
+    other = f"This run's recruits are {smolts or 'adults'}: choose another with {option('run')}."
+    unit = Unit("eggs") if column else given
+    check_stage(table, np.array(sites.names)[cohorts.river], ratios, unit, bool(smolts), other)
     if sites.table:
         _refuse_other_values(sites, RiverColumns(sites.names, columns.tables[:1]), context)
     sources.tables.pop("rivers", None)  # its warnings are among those of the sites
@@ -113,12 +125,12 @@ def with_series(
             "as exact. `model: stock-recruit` allows for their errors."
         )
     rivers = Rivers(sites.names, sites.areas, sites.covariates, context.recipes, context.units)
-    stock, recruits = cohorts.stock / area, cohorts.recruits / area
+    stock, recruits = cohorts.stock / area, cohorts.recruits / area / (by.factor if smolts else 1)
     data = StockRecruit(
         rivers, cohorts.river, cohorts.year, stock, recruits, provenance, cohorts.extras
     )
     data = replace(data, steps=np.array([steps.get(name, 1) for name in sites.names]))
-    stated = options.stock_unit or unit_in_headers(table, _NEEDED).what
+    stated = options.stock_unit or unit_in_headers(table, _NEEDED[: 1 if smolts else 2]).what
     if wanted == Unit("eggs", per_m2=True) and not stated:
         stocks, river = table.numbers("stock"), positions(table.text("river"), sites.names)
         for index, name in zip(data.monitored, data.names, strict=True):
@@ -145,7 +157,7 @@ def _refuse_other_values(sites: Sites, own: RiverColumns, context: RiverContext)
 
 def _unit(table: Table, options: SeriesOptions, run: Units) -> Unit:
     """As the headers and options say; where they say nothing, the run's."""
-    said = unit_in_headers(table, _NEEDED)
+    said = unit_in_headers(table, _NEEDED[: 1 if run.recruits else 2])
     if run.unit.per_m2 and not (options.units or said.per_m2):
         raise InputError(
             f"Say what the stock and recruits of {table.label} are: {option('units', 'density')} "

@@ -28,7 +28,8 @@ from salmon_cli.inputs.tables.rivers import (
 )
 from salmon_cli.inputs.tables.yearly.ages import Age
 from salmon_cli.inputs.tables.yearly.series import RETURNS_COLUMNS
-from salmon_cli.text import column_key, name_key
+from salmon_cli.inputs.tables.yearly.smolts import SMOLT_COLUMNS
+from salmon_cli.text import column_key, listing, name_key
 
 
 class Units(BaseModel):
@@ -38,6 +39,7 @@ class Units(BaseModel):
     counted: str | None  # in the user's words
     unit: Unit = Unit()  # what those mean
     eggs_per_spawner: float | str | dict[str, float] | None = None  # that made eggs of fish
+    recruits: Literal["smolts"] | None = None  # single ones; by default, as the stock
 
     @classmethod
     def named(cls, basis: Any, counted: str | None, eggs_per_spawner: Any = None) -> "Units":
@@ -52,6 +54,14 @@ class Units(BaseModel):
     @property
     def size(self) -> str:
         return f"{self.total} per m²" if self.basis == "density" else self.total
+
+    @property
+    def recruits_size(self) -> str:
+        return self.recruits + " per m²" * (self.basis == "density") if self.recruits else self.size
+
+    @property
+    def both(self) -> str:
+        return self.size + f" and in {self.recruits_size}" * bool(self.recruits)
 
 
 class RiverContext(BaseModel):
@@ -164,6 +174,7 @@ def _column_names(sources: Sources) -> list[str]:
         *([eggs] if isinstance(eggs, str) else []),
         *("stock_cv", "recruits_cv", SAME_RIVER),
         *(RETURNS_COLUMNS if config.data.returns else ()),
+        *(SMOLT_COLUMNS if config.data.returns and config.data.recruits_unit else ()),
         *("river", "year", "stock", "recruits", "catch", "latitude", "longitude", AREA),
         *(covariate.name for covariate in config.covariates),
         *(column for spec in config.derived.values() for column in source_columns(spec)),
@@ -174,7 +185,7 @@ def _units(sources: Sources, columns: RiverColumns, areas: Array, monitored: Arr
     data = sources.data
     stated = data.basis
     counted = "eggs" if data.eggs_per_spawner else data.stock_unit
-    counted = counted or ("fish" if data.returns else None)
+    counted = counted or ("eggs" if data.recruits_unit else "fish" if data.returns else None)
     has_areas = bool(np.isfinite(areas).any())
     if has_areas and stated is None:
         sources.problems.add(
@@ -188,8 +199,9 @@ def _units(sources: Sources, columns: RiverColumns, areas: Array, monitored: Arr
             "the area is missing, and `units: total` divides by it. Fill it in.",
         )
     if has_areas or stated == "density":
-        return Units.named("density", counted or "eggs", data.eggs_per_spawner)
-    return Units.named(stated, counted, data.eggs_per_spawner)
+        stated, counted = "density", counted or "eggs"
+    units = Units.named(stated, counted, data.eggs_per_spawner)
+    return units.model_copy(update={"recruits": data.recruits_unit})
 
 
 def as_converted(data: Data, units: Units) -> tuple[bool, list[str]]:
@@ -197,4 +209,6 @@ def as_converted(data: Data, units: Units) -> tuple[bool, list[str]]:
     divided, eggs = units.basis == "density" and data.basis == "total", data.eggs_per_spawner
     unit = data.unit.counting("" if eggs else units.unit.what)
     times = f"× {eggs:,g} eggs" if isinstance(eggs, float) else f"× the eggs of {eggs}"
+    if isinstance(eggs, dict):
+        times = "× " + listing(f"{each:,g} eggs for {kind}" for kind, each in eggs.items())
     return divided, [f"in {unit}", times * bool(eggs), "÷ the wetted area" * divided]

@@ -51,6 +51,8 @@ class Curves:
     beta: Array
     shape: Shape
     scatter: Array  # the sd of log recruits around the curve
+    # Where recruits are smolts: the stock that one comes back as, or NaN if that is not known.
+    per_smolt: Array | float | None = None
 
     @classmethod
     def ricker(cls, s_star: Array, h_star: Array, sigma: Array) -> "Curves":
@@ -62,17 +64,39 @@ class Curves:
     def __len__(self) -> int:
         return len(self.productivity)
 
+    @property
+    def closed(self) -> bool:
+        """Whether recruits can be turned into stock, without which no yield is known."""
+        return self.per_smolt is None or not np.isnan(self.per_smolt).any()
+
+    @property
+    def growth(self) -> Array:
+        """The log of what a very small, unfished stock multiplies by in a generation."""
+        return self.productivity + (0 if self.per_smolt is None else np.log(self.per_smolt))
+
     @cached_property
     def h_star(self) -> Array:
-        return np.minimum(harvest_rate(self.productivity, self.shape), 1 - 1e-12)
+        return np.minimum(harvest_rate(self.growth, self.shape), 1 - 1e-12)
+
+    @property
+    def r_max(self) -> Array:
+        return np.exp(self.productivity + log_peak(self.shape)) / self.beta
+
+    @property
+    def s_half_max(self) -> Array:
+        return self.stock_giving(np.exp(np.atleast_1d(log_peak(self.shape))) / 2)
 
     @cached_property
     def s_star(self) -> Array:
         return self.h_star / (1 - self.shape * self.h_star) / self.beta
 
     def take(self, draws: Array) -> "Curves":
-        shape = self.shape[draws] if isinstance(self.shape, np.ndarray) else self.shape
-        return Curves(self.productivity[draws], self.beta[draws], shape, self.scatter[draws])
+        shape, per_smolt = (
+            each[draws] if isinstance(each, np.ndarray) else each
+            for each in (self.shape, self.per_smolt)
+        )
+        a, beta, scatter = self.productivity[draws], self.beta[draws], self.scatter[draws]
+        return Curves(a, beta, 0.0 if shape is None else shape, scatter, per_smolt)
 
     def shifted(self, change: Array) -> "Curves":
         """With another productivity, and the same density dependence."""

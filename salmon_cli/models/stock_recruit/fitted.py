@@ -52,6 +52,7 @@ class FittedRivers:
     population: Population | None = None
     no_population: str = ""  # why, where the model's name does not say
     may_sink: bool = False  # whether the model allows a river that does not replace itself
+    closed: bool = True  # as for its `Curves`
 
     @property
     def units(self) -> Units:

@@ -28,6 +28,11 @@ class RiverSimulation:
         self.settings = self.truth.settings
         sources = Sources(file)
         sources.refuse_to_simulate()
+        if sources.data.recruits_unit:
+            raise InputError(
+                f"{file.path}: `simulate` draws recruits in the stock's unit. Remove "
+                "`data.recruits_unit`."
+            )
         if listed := open_rivers(sources):
             names = distinct(listed.text("river"))
             self.rivers = describe_rivers(sources, names, np.ones(len(names), bool), [])

@@ -72,7 +72,7 @@ class RiverModel(Model):
             f"{count(len(self.data.stock), 'observation')} from "
             f"{count(self.n_rivers, 'monitored river')}"
             + (f"; {count(others, 'river')} without observations." if others else "."),
-            f"Stock and recruits are in {rivers.units.size}"
+            f"Stock and recruits are in {rivers.units.both}"
             + (", after dividing by the wetted area." if divided else "."),
             *(f"{name}: {recipe.describe()}." for name, recipe in rivers.recipes.items()),
         ]

@@ -18,6 +18,7 @@ from salmon_cli.models.stock_recruit.general.options import CVS, StockRecruitCon
 from salmon_cli.models.stock_recruit.general.population import GeneralPopulation
 from salmon_cli.models.stock_recruit.general.program import SHAPES, StockRecruitProgram
 from salmon_cli.models.stock_recruit.general.simulation import simulate
+from salmon_cli.models.stock_recruit.general.smolts import Smolts
 from salmon_cli.models.stock_recruit.general.timeline import YearlyTerm
 from salmon_cli.text import count, listing, name_key
 
@@ -78,7 +79,10 @@ class StockRecruitModel(StockRecruitProgram):
         details, monitored = context.details, posterior["productivity"].groups
         shape = posterior["shape"].flat if "shape" in posterior else SHAPES[details["shape"]]
         terms = [YearlyTerm(**term) for term in details["yearly_covariates"]]
-        population = GeneralPopulation(posterior, context.rivers.design, shape, terms)
+        smolts = [Smolts(**details["smolts"])] if "smolts" in details else []
+        per_smolt = [np.nan if v is None else v for each in smolts for v in each.per_smolt]
+        population = GeneralPopulation(posterior, context.rivers.design, shape, terms, per_smolt)
+        closed = not np.isnan(per_smolt).any()
         too_few = (
             f"It has {count(len(monitored), 'monitored river')}, and it takes at least "
             f"{FEWEST_RIVERS} to see how rivers differ. Add rivers, or use `--run "
@@ -86,16 +90,16 @@ class StockRecruitModel(StockRecruitProgram):
         ) * (len(monitored) < FEWEST_RIVERS)
         others = None if too_few else population
         rivers = FittedRivers(
-            context.rivers, monitored, population.monitored, others, too_few, True
+            context.rivers, monitored, population.monitored, others, too_few, closed, closed
         )
         varies = terms or {"phi", "drift_sd", "shared_sd"} & posterior.keys()
         level = details["stock_level"]
         levels = [StockLevel(level, frozenset(map(name_key, details.get("exempt", []))))]
-        return [rivers, *[OverTime(terms)] * bool(varies), *levels * bool(level)]
+        return [rivers, *smolts, *[OverTime(terms)] * bool(varies), *levels * bool(level)]
 
     def context(self) -> dict[str, Any]:
         exemptions = self.config.stock_level
-        details = {
+        details: dict[str, Any] = {
             "shape": self.config.shape,
             "years": self.timeline.form,
             "yearly_covariates": [term.model_dump() for term in self.timeline.terms],
@@ -104,6 +108,9 @@ class StockRecruitModel(StockRecruitProgram):
             "cvs": {name: getattr(self.config.data, name) for name in CVS},
             "counting_errors": bool(self.stock_var.any() or self.recruit_var.any()),
         }
+        if self.per_smolt:
+            known = [None if np.isnan(each) else each for each in self.per_smolt]
+            details["smolts"] = vars(Smolts(self.config.eggs_per_smolt, known))
         return super().context() | {"details": details}
 
     def variants(self) -> dict[str, Model]:
@@ -152,6 +159,8 @@ class StockRecruitModel(StockRecruitProgram):
         return History(self, posterior, curves, index, draws, seed).expected()
 
     def prior_target(self, name: str, posterior: Posterior) -> Quantity:
+        if name == "log_r_max":
+            return Quantity(np.log(posterior["r_max"].values[..., 0]))
         if name in self.own:
             return Quantity(posterior[name].values[..., 0])
         return super().prior_target(name, posterior)

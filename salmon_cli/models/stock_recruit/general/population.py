@@ -1,7 +1,7 @@
 """The population of rivers of a `stock-recruit` fit, and its monitored members."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -31,6 +31,7 @@ class GeneralPopulation:
     design: Design
     shape: Shape
     terms: Sequence[YearlyTerm] = ()
+    per_smolt: Sequence[float] = ()  # of each monitored river, where recruits are smolts
 
     @property
     def regressions(self) -> dict[str, tuple[str, Callable[[Array], Array]]]:
@@ -47,12 +48,21 @@ class GeneralPopulation:
 
     def monitored(self, index: int) -> Curves:
         a, beta = (self.posterior[name].flat[:, index].copy() for name in ("productivity", "beta"))
-        return Curves(a, beta, self.shape, self.scatter(own_sigma(self.posterior, index)))
+        scatter = self.scatter(own_sigma(self.posterior, index))
+        return Curves(
+            a, beta, self.shape, scatter, self.per_smolt[index] if self.per_smolt else None
+        )
+
+    def at_sea(self, curves: Curves, rng: np.random.Generator) -> Curves:
+        """A new river's smolts fare like those of a monitored river, chosen anew in each draw."""
+        if not self.per_smolt:
+            return curves
+        return replace(curves, per_smolt=rng.choice(self.per_smolt, len(curves)))
 
     def draw(self, values: Array, rng: np.random.Generator) -> Curves:
         a, size = (rng.normal(*self.line(prefix, values)) for prefix in ("productivity", "size"))
         sigma = new_sigma(self.posterior, self.design, values, rng)
-        return from_top(a, size, self.shape, self.scatter(sigma))
+        return self.at_sea(from_top(a, size, self.shape, self.scatter(sigma)), rng)
 
     def unseen(
         self,

@@ -33,3 +33,12 @@ SPREADS = {
 }
 # A single river's own, which a config may set in place of the population's.
 OWN = {"productivity": Prior(REAL, "flat"), "beta": Prior(POSITIVE, "flat")}
+_UNBOUNDED = Domain(-math.inf, math.inf, ("normal", "cauchy", "student-t"), movable=())
+
+
+def for_smolts(log_survival: float, log_smolts: float) -> dict[str, Prior]:
+    """Smolts are not in the stock's unit, so these follow the means of the data."""
+    return {
+        "productivity": Prior(REAL, "normal", log_survival + 1, 1),
+        "log_r_max": Prior(_UNBOUNDED, "student-t", log_smolts + 0.3, 1),
+    }

@@ -1,6 +1,7 @@
 """What stan/stock_recruit.stan is given, and how its draws are named."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,10 @@ from salmon_cli.inputs.tables.broods import StockRecruit
 from salmon_cli.inputs.tables.rivers import positions
 from salmon_cli.models.base import Program
 from salmon_cli.models.priors import Prior, encoded, with_overrides
-from salmon_cli.models.stock_recruit.curve import Curves, crowding, log_peak, relative_stock
+from salmon_cli.models.stock_recruit.curve import Curves, crowding, relative_stock
 from salmon_cli.models.stock_recruit.general.options import CVS, Exemptions, StockRecruitConfig
-from salmon_cli.models.stock_recruit.general.priors import OPTIONAL, OWN, SPREADS
+from salmon_cli.models.stock_recruit.general.priors import OPTIONAL, OWN, SPREADS, for_smolts
+from salmon_cli.models.stock_recruit.general.smolts import stock_per_smolt
 from salmon_cli.models.stock_recruit.general.timeline import Timeline
 from salmon_cli.models.stock_recruit.regression import Regression, spline_data
 from salmon_cli.models.stock_recruit.ridge import rough_sigma
@@ -52,6 +54,13 @@ class StockRecruitProgram(RiverModel, Program):
                 f"{file.path}: `priors.{self.own[0]}` is for a single river, and there are "
                 f"{self.n_rivers}. Choose one with `keep`, or set the priors of their population."
             )
+        self.smolt_priors: dict[str, Prior] = {}
+        self.per_smolt = stock_per_smolt(file, data)
+        if self.per_smolt:
+            log_smolts = np.mean([np.log(data.recruits[rows]).mean() for rows in data.series()])
+            self.smolt_priors = for_smolts(log_smolts - self.usual_stock.mean(), log_smolts)
+            if self.n_rivers == 1:
+                self.own = ["productivity", "beta" if "beta" in self.own else "log_r_max"]
         self.levelled = self._levelled()
         n = len(self.design.terms)
         self.size = Regression("size", self.design, n, self.log_unit)
@@ -61,6 +70,7 @@ class StockRecruitProgram(RiverModel, Program):
     def _levelled(self) -> Array:
         """The monitored rivers whose usual stock informs their size."""
         level, where = self.config.stock_level, f"{self.file.path}: `stock_level"
+        level = level if not self.per_smolt else False
         if "beta" in self.own:
             if level is True and "stock_level" in self.config.model_fields_set:
                 raise InputError(f"{where}` and `priors.beta` both set the river's size. Keep one.")
@@ -94,10 +104,14 @@ class StockRecruitProgram(RiverModel, Program):
         }
         return {name: int(length) for name, length in lengths.items()}
 
+    @property
+    def _own_size(self) -> str:
+        return "log_r_max" if self.per_smolt and "beta" not in self.own else "beta"
+
     def _lines(self) -> dict[str, dict[str, Prior]]:
         """The default priors of each regression, by the river's own prior that replaces it."""
         lines = {
-            "beta": (self.size, self.log_unit, 2.5, 2),
+            self._own_size: (self.size, self.log_unit, 2.5, 2),
             "productivity": (self.productivity, 1.3, 1, 0.7),
         }
         priors = {}
@@ -105,12 +119,21 @@ class StockRecruitProgram(RiverModel, Program):
             spread, smooth = f"{line.prefix}_sd", f"{line.prefix}_smooth_sd"
             priors[own] = line.default_priors(mean, sd, slope_sd) | {spread: SPREADS[spread]}
             priors[own] |= {smooth: OPTIONAL[smooth]} if self.design.smooth_names else {}
+            usual = priors[own][name := f"{line.prefix}_intercept"]
+            if self.per_smolt and own in self.own:
+                # Nothing follows this regression. Held nearly still, it makes no funnel.
+                priors[own] |= {
+                    name: replace(usual, b=0.01),
+                    spread: replace(SPREADS[spread], b=0.1),
+                }
+            elif scaled := self.smolt_priors.get(own):
+                priors[own][name] = replace(usual, family=scaled.family, a=scaled.a, b=scaled.b)
         return priors
 
     def _base_priors(self) -> dict[str, Prior]:
         priors: dict[str, Prior] = {}
         for own, line in self._lines().items():
-            priors |= {own: OWN[own]} if own in self.own else line
+            priors |= {own: (OWN | self.smolt_priors)[own]} if own in self.own else line
         priors |= self.scatter.base_priors()
         return priors | {name: OPTIONAL[name] for name, n in self.optional.items() if n}
 
@@ -147,7 +170,10 @@ class StockRecruitProgram(RiverModel, Program):
             "shape_is_free": self.optional["shape"],
             "stock_errors": self.optional["stock_sd"],
             "recruit_errors": int(self.recruit_var.any()),
-            **{f"own_{name}": int(name in self.own) for name in OWN},
+            **{f"own_{name}": int(name in self.own) for name in (*OWN, "log_r_max")},
+            "log_r_max_prior": priors.get("log_r_max", OWN["productivity"]).encode(
+                shift=-self.log_unit
+            ),
             "n_rivers": self.n_rivers,
             "n_rows": len(order),
             "river": np.repeat(np.arange(self.n_rivers), lengths) + 1,
@@ -218,7 +244,7 @@ class StockRecruitProgram(RiverModel, Program):
     def posterior(self, raw: dict[str, Array], rng: np.random.Generator) -> Posterior:
         data, time = self.data, self.timeline
         posterior: Posterior = {}
-        for own, line in (("beta", self.size), ("productivity", self.productivity)):
+        for own, line in ((self._own_size, self.size), ("productivity", self.productivity)):
             if own not in self.own:
                 posterior |= line.reported(raw, self.priors)
                 posterior[f"{line.prefix}_sd"] = Quantity(raw[f"{line.prefix}_sd"][..., 0])
@@ -229,10 +255,12 @@ class StockRecruitProgram(RiverModel, Program):
             posterior["yearly_slope"] = Quantity(raw["yearly_slope"], "yearly_covariate", names)
         a, beta = raw["productivity"], np.exp(raw["log_beta"] - self.log_unit)
         shape = raw["free_shape"] if "shape" in posterior else SHAPES[self.config.shape]
-        curves = Curves(a, beta, shape, a)
-        by_river = {"productivity": a, "beta": beta, "r_max": np.exp(a + log_peak(shape)) / beta}
-        by_river |= {"s_star": curves.s_star, "h_star": curves.h_star}
-        by_river |= {"r_star": curves.s_star / (1 - curves.h_star)}
+        curves = Curves(a, beta, shape, a, np.array(self.per_smolt) if self.per_smolt else None)
+        by_river = {"productivity": a, "beta": beta, "r_max": curves.r_max}
+        by_river |= {"s_half_max": curves.s_half_max} if self.per_smolt else {}
+        if curves.closed:
+            by_river |= {"s_star": curves.s_star, "h_star": curves.h_star}
+            by_river |= {"r_star": curves.s_star / (1 - curves.h_star)}
         posterior |= self.scatter.posterior(raw, by_river)
         if time.shared:
             posterior["shared_year"] = Quantity(raw["shared_year"], "year", [*map(str, time.years)])

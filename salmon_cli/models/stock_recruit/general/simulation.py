@@ -5,7 +5,6 @@ import pandas as pd
 
 from salmon_cli.arrays import Array
 from salmon_cli.config import ConfigFile
-from salmon_cli.models.stock_recruit.curve import log_peak
 from salmon_cli.models.stock_recruit.general.options import CVS, StockRecruitConfig
 from salmon_cli.models.stock_recruit.general.persistence import Process
 from salmon_cli.models.stock_recruit.general.population import from_top
@@ -49,8 +48,7 @@ def simulate(file: ConfigFile, rng: np.random.Generator) -> dict[str, pd.DataFra
             departures += slope * ((x - x.mean()) / (x.std(ddof=1) or 1))[: len(years), None]
 
     # A river that does not replace itself has no s_star for its stocks to follow.
-    half = curves.stock_giving(np.exp(np.atleast_1d(log_peak(shape))) / 2)
-    usual = np.where(curves.s_star > 0, curves.s_star, half)
+    usual = np.where(curves.s_star > 0, curves.s_star, curves.s_half_max)
     errors = [np.sqrt(np.log1p((getattr(config.data, name) or 0) ** 2)) for name in CVS]
     tables = study.tables(curves, rng, usual, departures.T.ravel(), errors)
     return tables | {"observations": tables["observations"].assign(**columns)}

@@ -115,7 +115,8 @@ class UnseenGeneral:
             a = mean + sd * within_cells(_Z, pick(level - z**2 / 2, rng), rng)
         else:
             a = rng.normal(mean, sd)
-        return from_top(a, a + to_size, shape, self.population.scatter(self.sigma)[draws])
+        scatter = self.population.scatter(self.sigma)[draws]
+        return self.population.at_sea(from_top(a, a + to_size, shape, scatter), rng)
 
     def _chunks(self, draws: Array) -> list[Array]:
         return np.array_split(

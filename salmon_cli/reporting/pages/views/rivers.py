@@ -5,7 +5,7 @@ from functools import cached_property
 import pandas as pd
 
 from salmon_cli.analysis.limits.predict import BELOW, Predictor
-from salmon_cli.analysis.limits.reference_points import LIMIT, MAIN, MEANINGS, unit_of
+from salmon_cli.analysis.limits.reference_points import LIMIT, MEANINGS, main_points, unit_of
 from salmon_cli.analysis.model_checks import Checks, check_rivers, limits_beyond_the_data
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.tables.region import Units
@@ -25,12 +25,13 @@ from salmon_cli.runs.run import StoredRun
 from salmon_cli.text import count, listing, name_key
 
 _CURVE = ["alpha", "beta"]
-_RATIOS = ("h_star", "alpha")  # which have no unit
+_RATIOS = ("proportion", "ratio")  # which need no saying
 
 
 def legend(units: Units, quantities: list[str]) -> str:
     return " ".join(
-        f"{name}: {MEANINGS[name]}" + ("." if name in _RATIOS else f", in {unit_of(name, units)}.")
+        f"{name}: {MEANINGS[name]}"
+        + ("." if (unit := unit_of(name, units)) in _RATIOS else f", in {unit}.")
         for name in MEANINGS
         if name in quantities
     )
@@ -62,16 +63,15 @@ class RiversView(MainView):
     def results(self, observer: Observer) -> Results:
         predictor = self.predictor
         points = predictor.table(observer)
-        tables = {
-            "reference_points": predictor.with_units(points).assign(curve=predictor.curve),
-            "yield_profiles": predictor.profiles(observer, monitored_only=True),
-        }
+        tables = {"reference_points": predictor.with_units(points).assign(curve=predictor.curve)}
+        if self.run.rivers.closed:
+            tables["yield_profiles"] = predictor.profiles(observer, monitored_only=True)
         warnings = predictor.warnings() + predictor.total_warnings(points, expect_total=False)
         warnings += limits_beyond_the_data(self.run, self.model.data) + self.checks.flags
         return Results(tables, warnings)
 
     def main_table(self) -> tuple[pd.DataFrame, str]:
-        table = compact(self.points, list(MAIN), "river")
+        table = compact(self.points, main_points(self.run.rivers.units), "river")
         meanings = legend(self.run.rivers.units, list(table))
         if BELOW in self.points:
             each = self.points.groupby(["source", "group"])[BELOW].first()
@@ -89,16 +89,16 @@ class RiversView(MainView):
         n = own[own.source != "total"].group.nunique()
         points = own if (own.source == "monitored").any() else points
         size = units.size if units.counted else f"in {units.size}"
-        stocks = points[(points.quantity == "s_star") & (points.source == "monitored")].sort_values(
-            "q50"
-        )
+        at = self.predictor.limit_at
+        stocks = points[(points.quantity == at) & (points.source == "monitored")].sort_values("q50")
         low, high = stocks.iloc[0], stocks.iloc[-1]
+        subject = "stock that gives the maximum sustainable yield (s_star, or Smsy)"
+        subject = subject if at == "s_star" else f"{MEANINGS[at]} ({at})"
         lines = [
-            f"The stock that gives the maximum sustainable yield (s_star, or Smsy) ranges from "
-            f"{amount(low, size)} on {low.group} to {amount(high, size)} on {high.group}."
+            f"The {subject} ranges from {amount(low, size)} on {low.group} to "
+            f"{amount(high, size)} on {high.group}."
             if len(stocks) > 1
-            else f"The stock that gives the maximum sustainable yield (s_star, or Smsy) on "
-            f"{low.group} is {amount(low, size)}."
+            else f"The {subject} on {low.group} is {amount(low, size)}."
         ]
         total = points[points.source == "total"]
         is_s_star = units.basis != "density" and LIMIT not in set(total.quantity)
@@ -136,7 +136,15 @@ class RiversView(MainView):
         every = points.drop(columns=["curve", "data"], errors="ignore")
         every.insert(2, "meaning", every.quantity.map(in_words))
         caption = f"Every reference point, on the {run.manifest.curve} curve. {self.caveat}".strip()
-        others = [name for name in set(points.quantity) if name not in (*MAIN, *_CURVE)]
+        others = list(set(points.quantity) - {*main_points(units), *_CURVE})
+        yields = []
+        if run.rivers.closed:
+            yields = [
+                *figures(plots, monitored.by_river, alone),
+                *figures(plots, covariates.figures, run),
+                *figures(plots, limits.region, run, points, self.caveat),
+                *figures(plots, limits.yield_profiles, run.table("yield_profiles"), units.size),
+            ]
         return Sections(
             answer=[
                 self._curve_table(),
@@ -147,15 +155,13 @@ class RiversView(MainView):
             plots=[
                 *figures(plots, monitored.curves, alone, data),
                 *figures(plots, monitored.observations, run, data),
-                *figures(plots, monitored.by_river, alone),
-                *figures(plots, covariates.figures, run),
-                *figures(plots, limits.region, run, points, self.caveat),
-                *figures(plots, limits.yield_profiles, run.table("yield_profiles"), units.size),
+                *yields,
+                *figures(plots and not run.rivers.closed, covariates.figures, run),
             ],
             checks=[
                 Items(checks.findings + checks.flags),
                 Table(checks.table, f"Residual checks by river. {P_VALUES}"),
-                *figures(plots, predictive.of_rivers, checks, units.size, over_time),
+                *figures(plots, predictive.of_rivers, checks, units.recruits_size, over_time),
             ],
             set_up=[
                 f"Covariates: {', '.join(entered) or 'none'}. Form of sigma: "
@@ -168,14 +174,14 @@ class RiversView(MainView):
         both = " and ".join(str(run.path) for run in runs.values()) + " cannot be overlaid"
         if first.units != second.units:
             raise InputError(
-                f"{both}: one is in {first.units.size}, the other in {second.units.size}. "
-                "Fit both with the same `units` and `stock_unit`."
+                f"{both}: one is in {first.units.both}, the other in {second.units.both}. "
+                "Fit both with the same `units`, `stock_unit` and `recruits_unit`."
             )
         if not {*map(name_key, first.monitored)} & {*map(name_key, second.monitored)}:
             raise InputError(f"{both}: they have no river in common.")
         return [
             *figures(True, monitored.curves, runs, self.model.data, "against_"),
-            *figures(True, monitored.by_river, runs, "against_"),
+            *figures(first.closed and second.closed, monitored.by_river, runs, "against_"),
         ]
 
 

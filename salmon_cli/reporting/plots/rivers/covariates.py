@@ -69,6 +69,7 @@ def _frame(run: StoredRun, rows: list[dict[str, object]]) -> pd.DataFrame:
 
 def against_covariates(run: StoredRun) -> list[Figure]:
     design, curve = run.rivers.design, run.manifest.curve
+    shown = _SHOWN if run.rivers.closed else ("s_half_max",)
     values = np.array(
         [
             run.rivers.context.covariates[i]
@@ -80,7 +81,7 @@ def against_covariates(run: StoredRun) -> list[Figure]:
         points = reference_points(on_curve(drawn, curve))
         return {
             n: dict(zip(_BANDS, quantiles(points[n], [*_BANDS.values()]), strict=True))
-            for n in _SHOWN
+            for n in shown
         }
 
     own = [summarise(run.rivers.curves(index)) for index in range(len(values))]
@@ -97,7 +98,7 @@ def against_covariates(run: StoredRun) -> list[Figure]:
             ({"covariate": _label(term), "x": at}, found) for at, found in zip(x, own, strict=True)
         ]
     result, faint = [], 1 if len(values) <= style.MOST_LABELS else 0.25
-    for name in _SHOWN:
+    for name in shown:
         band, points = (
             _frame(run, [{**at, **found[name]} for at, found in rows]) for rows in (new, old)
         )

@@ -18,7 +18,8 @@ _BAND_DRAWS = 2000
 
 
 def curves(runs: dict[str, StoredRun], data: StockRecruit, prefix: str = "") -> list[Figure]:
-    unit, names, series = data.rivers.units.size, data.names, data.series()
+    units, names, series = data.rivers.units, data.names, data.series()
+    first = next(iter(runs.values())).rivers
     figures = []
     for file, shown, note in style.pages(f"{prefix}curves", len(names)):
         labels = style.in_order([names[i] for i in shown], width=26)
@@ -40,20 +41,25 @@ def curves(runs: dict[str, StoredRun], data: StockRecruit, prefix: str = "") -> 
         observed, band = (
             pd.concat(parts).astype({"river": labels.dtype}) for parts in (points, bands)
         )
+        own = positions([names[i] for i in shown], first.monitored)
+        slopes = [1 / (first.curves(i).per_smolt or 1) for i in own]
+        replacing = pd.DataFrame({"river": labels, "slope": slopes, "intercept": 0}).dropna()
+        dashed = p9.aes(intercept="intercept", slope="slope")
         band["run"] = pd.Categorical(band.run, list(runs))
         plot = (
             style.canvas(
                 band,
                 "Stock, recruits and the median curve",
-                f"Stock ({unit})",
-                f"Recruits ({unit})",
+                f"Stock ({units.size})",
+                f"Recruits ({units.recruits_size})",
                 x="x",
                 y="y",
             )
             + p9.geom_ribbon(
                 p9.aes(ymin="low", ymax="high", fill="run"), alpha=0.2, show_legend=False
             )
-            + p9.geom_abline(intercept=0, slope=1, linetype="dashed", color=style.GREY)
+            + [p9.geom_abline(dashed, replacing, linetype="dashed", color=style.GREY)]
+            * first.closed
             + p9.geom_line(p9.aes(color="run"), size=0.8, show_legend=len(runs) > 1)
             + p9.geom_point(data=observed, size=1.1)
             + p9.facet_wrap("river", scales="free", ncol=4)
@@ -62,8 +68,9 @@ def curves(runs: dict[str, StoredRun], data: StockRecruit, prefix: str = "") -> 
             + style.plain_scale("y")
         )
         caption = (
-            "Each river's observations, with the median curve and its 90% band. On the dashed "
-            f"line, recruits just replace the stock.{note}"
+            "Each river's observations, with the median curve and its 90% band."
+            + " On the dashed line, recruits just replace the stock." * first.closed
+            + note
         )
         figures.append(Figure(file, caption, plot, style.grid_size(len(shown))))
     return figures
@@ -73,8 +80,9 @@ def _order(run: StoredRun) -> tuple[list[str], np.ndarray, str]:
     """Monitored rivers by their first covariate, or by size where that would not show."""
     names, design = list(run.rivers.monitored), run.rivers.design
     if not design.terms or len(names) > style.MOST_LABELS:
-        sizes = [np.median(run.rivers.curves(i).s_star[::10]) for i in range(len(names))]
-        return names, np.array(sizes), "stock at MSY"
+        at, by = ("s_star", "stock at MSY") if run.rivers.closed else ("r_max", "most smolts")
+        sizes = [np.median(getattr(run.rivers.curves(i), at)[::10]) for i in range(len(names))]
+        return names, np.array(sizes), by
     values = np.array(
         [run.rivers.context.covariates[i][0] for i in positions(names, run.rivers.context.names)]
     )
@@ -121,7 +129,8 @@ def observations(run: StoredRun, data: StockRecruit) -> Figure:
         style.in_order(frame.river, width=36),
         style.in_order(frame.kind),
     )
-    xlab = f"{run.rivers.units.size} (log scale)"
+    units = run.rivers.units
+    xlab = f"{units.size}{f', or {units.recruits_size}' * bool(units.recruits)} (log scale)"
     plot = _rows(frame, "Observed stock and recruits", xlab, by, True) + style.log_scale("x", 9)
     caption = (
         "The observations of each river. Boxes hold the middle half, and whiskers all of them."
