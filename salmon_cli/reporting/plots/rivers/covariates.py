@@ -108,7 +108,7 @@ def against_covariates(run: StoredRun) -> list[Figure]:
             run,
             band,
             f"{in_words(name)} of monitored and new rivers ({curve} curve)",
-            f"{named(name)} ({unit})",
+            f"{named(name) if name in _SHOWN else name} ({unit})",
         )
         plot += p9.geom_linerange(
             p9.aes(ymin="q10", ymax="q90"), data=points, size=0.5, alpha=faint
