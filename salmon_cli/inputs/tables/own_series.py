@@ -105,11 +105,6 @@ def with_series(
         sites.names, [(each, positions(each.text("river"), sites.names)) for each in tables]
     )
     cohorts, _ = observed_rows(sources, table, columns, extras)
-    table.problems.raise_any()
-    ratios = cohorts.recruits / cohorts.stock
-    other = f"This run's recruits are {smolts or 'adults'}: choose another with {option('run')}."
-    unit = Unit("eggs") if column else given
-    check_stage(table, np.array(sites.names)[cohorts.river], ratios, unit, bool(smolts), other)
     if sites.table:
         _refuse_other_values(sites, RiverColumns(sites.names, columns.tables[:1]), context)
     sources.tables.pop("rivers", None)  # its warnings are among those of the sites
@@ -136,6 +131,10 @@ def with_series(
         for index, name in zip(data.monitored, data.names, strict=True):
             density = np.nanmedian(stocks[river == index]) / (sites.areas[index] if divided else 1)
             _refuse_other_unit(name, density * given.scale, given.what == "fish")
+    ratios = cohorts.recruits / cohorts.stock
+    other = f"This run's recruits are {smolts or 'adults'}: choose another with {option('run')}."
+    unit = Unit("eggs") if column else given
+    check_stage(table, np.array(sites.names)[cohorts.river], ratios, unit, bool(smolts), other)
     return replace(
         sites,
         series=data,
