@@ -68,7 +68,8 @@ def resolve(grounds: Grounds[Judged], sources: Sequence[Source | StoredRun], sta
     numbers = Numbers(grounds, parts, stage, _what_returns_count(grounds, limits, whats))
     if numbers.unstated == "eggs":  # and so do any fixed limits beside the fitted ones
         for name, limit in limits.by_river.items():
-            limits.by_river[name] = replace(limit, unit=replace(limit.unit, what="eggs"))
+            if limit.source == "fixed":
+                limits.by_river[name] = replace(limit, unit=replace(limit.unit, what="eggs"))
     whats = [what or numbers.unstated for what in whats]
     of_limits = {limit.unit.single for limit in limits.by_river.values()}
     known = _OF_RUNS.get(next(iter(of_limits))) if len(of_limits) == 1 else None
@@ -80,7 +81,8 @@ def resolve(grounds: Grounds[Judged], sources: Sequence[Source | StoredRun], sta
     cv, rivers = _fecundity_cv(request, "fish" in whats), []
     for name in names:
         limit, run = limits.by_river[name], limits.runs.get(name)
-        eggs = None if known and stage == "spawners" else numbers.laying(name, run, cv)
+        by_age = run and run.can(FittedCohorts) is not None  # it has fitted its own eggs
+        eggs = None if known and (stage == "spawners" or by_age) else numbers.laying(name, run, cv)
         if known and not eggs and stage == "returns":
             by = _by_its_spawners(numbers, name, limit, known)
         else:
@@ -91,6 +93,7 @@ def resolve(grounds: Grounds[Judged], sources: Sequence[Source | StoredRun], sta
         quantity = known if known and stage == "spawners" else stage
         rivers.append(_river(numbers, name, limit.to(unit, by), quantity, eggs))
     numbers.say()
+    grounds.assumed["fecundities"] = list(dict.fromkeys(map(str, numbers.used.values())))
     if stage == "returns" and unit == FISH:
         divided = (f"Limits in eggs are ÷ {each}, to give fish." for each in numbers.used.values())
         grounds.took(*dict.fromkeys(divided))
@@ -169,6 +172,9 @@ def _river(numbers: Numbers, name: str, limit: Limit, quantity: str, eggs: Layin
     others = {kind: own for kind in kinds if (own := numbers.in_fish(name, kind).get(""))}
     groups = numbers.in_fish(name, stage, by_class=True) if stage == "returns" else {}
     by_age = {kind: own for kind, own in groups.items() if is_age(kind)}
+    if getattr(grounds.request, "grading", "") == "zones":  # which needs the generation
+        aged = numbers.in_fish(name, "returns", by_class=True)
+        by_age = {kind: own for kind, own in aged.items() if is_age(kind)}
     classes = dict(eggs.classes) if eggs and eggs.classes else {} if by_age else groups
     doubts = tuple(said for part in numbers.parts for said in part.doubts.get(name_key(name), []))
     fecundity = numbers.used.get(name)
@@ -186,7 +192,7 @@ def _unpaired(rivers: list[River], limits: Limits) -> list[River]:
             {year: replace(each, values=np.roll(each.values, by)) for year, each in own.items()}
             for own in (river.years, river.at_sea, *river.others.values())
         )
-        limit = replace(river.limit, draws=lambda: np.roll(river.limit.draws(), by))
+        limit = river.limit.changed(lambda draws: np.roll(draws, by))
         return replace(
             river,
             years=years,
@@ -212,7 +218,7 @@ def with_fish_at_sea(case: Case, year: int) -> Case:
     """An age-structured run that gives the limits gives its forecast too."""
     grounds, names = case.grounds, [river.name for river in case.rivers]
     run = grounds.run if grounds.request.run or "run" in vars(grounds) else None
-    if not (run and run.can(FittedCohorts)) or case.unit != run.rivers.units.unit.single:
+    if not (run and (fit := run.can(FittedCohorts))) or case.unit != fit.fish.unit.single:
         return case
     index = positions(names, run.rivers.monitored)
     if strangers := [name for name, k in zip(names, index, strict=True) if k < 0]:
@@ -236,7 +242,7 @@ def with_fish_at_sea(case: Case, year: int) -> Case:
 def _refuse_other_counts(river: River, run: StoredRun, index: int) -> None:
     """The run's forecast would override a table that has been corrected since."""
     assert isinstance(run.model, AgeStructured)
-    fitted, unit = run.model.returns.series[index], run.rivers.units.unit
+    fitted, unit = run.model.returns.series[index], run.need(FittedCohorts).fish.unit
     whole = conversion(run.title, unit, "", unit.single, None, run.rivers.areas[index]).factor
     theirs = dict(zip(fitted.year.tolist(), fitted.returns * whole, strict=True))
     if other := [

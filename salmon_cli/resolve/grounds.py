@@ -13,9 +13,8 @@ from salmon_cli.text import SIMULATED
 
 Asked = TypeVar("Asked", bound=Fitted, covariant=True)
 # An option, and the file that it describes.
-_NEEDS = {"catches": "rivers", "rivers_layout": "rivers"} | dict.fromkeys(
-    ["units", "stock_unit", "depleted", "observations_layout"], "observations"
-)
+_NEEDS = {"catches": "rivers", "rivers_layout": "rivers", "limits_layout": "limits"}
+_NEEDS |= dict.fromkeys(["units", "stock_unit", "depleted", "observations_layout"], "observations")
 
 
 @dataclass
@@ -27,6 +26,7 @@ class Grounds(Generic[Asked]):
     methods: list[str] = field(default_factory=list)
     verdicts: list[str] = field(default_factory=list)
     citations: list[str] = field(default_factory=list)
+    assumed: dict[str, list[str]] = field(default_factory=dict)  # such as the fecundities
     simulated: bool = False
     failure: str = ""
 
@@ -57,6 +57,7 @@ class Grounds(Generic[Asked]):
         self.citations += run.about.citations
         self.verdicts.append(verdict)
         self.warnings += [f"{whose}: {warning}" for warning in run.manifest.warnings]
+        self.warnings += run.changed_sources()
         if not run.manifest.converged:
             self.failure = f"{run.path} FAILED its checks. Do not use these numbers."
 

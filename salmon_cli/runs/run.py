@@ -1,5 +1,6 @@
 """A fitted run, opened from its folder. Using it needs no engine."""
 
+import os
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -17,8 +18,15 @@ from salmon_cli.models.stock_recruit.fitted import FittedRivers, Population
 from salmon_cli.observer import Observer
 from salmon_cli.paths import resource
 from salmon_cli.runs.csv_files import read_csv
-from salmon_cli.runs.folder import FORMAT_VERSION, MANIFEST, checked_file, damaged, read_manifest
-from salmon_cli.runs.netcdf import read_posterior
+from salmon_cli.runs.folder import (
+    FORMAT_VERSION,
+    MANIFEST,
+    checked_file,
+    damaged,
+    file_hash,
+    read_manifest,
+)
+from salmon_cli.runs.netcdf import read_posterior, write_draws
 from salmon_cli.runs.upgrade import CONFIG, upgraded_config, upgraded_manifest
 from salmon_cli.spelling import option
 from salmon_cli.text import SIMULATED
@@ -29,6 +37,7 @@ BUNDLES = {
     "index-stock-recruit": resource("data", "index_stock_recruit_fit"),
 }
 RUNS = Path("runs")
+_VARIANTS = "variants"
 Ability = TypeVar("Ability")
 
 
@@ -65,7 +74,6 @@ class StoredRun:
         self.path, self.manifest, self.posterior = path, manifest, posterior
         kind = model_class(manifest.model, path / MANIFEST)
         self.about, self.abilities = kind.about, kind.abilities(posterior, manifest)
-        self.variants: dict[str, StoredRun] = {}  # of `Model.variants`, during the fit alone
 
     def __reduce__(self) -> tuple[Any, ...]:
         """For scripts that work in several processes. The abilities hold local functions."""
@@ -110,6 +118,26 @@ class StoredRun:
         file = load_config(self.path / CONFIG)
         return load_model(upgraded_config(file, self.manifest.format_version))
 
+    @cached_property
+    def variants(self) -> dict[str, "StoredRun"]:
+        """The fits of `Model.variants`, by name. A run need not have kept them."""
+        found, files = dict[str, StoredRun](), self.manifest.files
+        for stem in (n[:-3] for n in files if n.startswith(f"{_VARIANTS}/") and n.endswith(".nc")):
+            about, draws = (checked_file(self.path, stem + end, files) for end in (".json", ".nc"))
+            name = Path(stem).name.replace("_", " ")
+            manifest = Manifest.model_validate_json(about.read_bytes())
+            found[name] = _Variant(self, name, manifest, read_posterior(draws))
+        return found
+
+    def keep_variants(self) -> None:
+        """Write them into the run's folder."""
+        for name, run in self.variants.items():
+            stem = self.path / _VARIANTS / name.replace(" ", "_")
+            stem.parent.mkdir(exist_ok=True)
+            stem.with_suffix(".json").write_bytes(run.manifest.model_dump_json().encode())
+            note = {"note": SIMULATED} if run.manifest.simulated else {}
+            write_draws(stem.with_suffix(".nc"), run.posterior, {}, note)
+
     @property
     def n_draws(self) -> int:
         return len(next(iter(self.posterior.values())).flat)
@@ -145,9 +173,23 @@ class StoredRun:
             f"nothing beyond its own data. Fit {' or '.join(others)}."
         )
 
+    def changed_sources(self) -> list[str]:
+        """A line for each file that still lies where it was read, and is no longer the same."""
+        return [
+            f"{os.path.normpath(path)} has changed since {self.title} was made from it. Fit it "
+            "again to use the new numbers."
+            for source in self.manifest.input_hashes.values()
+            if "path" in source
+            and os.access(path := self.path / source["path"], os.R_OK)
+            and path.is_file()
+            and file_hash(path) != source["sha256"]
+        ]
+
     def vouch(self, force: bool, observer: Observer) -> None:
         """Say which run is used, and refuse one that failed its checks."""
         observer.notice(f"Using {self.title}: {self.manifest.model}.")
+        for line in self.changed_sources():
+            observer.warn(line)
         if not self.manifest.converged:
             failed = f"{self.path} failed its convergence checks"
             if not force:
@@ -158,6 +200,16 @@ class StoredRun:
             observer.warn(f"{failed}. These numbers cannot be trusted.")
         if self.manifest.simulated:
             observer.warn(SIMULATED)
+
+
+class _Variant(StoredRun):
+    def __init__(self, of: StoredRun, name: str, manifest: Manifest, posterior: Posterior) -> None:
+        super().__init__(of.path, manifest, posterior)
+        self._of, self._name = of, name
+
+    @cached_property
+    def model(self) -> Model:
+        return self._of.model.variants()[self._name]
 
 
 def open_or_default(path: Path | None, observer: Observer) -> StoredRun:

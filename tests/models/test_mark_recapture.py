@@ -98,7 +98,7 @@ def test_missing_years_are_filled_in_and_marked():
 
     years = salmon_cli.assess("runs/config", limit=200).years.year.tolist()
     assert years == [*range(2000, 2006), 2007, 2008]
-    advice = salmon_cli.advise("runs/config", limit=200, last_year=2006).advice.iloc[0]
+    advice = salmon_cli.advise("runs/config", limit=200, last_year=2006, window=5).advice.iloc[0]
     assert advice.note == "only 4 of 5 years"
     counted = returns.q50[["2002", "2003", "2004", "2005"]]
     assert advice.forecast_q50 == pytest.approx(stats.gmean(counted))
@@ -111,7 +111,7 @@ def test_spawners_are_the_returns_less_the_summed_removals(oir):
 
 def test_counts_that_do_not_add_up_get_one_warning_and_are_used_as_given():
     config = counts("2001,50,60,6,9,0", "2002,50,50,6,9,0", "2003,50,40,6,9,3", extra=",removed")
-    (warning,) = salmon("validate", config).err.splitlines()
+    _taken, warning = salmon("validate", config).err.splitlines()
     assert "do not add up in 2001 and 2003" in warning
     assert loaded(config).data.marked.tolist() == [60, 50, 40]
 

@@ -49,7 +49,8 @@ class CmrIndependent(MarkRecaptureModel):
             )
         self.shape, self.rate = (1.0, 0.0) if flat else (prior.a, prior.b)
         self.most = float(np.floor(prior.upper))
-        counted = np.maximum(np.maximum(self.trapped + self.unmarked, data.fewest_returns), 1)
+        known = [self.trapped + self.unmarked, data.fewest_returns, data.fewest_by_deaths]
+        counted = np.max(known, axis=0, initial=1)
         if (beyond := counted > self.most).any():
             raise InputError(
                 f"{file.path}: the prior allows at most {self.most:,.0f} returns, but more fish "
@@ -94,10 +95,17 @@ class CmrIndependent(MarkRecaptureModel):
             start[f"{stage}_z"][low] = (offsets[stage] / scale[stage])[low]
         return start
 
-    def posterior(self, raw: dict[str, Array], rng: np.random.Generator) -> Posterior:
+    def draws(self, raw: dict[str, Array], rng: np.random.Generator) -> Posterior:
         return self.yearly(raw, self.shape, self.rate, rng, self.most)
 
     @classmethod
-    def true_years(cls, truth: Truth, years: list[str], rng: np.random.Generator) -> list[Array]:
-        efficiencies = [truth.each(f"{stage}_efficiency", years, 0, 1) for stage in STAGES]
-        return [truth.each("returns", years, 0, math.inf), *efficiencies]
+    def true_years(
+        cls, truth: Truth, years: list[str], classes: list[str], rng: np.random.Generator
+    ) -> list[Array]:
+        def each(name: str, upper: float) -> Array:
+            if any(classes):
+                return np.repeat(truth.each(name, classes, 0, upper), len(years))
+            return truth.each(name, years, 0, upper)
+
+        efficiencies = [each(f"{stage}_efficiency", 1) for stage in STAGES]
+        return [each("returns", math.inf), *efficiencies]

@@ -63,7 +63,10 @@ class RiversView(MainView):
     def results(self, observer: Observer) -> Results:
         predictor = self.predictor
         points = predictor.table(observer)
-        tables = {"reference_points": predictor.with_units(points).assign(curve=predictor.curve)}
+        tables = {
+            "reference_points": predictor.with_units(points).assign(curve=predictor.curve),
+            "residuals": self.checks.points.drop(columns=["position", "relative_stock"]),
+        }
         if self.run.rivers.closed:
             tables["yield_profiles"] = predictor.profiles(observer, monitored_only=True)
         warnings = predictor.warnings() + predictor.total_warnings(points, expect_total=False)
