@@ -13,7 +13,7 @@ from salmon_cli.analysis.limits.reference_points import reference_points, yield_
 from salmon_cli.analysis.model_checks import limits_beyond_the_data
 from salmon_cli.models.stock_recruit.curve import Curves
 from salmon_cli.runs.run import StoredRun
-from tests.helpers import QUICK, ROOT, loaded, mcse, project, real, refusal, salmon
+from tests.helpers import QUICK, ROOT, loaded, mcse, project, refusal, salmon
 
 SCORFF = ROOT / "data" / "scorff_eggs_to_smolts.csv"
 SMOLTS = {"recruits_unit": "smolts"}
@@ -163,7 +163,7 @@ def test_configs_are_compared_at_one_reference_point():
 
 
 def test_the_oirs_files_fit_with_default_settings():
-    files = [real(f"field/{name}.csv") for name in ("oir_stages", "eggs_oir")]
+    files = [ROOT / "data" / f"{name}.csv" for name in ("oir_stages", "eggs_oir")]
     salmon("init", "oir", "--from", files[0], "--from", files[1], status=None)
     path = Path("oir/config.yaml")
     path.write_text(path.read_text("utf-8").replace("smolt_age:\n", "smolt_age: 1\n"), "utf-8")
@@ -174,7 +174,7 @@ def test_the_oirs_files_fit_with_default_settings():
 
 
 def test_the_scorffs_file_gives_its_survival_and_a_notice():
-    salmon("init", "scorff", "--from", real("field/scorff_stages.csv"), status=None)
+    salmon("init", "scorff", "--from", ROOT / "data" / "scorff_stages.csv", status=None)
     path = Path("scorff/config.yaml")
     text = path.read_text("utf-8").replace("smolt:\n", "smolt: 2018-2022\n")
     path.write_text(text.replace("spawner:\n", "spawner: {1SW: 1568, MSW: 4455}\n"), "utf-8")
