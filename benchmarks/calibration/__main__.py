@@ -13,6 +13,7 @@ from benchmarks.calibration import (
     rank_plots,
     sbc,
     seasons,
+    smolts,
     stock_recruit,
 )
 from benchmarks.calibration.running import OUT, gather, show
@@ -50,6 +51,7 @@ def main() -> None:
         "verdicts": verdicts,
         "stock-recruit-ranks": stock_recruit.study,
         "stock-recruit-intervals": partial(coverage.study, coverage.GENERAL),
+        "smolts": smolts.study,
         "age-structured": ages.study,
         "seasons": seasons.study,
         "updates": planning.updates,

@@ -6,6 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from salmon_cli.analysis.limits.reference_points import (
+    limit_of,
+    on_curve,
+    reference_points,
+    usual_limit,
+)
 from salmon_cli.arrays import Array, Posterior, quantiles, spread_evenly, stream
 from salmon_cli.inputs.tables.broods import StockRecruit
 from salmon_cli.inputs.tables.counts import Counts
@@ -15,7 +21,7 @@ from salmon_cli.text import count, listing, rounded
 
 DRAWS = 1000
 _FEWEST_PAIRS = 4
-_BEYOND_THE_DATA = 3  # median s_star over the largest stock
+_BEYOND_THE_DATA = 3  # the median limit over the largest stock
 
 
 @dataclass(frozen=True)
@@ -159,11 +165,12 @@ def _replicated(posterior: Posterior, data: Counts, rng: np.random.Generator) ->
 
 def limits_beyond_the_data(run: StoredRun, data: StockRecruit) -> list[str]:
     """Such a limit comes from the priors and the other rivers, though the river is monitored."""
-    far = []
+    far, at = [], usual_limit("s_star", run.rivers.closed)
     for index, (name, rows) in enumerate(zip(data.names, data.series(), strict=True)):
-        s_star, largest = np.median(run.rivers.curves(index).s_star), data.stock[rows].max()
-        if s_star > _BEYOND_THE_DATA * largest:
-            far.append(f"{name} ({rounded(float(s_star))} against {rounded(largest)})")
+        points = reference_points(on_curve(run.rivers.curves(index), run.manifest.curve))
+        limit, largest = np.median(limit_of(points, at)), data.stock[rows].max()
+        if limit > _BEYOND_THE_DATA * largest:
+            far.append(f"{name} ({rounded(float(limit))} against {rounded(largest)})")
     message = (
         f"The limit lies far above the largest stock observed, so the data do not set it, in "
         f"{listing(far)}. It rests on the priors and on the other rivers: check that these are "

@@ -28,6 +28,9 @@ def numbers_of(run: StoredRun) -> YearlyNumbers | None:
     kept = "inputs/returns.csv" in run.manifest.files or "model" in vars(run)
     if not kept or run.can(FittedRivers) is None or not isinstance(run.model, RiverModel):
         return None
+    if counted := {(s.river, s.stage, s.group): s for s in run.model.data.counted}:
+        names, stages, groups = (list(dict.fromkeys(each)) for each in zip(*counted, strict=True))
+        return YearlyNumbers(names, stages, lambda *key: counted.get(key), [*filter(None, groups)])
     rivers, data = run.model.data.spawning, run.model.file.config.data
     areas = dict(zip(run.rivers.monitored, run.rivers.areas, strict=True))
     if not rivers or (data.unit.per_m2 and np.isnan([areas[name] for name in rivers]).any()):

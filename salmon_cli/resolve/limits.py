@@ -203,7 +203,7 @@ def _add_fitted(
             "long-term ones. A limit that follows a decline hides it."
         )
     grounds.took(
-        f"Limits are {request.limit_at}, on the {predictor.curve} curve, from {run.title}: "
+        f"Limits are {predictor.limit_at}, on the {predictor.curve} curve, from {run.title}: "
         f"{run.manifest.model}, in {units.size}{', × the wetted area' * units.unit.per_m2}.",
         *predictor.notices(),
     )
@@ -224,11 +224,11 @@ def _add_fitted(
         return replace(found, alternative=other)
 
     for index, name in enumerate(names):
-        own = limit(index, Share(request.limit_at, 1))
+        own = limit(index, Share(predictor.limit_at, 1))
         limits.by_river[name] = replace(limits.by_river.get(name, own), area=own.area)
         if isinstance(upper := uppers.get(name), Share):
             _add_upper(grounds, limits, name, limit(index, upper))
-    limits.curve, limits.limit_at = predictor.curve, request.limit_at
+    limits.curve, limits.limit_at = predictor.curve, predictor.limit_at
     limits.total_caveat += run.population.total_caveat if predictor.predicted.any() else ""
     limits.below_replacement = f"{limits.below_replacement} {predictor.below_replacement()}".strip()
 

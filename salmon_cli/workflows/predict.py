@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from salmon_cli.analysis.limits.predict import BELOW, Predictor
-from salmon_cli.analysis.limits.reference_points import LIMIT, MAIN
+from salmon_cli.analysis.limits.reference_points import LIMIT, main_points
 from salmon_cli.analysis.years import NO_FORECAST, new_year_table, with_units
 from salmon_cli.errors import InputError
 from salmon_cli.models.stock_recruit.fitted import FittedRivers
@@ -52,7 +52,8 @@ class Prediction:
         if (predictor := self.predictor) is None:
             return marked(with_units(self.table), self.simulated)
         table = predictor.with_units(self.table)
-        table = table if all_points else table[table.quantity.isin([*MAIN, predictor.limit_at])]
+        main = [*main_points(predictor.run.rivers.units), predictor.limit_at]
+        table = table if all_points else table[table.quantity.isin(main)]
         labels = ["source", "group", *["period"] * ("period" in table)]
         if predictor.conditions:
             table = table[[*labels, *table.columns.drop(labels)]]

@@ -21,8 +21,9 @@ from salmon_cli.analysis.comparison.new_rivers import (
 from salmon_cli.analysis.comparison.scores import calibration, standard_error
 from salmon_cli.analysis.comparison.side_by_side import WholeFit, limits_table, spread_in_words
 from salmon_cli.analysis.comparison.workers import key_of
-from salmon_cli.analysis.limits.reference_points import LimitAt
+from salmon_cli.analysis.limits.reference_points import NO_SURVIVAL, LimitAt, usual_limit
 from salmon_cli.errors import InputError
+from salmon_cli.models.stock_recruit.general.smolts import is_closed
 from salmon_cli.models.stock_recruit.study import RiverModel
 from salmon_cli.spelling import option
 from salmon_cli.text import count, listing
@@ -74,6 +75,11 @@ def plan_configs(
         folds += [fold for own in by_rivers for fold in own]
     elif by_rivers:
         notes.append("That leaves one config, so there is no ranking by rivers.")
+    # Limits stand side by side, so all are at one reference point.
+    unclosed = [c for c in candidates if not is_closed(c.config)]
+    if unclosed and limit_at == "s_gen":
+        raise InputError(f"{unclosed[0].config_name}: s_gen {NO_SURVIVAL}")
+    limit_at = usual_limit(limit_at, closed=not unclosed)
     folds += [WholeFit.of(candidate, limit_at) for candidate in candidates]
     if len(folds) > limits.REFITS:
         raise InputError(

@@ -125,7 +125,7 @@ class Fold(ABC):
             "config": own.config.model_dump(exclude={"data", "derived", "sampler", "simulate"}),
             "settings": asdict(self.settings(self.model())),
             "rivers": [data.names, *rivers, data.rivers.units.basis, data.rivers.borrowed],
-            "rows": [data.river, data.year, data.stock, data.recruits, data.extras],
+            "rows": [data.river, data.year, data.stock, data.recruits, data.extras, data.at_sea],
             "split": [self.kept, self.scored],
         }
         digest = hashlib.sha256(json.dumps(facts, default=np.ndarray.tolist).encode())

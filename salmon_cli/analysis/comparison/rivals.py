@@ -47,7 +47,7 @@ def _difference(first: StockRecruit, second: StockRecruit) -> str:
             return f"only the {which} has observations of {listing(alone, 4)}"
     if first.rivers.units != second.rivers.units:
         units = (data.rivers.units for data in (first, second))
-        return _both("they are in", *(f"{u.size} (`units: {u.basis or ''}`)" for u in units))
+        return _both("they are in", *(f"{u.both} (`units: {u.basis or ''}`)" for u in units))
     for key, (name, rows) in a.items():
         if len(rows) != len(b[key][1]):
             return _both(f"{name} has", count(len(rows), "cohort"), len(b[key][1]))

@@ -73,7 +73,7 @@ class WholeFit(Fold):
         for index, factor in zip(_shown(self.candidate.data), factors, strict=True):
             curves = on_curve(rivers.curves(index), self.candidate.config.curve)
             limit = factor * limit_of(reference_points(curves), self.limit_at)
-            below = {BELOW: float(np.mean(curves.productivity <= 0))} if rivers.may_sink else {}
+            below = {BELOW: float(np.mean(curves.growth <= 0))} if rivers.may_sink else {}
             limits.append(summary(limit) | below)
             total = total + limit
         return FoldResult(limits=limits + [summary(total)] * has_total)

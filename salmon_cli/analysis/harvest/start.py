@@ -56,7 +56,12 @@ class Start:
 
 
 def fitted_data(run: StoredRun) -> StockRecruit:
-    run.need(FittedRivers)
+    if run.need(FittedRivers).units.recruits:
+        raise InputError(
+            f"The curve of {run.title} ends at smolts, so it lacks the good and bad years at sea, "
+            "and a projection would be too sure. Fit the returning adults, without "
+            "`data.recruits_unit`, and give this run's limit as a fixed one."
+        )
     if "inputs/config.yaml" not in run.manifest.files:
         raise InputError(
             f"There are no series in {run.title}, so it has no stocks to start from. Give a "

@@ -18,6 +18,7 @@ from salmon_cli.models.stock_recruit.ages import AgeStructured
 from salmon_cli.text import column_key, count, listed_twice, listing
 from salmon_cli.workflows.init.doubts import doubts
 from salmon_cli.workflows.init.recognising import Recognised, recognise_sheets, refuse_pieces
+from salmon_cli.workflows.init.smolts import EGGS_PER_SMOLT, SmoltTables, recognise_smolts
 from salmon_cli.workflows.init.writing import SETTINGS, write_project
 
 _FLAG = re.compile(r"(use|include|exclude)(_?flag)?|flag")
@@ -36,6 +37,10 @@ def init_from(
     layout: Layout,
     sheets: Sequence[str] = (),
 ) -> Draft:
+    one_sheet = layout.model_copy(update={"sheet": sheets[0]}) if sheets else layout
+    may_be_smolts = model_name in (None, "stock-recruit") and not sheets[1:]
+    if may_be_smolts and (smolts := recognise_smolts(paths, one_sheet)):
+        return _for_smolts(folder, paths, one_sheet, smolts)
     sheets = sheets or ([layout.sheet] if layout.sheet else [])
     tables = [t for path in dict.fromkeys(paths) for t in recognise_sheets(path, layout, sheets)]
     if listed_twice(table.river for table in tables if table.river):  # several workbooks
@@ -69,6 +74,20 @@ def init_from(
         text += "# covariates: [latitude]\n"
     (config,) = write_project(folder, {"config.yaml": (text + SETTINGS).encode()})
     return Draft(config, guesses)
+
+
+def _for_smolts(folder: Path, paths: Sequence[Path], layout: Layout, found: SmoltTables) -> Draft:
+    files = [_relative(folder, path) for path in dict.fromkeys(paths)]
+    keys = {found.role: files if files[1:] else files[0]} | layout.model_dump(exclude_defaults=True)
+    data = dump_config(keys | found.keys) + "# river: NAME   # by default the file's name\n"
+    for doubt in found.doubts:
+        data += "\n" + _comment(f"SETTLE: {doubt}") + _comment(SETTLED)
+    for key, question in found.questions.items():
+        data += "\n" + _comment(f"QUESTION: {question}") + f"{key}:\n"
+    text = f"model: stock-recruit\n\ndata:\n{textwrap.indent(data, '  ')}\n"
+    text += _comment(EGGS_PER_SMOLT) + "eggs_per_smolt:\n"
+    (config,) = write_project(folder, {"config.yaml": (text + SETTINGS).encode()})
+    return Draft(config, [found.guess])
 
 
 def _check_together(tables: list[Recognised], layout: Layout) -> None:
@@ -149,13 +168,17 @@ def _data(folder: Path, tables: list[Recognised], layout: Layout) -> str:
     return text
 
 
-def _entry(folder: Path, table: Recognised) -> dict[str, Any]:
-    columns = {n: headers if headers[1:] else headers[0] for n, headers in table.columns.items()}
-    path, home = table.path.resolve(), folder.resolve()
+def _relative(folder: Path, path: Path) -> str:
+    path, home = path.resolve(), folder.resolve()
     # A file nearby moves with the project. One far off, or on another drive, stays where it is.
     near = any(path.is_relative_to(above) for above in [home, *home.parents[:-1][:2]])
+    return Path(os.path.relpath(path, home) if near else path).as_posix()
+
+
+def _entry(folder: Path, table: Recognised) -> dict[str, Any]:
+    columns = {n: headers if headers[1:] else headers[0] for n, headers in table.columns.items()}
     return {
-        "file": Path(os.path.relpath(path, home) if near else path).as_posix(),
+        "file": _relative(folder, table.path),
         **{key: name for key in ("sheet", "river") if (name := getattr(table, key))},
         **({"columns": columns} if columns else {}),
     }
