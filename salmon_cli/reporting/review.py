@@ -37,7 +37,7 @@ def last_year(years: pd.DataFrame, year: int, unit: str) -> str:
 
 
 def points(change: float) -> str:
-    return f"{round(100 * change):+d}".replace("-", "−")
+    return f"{round(100 * change):+d}".replace("-", "−").replace("+0", "0")
 
 
 def changed(changes: pd.DataFrame, edited: pd.DataFrame, since: str) -> list[str]:
@@ -147,7 +147,8 @@ def margin(grades: pd.DataFrame, settings: dict[str, Any]) -> list[str]:
             f"The limit itself is uncertain: it probably lies between {size(row.limit_q10)} and "
             f"{size(row.limit_q90)} {settings['unit']}. The grade allows for that."
         )
-    return [*lines, f"The grade is {count(round(100 * gaps[0]), 'point')} from the next one."]
+    gap = count(round(100 * gaps[0]), "point") if gaps[0] >= 0.01 else "less than a point"
+    return [*lines, f"The chance of meeting the limit is {gap} from that of another grade."]
 
 
 def assumptions(settings: dict[str, Any], advice: dict[str, Any] | None, limit: str) -> list[str]:
@@ -164,7 +165,7 @@ def assumptions(settings: dict[str, Any], advice: dict[str, Any] | None, limit: 
         f"{settings['good']:.0%}, moderate from {settings['moderate']:.0%}, and else poor.",
     ]
     eggs = dict.fromkeys([*settings["fecundities"], *(advice or {}).get("fecundities", [])])
-    lines += [f"A spawner, of either sex, is taken to give {listing(eggs, 6)}."] * bool(eggs)
+    lines += [f"Each spawner, of either sex, is turned into {listing(eggs, 6)}."] * bool(eggs)
     if advice:
         lines.append(
             f"The catch is the largest that leaves the limit met with a chance of "

@@ -159,8 +159,8 @@ def _edited(before: Earlier, revised: Judgement | None, now: Judgement) -> pd.Da
             if first and second and name in first.manifest.files.keys() & second.manifest.files:
                 pairs.append((step, _table(first, name), _table(second, name)))
     found = [_differences(a, b).assign(step=step) for step, a, b in pairs if "year" in a.columns]
-    table = pd.concat([pd.DataFrame(), *found]).reindex(columns=EDITS)
-    return table.drop_duplicates(EDITS[1:]).fillna({"river": "", "row": ""})
+    tables = [each.reindex(columns=EDITS, fill_value="") for each in found or [pd.DataFrame()]]
+    return pd.concat(tables).drop_duplicates(EDITS[1:])
 
 
 def _differences(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:

@@ -126,15 +126,18 @@ def _manifest(review: Review, main: Judgement, notes: list[str], out: Path) -> R
 
     settings, advice = main.grades.manifest.settings, main.advice and main.advice.manifest
     answer = [line for line in main.grades.manifest.answer if line not in settings["caveats"]]
+    caveats = settings["caveats"]
     if len(main.status) == 1:
-        years = main.grades.table("years")
-        answer.insert(1, words.last_year(years, main.last_year, settings["unit"]))
+        years, caveats = main.grades.table("years"), [*answer[1:], *caveats]
+        doubt = " There is a doubt that could change it: see below." * bool(answer[1:])
+        answer = [answer[0] + doubt, words.last_year(years, main.last_year, settings["unit"])]
+    later = [line for line in advice.answer[1:] if line not in caveats] if advice else []
     limit = f"stated in {main.limit.name}" if isinstance(main.limit, Path) else "a fixed number"
     if run := main.runs.get("limit"):
-        limit = f"a fit of `{run.manifest.model}`: {run.about.description}"
+        limit = f"a fit of `{run.manifest.model}`"
     assumed = words.assumptions(settings, advice.settings if advice else None, limit)
     if run := main.runs.get("spawners"):
-        assumed.insert(0, f"The spawners are from `{run.manifest.model}`: {run.about.description}.")
+        assumed.insert(0, f"The spawners are estimated by `{run.manifest.model}`.")
     return ResultManifest(
         kind="review",
         simulated=any(part.simulated for part in parts),
@@ -146,6 +149,6 @@ def _manifest(review: Review, main: Judgement, notes: list[str], out: Path) -> R
         citations=gathered("citations"),
         command=f'salmon review "{out.resolve().name}/{SAVED}" --out rerun',
         settings=settings
-        | {"title": review.title, "advice": advice.answer[1:] if advice else []}
+        | {"title": review.title, "advice": later, "caveats": caveats}
         | {"assumptions": assumed},
     )

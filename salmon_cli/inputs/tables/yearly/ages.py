@@ -239,7 +239,8 @@ def _of_cohorts(table: Table, ages: Iterable[str]) -> str | None:
 
 def composition(table: Table, sea_ages: bool = True) -> dict[str, Array]:
     """Whatever the table has by age or sea age, as counts or shares: by `4`, `1.2` or `1SW`."""
-    names = [*filter(table.has, table.layout.columns), *table.unread()]
+    summed = [h for n in ("returns", "spawners") if (own := table.headers_of(n))[1:] for h in own]
+    names = [*filter(table.has, table.layout.columns), *table.unread(), *filter(table.has, summed)]
     found = {header: str(age) for header, age in ages_among(names)[0].items()}
     bare = {h: class_name(plain) for h in names if sea_age(plain := _UNIT.sub("", h))}
     if found and _of_cohorts(table, [h for name in found for h in table.headers_of(name)]):

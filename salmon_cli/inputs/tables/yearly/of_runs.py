@@ -22,8 +22,14 @@ def run_as_table(folder: Path) -> tuple[pd.DataFrame, dict[str, Any]]:
     harvest is what lies between the returns and the spawners, which share their error."""
     manifest = _manifest(folder)
     text = dict.fromkeys(["river", "class"], unescape_cell)
-    rows = pd.read_csv(folder / YEARLY, encoding="utf-8-sig", converters=text)
-    rows = rows.fillna({"river": "", "class": ""})
+    empty = dict.fromkeys(["q10", "q50", "q90"], "")
+    rows = pd.read_csv(
+        folder / YEARLY,
+        encoding="utf-8-sig",
+        converters=text,
+        keep_default_na=False,
+        na_values=empty,
+    )
     if other := set(rows.unit[rows.quantity == "spawners"]) - {"fish"}:
         raise InputError(f"{folder} counts {min(other)}, not fish. Give its own tables instead.")
     rows = rows[rows.source != FILLED_IN].assign(
