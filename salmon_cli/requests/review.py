@@ -75,7 +75,7 @@ class Chain:
             own = {n: v for n, v in own.items() if n in shared or n not in Assess.options()}
             own |= self.advice or {}
         files = [name for name in kind.options() if name.endswith("layout")]
-        return kind(sources, **layouts.folded(given | own, files))  # type: ignore[arg-type]
+        return kind(sources, **layouts.folded(given | own, files))  # type: ignore[arg-type, call-arg]
 
 
 @dataclass(frozen=True)

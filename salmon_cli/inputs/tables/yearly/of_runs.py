@@ -49,7 +49,9 @@ def run_as_table(folder: Path) -> tuple[pd.DataFrame, dict[str, Any]]:
         table[f"harvest{label}"] = (wide.q50.returns[kind] - spawners).clip(lower=0)
         table[f"spawners_cv{label}"] = wide.cv.spawners[kind]
     if parts := [name for name in table if name.startswith("harvest ")]:
-        table["harvest"] = sum(table[name] for name in parts).fillna(table["harvest"])
+        table["harvest"] = (
+            pd.DataFrame(table)[parts].sum(axis=1, skipna=False).fillna(table["harvest"])
+        )
     if "smolts" in wide.q50:
         table |= {"smolts": wide.q50.smolts[""], "smolts_cv": wide.cv.smolts[""]}
     frame = pd.DataFrame(table).reset_index()
