@@ -53,7 +53,7 @@ def trend(rows: pd.DataFrame) -> tuple[str, pd.DataFrame, pd.DataFrame] | None:
 
 def answer(tables: Mapping[str, pd.DataFrame], window: range, unit: str, zones: bool) -> list[str]:
     grades, regions, years = tables["grades"], tables["regions"], span(window)
-    doubted = grades[grades.doubt != ""]
+    doubted = grades.assign(doubt=grades.get("doubt", "")).query("doubt != ''")
     doubts = [f"{name}: {said}" for name, said in zip(labels(doubted), doubted.doubt, strict=True)]
     if len(grades) == 1:
         return [_one_river(grades, years, unit, zones), *doubts]

@@ -41,6 +41,8 @@ def grade_rivers(grounds: Grounds[Assess]) -> Outcome:
         said = {river: getattr(row, column) for river, row in limits.rows.items()}
         if any(said.values()):
             tables["grades"][column] = [said.get(river, "") for river in found.grades.river]
+    if not any(found.grades.doubt):
+        del tables["grades"]["doubt"]
     caveats = [*filter(None, [limits.total_caveat, limits.below_replacement])]
     point = f"{limits.limit_at} " * (limits.limit_at != "s_star")
     fitted = f" Fitted limits are {point}on the {limits.curve} curve."

@@ -119,7 +119,7 @@ def rivers_table(
     """The worst first. With `years`, each river has its series."""
     kinds = status.kinds(grades)
     order = {kind: i for i, kind in enumerate([*status.KINDS[-3::-1], *status.KINDS[-2:]])}
-    grades = grades.assign(kind=kinds, order=kinds.map(order))
+    grades = grades.assign(kind=kinds, order=kinds.map(order), doubt=grades.get("doubt", ""))
     grades = grades.sort_values(["order", "probability", "attainment"], kind="stable")
     names, rows = status.labels(grades), list[Any](grades.itertuples())
     frame = pd.DataFrame({"River": names})
