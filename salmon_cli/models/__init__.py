@@ -7,10 +7,11 @@ from salmon_cli.errors import InputError
 from salmon_cli.inputs.config_file import read_config
 from salmon_cli.models import mark_recapture, stock_recruit
 from salmon_cli.models.base import Model
+from salmon_cli.models.catches import Catches
 from salmon_cli.models.stock_recruit.ages import AgeStructured
 from salmon_cli.text import suggestion
 
-_ALL: list[type[Model]] = [*stock_recruit.MODELS, AgeStructured, *mark_recapture.MODELS]
+_ALL: list[type[Model]] = [*stock_recruit.MODELS, AgeStructured, *mark_recapture.MODELS, Catches]
 MODELS = {model.about.name: model for model in _ALL}
 
 

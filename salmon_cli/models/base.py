@@ -36,6 +36,7 @@ class About:
 class Context(Protocol):
     """What a run's manifest keeps for its model, so that the draws can be used without inputs."""
 
+    seed: int
     rivers: RiverContext | None
     years: dict[str, str] | None
     details: dict[str, Any]
@@ -136,6 +137,15 @@ class Model(Study):
         Their quantities are then joined by name, so each part gives its own groups."""
         assert isinstance(self, Program)
         return [self]
+
+    @property
+    def n_values(self) -> int:
+        """Roughly how many numbers of one draw are held at once."""
+        return sum(part.n_quantities for part in self.parts())
+
+    def simulated_draws(self, shape: tuple[int, int], rng: np.random.Generator) -> Posterior:
+        """Chains by draws, for a set-up that has no `parts`, and so needs no engine."""
+        raise NotImplementedError
 
     def variants(self) -> dict[str, "Model"]:
         """Other set-ups, which `fit` also samples, briefly, for the report to show beside it."""

@@ -17,6 +17,8 @@ from salmon_cli.models.base import Model, Program
 from salmon_cli.observer import Observer
 from salmon_cli.processes import Pool, as_they_finish
 
+NO_ENGINE = "none"
+
 
 @dataclass(frozen=True)
 class Fit:
@@ -38,12 +40,26 @@ def settings_for(model: Model) -> Settings:
             f"{most_draws(model, sampler.chains):,} or less."
         )
     chosen = sampler.model_dump(exclude={"engine"})
-    chosen["adapt_delta"] = sampler.adapt_delta or max(part.adapt_delta for part in model.parts())
+    chosen["adapt_delta"] = sampler.adapt_delta or max(
+        (part.adapt_delta for part in model.parts()), default=0.8
+    )
     return Settings(**chosen)
 
 
 def most_draws(model: Model, chains: int) -> int:
-    return limits.STORED_VALUES // (chains * sum(part.n_quantities for part in model.parts()))
+    return limits.STORED_VALUES // (chains * model.n_values)
+
+
+def simulate_only(model: Model, settings: Settings) -> Fit:
+    """For a model with nothing to sample. Its draws are independent, so no check can fail."""
+    shape = settings.chains, settings.draws
+    posterior = model.simulated_draws(shape, stream(settings.seed, "posterior"))
+    table = describe(posterior)
+    table[[name for name in table if name.startswith(("rhat", "ess", "geweke"))]] = np.nan
+    line = (
+        f"These are {shape[0] * shape[1]:,} independent simulations, with no convergence to check."
+    )
+    return Fit(posterior, {}, table, Verdict(True, [line]), settings, 0)
 
 
 def job_for(part: Program, settings: Settings, cores: int) -> Job:

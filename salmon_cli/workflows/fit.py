@@ -12,7 +12,7 @@ import pandas as pd
 from pydantic import ValidationError
 
 from salmon_cli import __version__
-from salmon_cli.config import ConfigFile, Sampler
+from salmon_cli.config import ConfigFile
 from salmon_cli.diagnostics.table import SUMMARY_COLUMNS
 from salmon_cli.diagnostics.verdict import faults
 from salmon_cli.engines import choose_engine
@@ -31,7 +31,14 @@ from salmon_cli.runs.csv_files import write_csv
 from salmon_cli.runs.folder import MANIFEST, check_replaceable, hash_files, writing
 from salmon_cli.runs.netcdf import write_draws
 from salmon_cli.runs.run import RUNS, Manifest, StoredRun
-from salmon_cli.runs.sampling import Fit, bound_warnings, sample_checked, settings_for
+from salmon_cli.runs.sampling import (
+    NO_ENGINE,
+    Fit,
+    bound_warnings,
+    sample_checked,
+    settings_for,
+    simulate_only,
+)
 from salmon_cli.runs.saved_inputs import save_inputs
 from salmon_cli.text import SIMULATED
 from salmon_cli.workflows.report import illustrate
@@ -42,10 +49,9 @@ _VARIANT_DRAWS = 1000  # for each chain
 def with_sampler(file: ConfigFile, **changes: Any) -> ConfigFile:
     """The config, with those of the changes that are not None."""
     chosen = {key: value for key, value in changes.items() if value is not None}
+    sampler = file.config.sampler
     try:
-        return file.with_(
-            sampler=Sampler(**file.config.sampler.model_dump(exclude_unset=True) | chosen)
-        )
+        return file.with_(sampler=type(sampler)(**sampler.model_dump(exclude_unset=True) | chosen))
     except ValidationError as error:
         detail = error.errors()[0]
         raise InputError(f"{detail['loc'][0]}: {detail['msg']}.") from None
@@ -84,9 +90,12 @@ def fit_and_save(
     check_replaceable(out, "run")
     if (out / MANIFEST).exists():
         observer.notice(f"This fit will replace the earlier run in {out}.")
-    chosen = choose_engine(file.config.sampler.engine, model.program, observer)
-    fit = sample_checked(model, chosen, settings_for(model), cores(), observer)
-    variants = _variants(model, chosen, observer)
+    if model.parts():
+        chosen = choose_engine(file.config.sampler.engine, model.program, observer)
+        fit = sample_checked(model, chosen, settings_for(model), cores(), observer)
+        variants = _variants(model, chosen, observer)
+    else:
+        chosen, fit, variants = None, simulate_only(model, settings_for(model)), {}
     if painters:
         painters.load_another()
 
@@ -101,7 +110,7 @@ def fit_and_save(
         for name, table in tables.items():
             write_csv(table, folder / f"{name}.csv")
         _write_draws_and_inputs(
-            run, fit, with_sampler(file, engine=chosen.name, seed=fit.settings.seed)
+            run, fit, with_sampler(file, engine=chosen and chosen.name, seed=fit.settings.seed)
         )
         run.manifest.files = hash_files(folder)
         page = run_page({out.resolve().name: run}, views, plots=False)
@@ -147,12 +156,13 @@ def default_out(config: Path, ending: str = "", observer: Observer | None = None
     return out
 
 
-def _manifest(model: Model, engine: Engine, fit: Fit) -> Manifest:
+def _manifest(model: Model, engine: Engine | None, fit: Fit) -> Manifest:
     versions = {"salmon": __version__, "python": platform.python_version()}
-    versions |= {"stanli" if engine.name == "embedded" else engine.name: engine.version}
+    if engine:
+        versions |= {"stanli" if engine.name == "embedded" else engine.name: engine.version}
     return Manifest(
         model=model.about.name,
-        engine=engine.name,
+        engine=engine.name if engine else NO_ENGINE,
         seed=fit.settings.seed,
         converged=fit.verdict.passed,
         simulated=model.provenance.simulated,

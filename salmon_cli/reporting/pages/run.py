@@ -4,10 +4,11 @@ import pandas as pd
 
 from salmon_cli.diagnostics.verdict import MAX_RHAT, MIN_ESS
 from salmon_cli.errors import InputError
-from salmon_cli.reporting.pages.page import SOFTWARE, Block, Items, Page, Table, figures
+from salmon_cli.reporting.pages.page import MOST_ROWS, SOFTWARE, Block, Items, Page, Table, figures
 from salmon_cli.reporting.pages.views import Views
 from salmon_cli.reporting.plots.checks import parameters
 from salmon_cli.runs.run import StoredRun
+from salmon_cli.runs.sampling import NO_ENGINE
 
 
 def run_page(runs: dict[str, StoredRun], views: Views, plots: bool) -> Page:
@@ -25,6 +26,9 @@ def run_page(runs: dict[str, StoredRun], views: Views, plots: bool) -> Page:
     sampler = ", ".join(
         f"{key} {value:g}" for key, value in manifest.sampler.items() if key != "seed"
     )
+    sampled = manifest.engine != NO_ENGINE
+    how = f"the {manifest.engine} engine and seed {manifest.seed} ({sampler})"
+    overview = model.overview()
     left_out = pd.DataFrame(manifest.left_out, columns=["file", "row", "reason"])
     sections: dict[str, list[Block]] = {
         "Answer": [
@@ -41,19 +45,21 @@ def run_page(runs: dict[str, StoredRun], views: Views, plots: bool) -> Page:
                 "summary.csv",
                 folded=True,
             ),
-        ],
+        ][: None if sampled else -1],
         "Against " + " and ".join(other for other, _ in others): views.main.against(runs)
         if others
         else [],
         "Plots": [block for each in added for block in each.plots],
         "Model checks": [
             *(block for each in added for block in each.checks),
-            *figures(plots, parameters.priors_and_posteriors, run),
-            *figures(plots, parameters.traces, run, summary),
+            *figures(plots and sampled, parameters.priors_and_posteriors, run),
+            *figures(plots and sampled, parameters.traces, run, summary),
         ],
         "Data as read": [
             Items([*model.provenance.taken, *model.notes()]),
-            Table(model.overview(), "The data as understood.", "inputs/", digits=8),
+            Table(
+                overview, "The data as understood.", "inputs/", 8, len(overview) > MOST_ROWS // 2
+            ),
             *(
                 [Table(left_out, "Rows left out.", "manifest.json", folded=True)]
                 if len(left_out)
@@ -73,13 +79,12 @@ def run_page(runs: dict[str, StoredRun], views: Views, plots: bool) -> Page:
                 pd.DataFrame(manifest.priors.items(), columns=["parameter", "prior"]),
                 "The priors used.",
             ),
-        ],
+        ][: None if sampled else -1],
         "What to cite": [Items([*run.about.citations, SOFTWARE])],
         "How to rerun": [
             "The folder holds the config and tables as they were read. From the folder above it:",
             Items([f'salmon fit "{name}/inputs/config.yaml" --out rerun'], "code"),
-            f"Fitted on {manifest.created[:10]} with the {manifest.engine} engine and seed "
-            f"{manifest.seed} ({sampler}).",
+            f"Fitted on {manifest.created[:10]} with {how if sampled else f'seed {manifest.seed}'}.",
             "Versions: "
             + ", ".join(f"{key} {value}" for key, value in manifest.versions.items())
             + ".",

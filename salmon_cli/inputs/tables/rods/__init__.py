@@ -1,0 +1,1 @@
+"""Rod catches, with the rates and counts that turn them into spawners."""

@@ -1,0 +1,200 @@
+"""Learnt rates: the regression's design, its Stan program, and the years that it leaves out."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from salmon_cli.arrays import Array, Posterior, Quantity
+from salmon_cli.config import ConfigFile
+from salmon_cli.models.base import Program
+from salmon_cli.models.catches.cells import PAD, RiverCells, covariate_key
+from salmon_cli.models.catches.fish import Dice, counted_spawners, triangular
+from salmon_cli.models.priors import POSITIVE, REAL, Domain, Prior, encoded
+
+LINE = ["intercept", "level_slope", "change_slope"]
+SPREADS = ["river_sd", "shared_sd", "sigma"]
+RELEASED_SHARE = "released_share"
+_COEFFICIENT = Prior(Domain(REAL.lower, REAL.upper, ("normal",), movable=()), "normal", 0, 2)
+_DRAWS_OF_A_COUNT = 1000
+
+
+def default_priors(covariates: list[str]) -> dict[str, Prior]:
+    slopes = [f"slope.{name}" for name in [RELEASED_SHARE, *covariates]]
+    return (
+        dict.fromkeys([*LINE, *slopes], _COEFFICIENT)
+        | dict.fromkeys(SPREADS, Prior(POSITIVE, "normal", 0, 1))
+        | {"phi": Prior(Domain(-1, 1, ("normal", "uniform", "flat")), "normal", 0, 0.5)}
+    )
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """One river, by year. NaN marks a year without a catch, or one whose count cannot teach."""
+
+    years: Array
+    log_catch: Array
+    design: Array  # years x terms: 1, L, c - L, the released share, the covariates
+    log_ratio: Array  # of the counted spawners to the catch
+    error: Array  # its variance
+
+    @property
+    def taught(self) -> Array:
+        return np.flatnonzero(np.isfinite(self.log_ratio))
+
+
+def lessons(rivers: Iterable[RiverCells], n_covariates: int) -> dict[str, Lesson]:
+    """Of the rivers with a catch. The terms but c - L are centred on the counts that teach, and
+    the user's covariates are in units of their sd there."""
+    each = {river.name: _lesson(river, n_covariates) for river in rivers if (river.catch > 0).any()}
+    if any(len(lesson.taught) for lesson in each.values()):
+        taught = np.concatenate([lesson.design[lesson.taught] for lesson in each.values()])
+        centre, scale = taught.mean(axis=0), taught.std(axis=0)
+        centre[[0, 2]], scale[:4], scale[scale < 1e-12] = 0, 1, 1
+        for lesson in each.values():
+            lesson.design[:] = (lesson.design - centre) / scale
+    return each
+
+
+def _lesson(river: RiverCells, n_covariates: int) -> Lesson:
+    catch = np.where(river.catch > 0, river.catch, np.nan)
+    c = np.log(catch + PAD)
+    level = np.full(len(c), np.nanmean(c))
+    design = np.column_stack(
+        [np.ones(len(c)), level, c - level, river["released"].sum(axis=1) / catch]
+        + [river[covariate_key(i)][:, 0] for i in range(n_covariates)]
+    )
+    teaches = (river["count"].sum(axis=1) > 0) & np.isfinite(design).all(axis=1)
+    log_count, error = np.full((2, len(c)), np.nan)
+    if teaches.any():
+        rows = {name: values[teaches] for name, values in river.columns.items()}
+        dice = Dice(0, "", _DRAWS_OF_A_COUNT)  # only to integrate over the counts' errors
+        logs = np.log(counted_spawners(RiverCells("", river.classes, rows), dice).sum(axis=1))
+        log_count[teaches], error[teaches] = logs.mean(axis=1), logs.var(axis=1)
+    return Lesson(river.years, c, design, log_count - c, error)
+
+
+def release_mortality(
+    ends: tuple[float, ...], shape: tuple[int, ...], rng: np.random.Generator
+) -> Posterior:
+    return {"release_mortality": Quantity(triangular(rng.random(shape), *np.array(ends)))}
+
+
+@dataclass
+class Learning(Program):
+    program = "catches"
+
+    file: ConfigFile
+    priors: dict[str, Prior]
+    rivers: list[Lesson]
+    mortality: tuple[float, ...]
+
+    @property
+    def years(self) -> Array:
+        return np.unique(np.concatenate([river.years for river in self.rivers]))
+
+    @property
+    def terms(self) -> list[str]:
+        return [name for name in self.priors if name not in [*SPREADS, "phi"]]
+
+    @property
+    def n_quantities(self) -> int:
+        return len(self.priors) + len(self.years) + 1
+
+    def stan_data(self) -> dict[str, Any]:
+        rivers = sorted((r for r in self.rivers if len(r.taught)), key=lambda r: -len(r.taught))
+        turn = np.concatenate([np.arange(len(river.taught)) for river in rivers])
+        order = np.argsort(turn, kind="stable")
+
+        def column(name: str) -> Array:
+            return np.concatenate([getattr(r, name)[r.taught] for r in rivers])[order]
+
+        gaps = [np.diff(r.years[r.taught], prepend=r.years[r.taught[0]] - 1) for r in rivers]
+        gap, year = np.concatenate(gaps)[order], np.searchsorted(self.years, column("years"))
+        return encoded(self.priors, *SPREADS, "phi") | {
+            "n_counts": len(turn),
+            "n_years": len(self.years),
+            "n_terms": len(self.terms),
+            "n_turns": int(turn.max()) + 1,
+            "n_rivers": np.bincount(turn),
+            "log_ratio": column("log_ratio"),
+            "error_variance": column("error"),
+            "design": column("design"),
+            "year": year + 1,
+            "gap": gap,
+            "longest_gap": int(gap.max()),
+            "coefficient_mean": [self.priors[name].a for name in self.terms],
+            "coefficient_sd": [self.priors[name].b for name in self.terms],
+            "counts_in_year": np.bincount(year, minlength=len(self.years)).astype(float),
+        }
+
+    def initial_values(self, rng: np.random.Generator) -> dict[str, Any]:
+        starts = {name: self.priors[name].start(0.4, rng) for name in [*SPREADS, "phi"]}
+        coefficients = rng.normal(0, 0.3, len(self.terms))
+        return starts | {"coefficients": coefficients, "shared_z": rng.normal(size=len(self.years))}
+
+    def start_variances(self) -> dict[str, float]:
+        n = sum(len(river.taught) for river in self.rivers)
+        return dict.fromkeys(["coefficients", *SPREADS, "phi"], min(10 / n, 1))
+
+    def stan_outputs(self) -> list[str]:
+        return ["coefficients", *SPREADS, "phi", "shared"]
+
+    def posterior(self, raw: dict[str, Array], rng: np.random.Generator) -> Posterior:
+        line, slopes = np.split(raw["coefficients"], [len(LINE)], axis=2)
+        covariates = [name.removeprefix("slope.") for name in self.terms[len(LINE) :]]
+        return (
+            {name: Quantity(line[..., i]) for i, name in enumerate(LINE)}
+            | {"slope": Quantity(slopes, "covariate", covariates)}
+            | {name: Quantity(raw[name][..., 0]) for name in [*SPREADS, "phi"]}
+            | {"shared": Quantity(raw["shared"], "year", [str(year) for year in self.years])}
+            | release_mortality(self.mortality, line.shape[:2], rng)
+        )
+
+
+def learnt_spawners(river: Lesson, posterior: Posterior, dice: Dice) -> Array:
+    """Years by draws, given the river's own counts. The river's and the years' effects are drawn
+    from their priors, and then moved by the smoothed misfit of those draws to the counts."""
+    coefficients = np.column_stack([posterior[name].flat for name in [*LINE, "slope"]])
+    shared = posterior["shared"]
+    at = np.searchsorted(np.array(shared.groups, int), river.years)
+    line = river.design @ coefficients.T + shared.flat[:, at].T
+    river_sd, sigma, phi = (posterior[name].flat for name in ("river_sd", "sigma", "phi"))
+    gaps = np.diff(river.years)
+    powers = {gap: phi**gap for gap in set(gaps.tolist())}
+    carry = [np.zeros_like(phi), *(powers[gap] for gap in gaps.tolist())]
+
+    own = sigma * dice.normal("own", len(line))
+    for t in range(1, len(own)):
+        own[t] = carry[t] * own[t - 1] + np.sqrt(1 - carry[t] ** 2) * own[t]
+    effects = own + river_sd * dice.normal("river")
+    if len(river.taught):
+        noise = np.sqrt(river.error)[:, None] * dice.normal("error", len(line))
+        misfit = river.log_ratio[:, None] - line - effects - noise
+        effects += _smoothed(misfit, river.error, carry, river_sd**2, sigma**2)
+    return np.exp(river.log_catch[:, None] + line + effects)
+
+
+def _smoothed(
+    values: Array, error: Array, carry: list[Array], river_variance: Array, variance: Array
+) -> Array:
+    """The mean of river + own in every year, given the values whose error is not NaN. The Kalman
+    smoother of `own` runs on the values and on a constant, whose coefficient is `river`."""
+    mean, spread = np.zeros((2, len(variance))), variance
+    precision, score, steps = 1 / river_variance, np.zeros_like(variance), []
+    for value, its_error, c in zip(values, error, carry, strict=True):
+        ahead, spread_ahead = c * mean, c**2 * spread + (1 - c**2) * variance
+        mean, spread = ahead, spread_ahead
+        if np.isfinite(its_error):
+            surprise, total = np.array([value - ahead[0], 1 - ahead[1]]), spread + its_error
+            precision = precision + surprise[1] ** 2 / total
+            score = score + surprise[0] * surprise[1] / total
+            mean, spread = ahead + spread / total * surprise, spread * its_error / total
+        steps.append((ahead, spread_ahead, mean, spread))
+    smooth = [mean]
+    for t in range(len(steps) - 2, -1, -1):
+        (_, _, mean, spread), (ahead, spread_ahead, _, _) = steps[t], steps[t + 1]
+        smooth.append(mean + spread * carry[t + 1] / spread_ahead * (smooth[-1] - ahead))
+    of_values, of_constant = np.array(smooth[::-1]).swapaxes(0, 1)
+    return of_values + score / precision * (1 - of_constant)
