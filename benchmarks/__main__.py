@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks import advice, ages, commands, samplers, scaling, seasons, stock_recruit
+from benchmarks import advice, ages, catches, commands, samplers, scaling, seasons, stock_recruit
 from salmon_cli.reporting.tables import aligned
 
 AGAINST_JAGS: dict[str, Callable[[], pd.DataFrame]] = {
@@ -15,12 +15,14 @@ AGAINST_JAGS: dict[str, Callable[[], pd.DataFrame]] = {
     "stock-recruit": stock_recruit.speed,
     "age-structured": ages.run,
     "seasons": seasons.run,
+    "catches": catches.speed,
 }
 PARTS = AGAINST_JAGS | {
     "commands": commands.run,
     "scaling": scaling.run,
     "stock-recruit-scaling": stock_recruit.scaling,
     "seasons-scaling": seasons.scaling,
+    "catches-commands": catches.commands,
     "assess": advice.assess,
     "advice": advice.advise,
 }

@@ -29,7 +29,7 @@ data {
   vector<lower=0>[n_years] counts_in_year;  // for the sampler alone
 }
 parameters {
-  vector[n_terms] coefficients;
+  vector[n_terms] coefficients_in_counted_years;
   real<lower=lower_of(river_sd_prior), upper=upper_of(river_sd_prior)> river_sd;
   real<lower=lower_of(shared_sd_prior), upper=upper_of(shared_sd_prior)> shared_sd;
   real<lower=lower_of(sigma_prior), upper=upper_of(sigma_prior)> sigma;
@@ -40,6 +40,9 @@ transformed parameters {
   // Each year's effect is sampled in units of its rough posterior sd.
   vector[n_years] shared_scale = inv_sqrt(inv_square(shared_sd) + counts_in_year / square(sigma));
   vector[n_years] shared = shared_scale .* shared_z;
+  // The counts fix the sum of the intercept and their years' mean effect. A shift has no Jacobian.
+  vector[n_terms] coefficients = coefficients_in_counted_years;
+  coefficients[1] -= dot_product(counts_in_year, shared) / n_counts;
 }
 model {
   vector[longest_gap] power;
@@ -48,7 +51,7 @@ model {
     power[g] = power[g - 1] * phi;
   }
 
-  coefficients ~ normal(coefficient_mean, coefficient_sd);
+  target += normal_lpdf(coefficients | coefficient_mean, coefficient_sd);
   river_sd ~ prior(river_sd_prior);
   shared_sd ~ prior(shared_sd_prior);
   sigma ~ prior(sigma_prior);

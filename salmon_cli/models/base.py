@@ -138,11 +138,6 @@ class Model(Study):
         assert isinstance(self, Program)
         return [self]
 
-    @property
-    def n_values(self) -> int:
-        """Roughly how many numbers of one draw are held at once."""
-        return sum(part.n_quantities for part in self.parts())
-
     def simulated_draws(self, shape: tuple[int, int], rng: np.random.Generator) -> Posterior:
         """Chains by draws, for a set-up that has no `parts`, and so needs no engine."""
         raise NotImplementedError

@@ -47,7 +47,8 @@ def settings_for(model: Model) -> Settings:
 
 
 def most_draws(model: Model, chains: int) -> int:
-    return limits.STORED_VALUES // (chains * model.n_values)
+    quantities = sum(part.n_quantities for part in model.parts())
+    return limits.STORED_VALUES // (chains * max(quantities, 1))
 
 
 def simulate_only(model: Model, settings: Settings) -> Fit:
@@ -56,9 +57,7 @@ def simulate_only(model: Model, settings: Settings) -> Fit:
     posterior = model.simulated_draws(shape, stream(settings.seed, "posterior"))
     table = describe(posterior)
     table[[name for name in table if name.startswith(("rhat", "ess", "geweke"))]] = np.nan
-    line = (
-        f"These are {shape[0] * shape[1]:,} independent simulations, with no convergence to check."
-    )
+    line = "These results need no sampler, so there is no convergence to check."
     return Fit(posterior, {}, table, Verdict(True, [line]), settings, 0)
 
 

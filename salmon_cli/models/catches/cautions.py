@@ -93,6 +93,14 @@ def collapses(rivers: Iterable[RiverCells]) -> dict[str, list[str]]:
     return found
 
 
+def unweighed(cells: pd.DataFrame) -> dict[str, list[str]]:
+    borrowed = cells.borrowed.groupby(cells.river).all()
+    return {
+        name: [f"No fish of {name} was weighed: its female_kg rests on other rivers' weights."]
+        for name in borrowed.index[borrowed]
+    }
+
+
 def extrapolations(rivers: dict[str, Lesson], terms: list[str]) -> list[str]:
     """Rivers far outside what the counts cover, in the size of the catch or in a covariate."""
     taught = np.concatenate([river.design[river.taught] for river in rivers.values()])

@@ -1,7 +1,7 @@
 """Every river's years by its classes, settled: what each rests on, and with which numbers."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -47,6 +47,9 @@ class RiverCells:
     @property
     def counted(self) -> Array:
         return np.isfinite(self["count"]).all(axis=1)
+
+    def in_years(self, chosen: Array) -> "RiverCells":
+        return replace(self, columns={name: v[chosen] for name, v in self.columns.items()})
 
     def basis(self, rates: str) -> Array:
         partly = np.isfinite(self["count"]).any(axis=1)
@@ -95,7 +98,7 @@ def settle(rows: pd.DataFrame, config: CatchesConfig) -> pd.DataFrame:
     kg = weights[0] * (fish[0] > 0) + weights[1] * (fish[1] > 0)
     weighed = fish[0] * (weights[0] > 0) + fish[1] * (weights[1] > 0)
     elsewhere = kg.groupby(cells["class"]).sum() / weighed.groupby(cells["class"]).sum()
-    borrowed = cells["class"].map(elsewhere).where(kg.groupby(cells.river).transform("any"))
+    borrowed = cells["class"].map(elsewhere)
     own = (kg / weighed).fillna(usual(kg) / usual(weighed))
     cells["weight"], cells["borrowed"] = own.fillna(borrowed), own.isna() & borrowed.notna()
     cells["unweighed"] = (fish[0] + fish[1] > weighed + 1e-6) & (weighed.sum() > 0)

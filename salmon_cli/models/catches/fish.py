@@ -27,20 +27,20 @@ class Dice:
         n = int(np.prod(shape)) * self.draws
         bits = np.random.PCG64([self.seed, int.from_bytes(digest[:16])]).random_raw(-(-n // 2))
         halves = np.asarray(bits, "<u8").view("<u4")[:n]
-        return ((halves + 0.5) / 2**32).reshape(*shape, self.draws)
+        return (((halves >> 9).astype("f4") + 0.5) / 2**23).reshape(*shape, self.draws)
 
     def normal(self, purpose: str, *shape: int) -> Array:
         from scipy.special import ndtri
 
-        return ndtri(self.uniform(purpose, *shape))
+        return ndtri(self.uniform(purpose, *shape).astype(float))
 
 
 def triangular(u: Array, low: Array, mode: Array, high: Array) -> Array:
     """The quantiles at u."""
-    width = high - low
-    rising = u * width < mode - low
-    step = np.sqrt(np.where(rising, u * (width * (mode - low)), (1 - u) * (width * (high - mode))))
-    return np.where(rising, low + step, high - step)
+    rise, fall = np.asarray(mode - low, u.dtype), np.asarray(high - mode, u.dtype)
+    below = np.sqrt(np.minimum(u * (rise + fall), rise) * rise)
+    above = np.sqrt(np.minimum((1 - u) * (rise + fall), fall) * fall)
+    return low + (below + (fall - above))
 
 
 def sdlog(cv: Array | float) -> Array:
@@ -105,4 +105,6 @@ class Angling:
 def female_kg(river: RiverCells, spawners: Array, dice: Dice) -> Array:
     share = _ranged(river, "female_share", dice.uniform("female_share", *spawners.shape[:2]))
     females = np.maximum(spawners * share - river["broodstock"][..., None], 0)
-    return np.where(spawners == 0, 0, females * river["weight"][..., None])
+    females *= river["weight"][..., None]
+    females[~spawners.any(axis=2)] = 0  # whatever is known of their weight or sex
+    return females

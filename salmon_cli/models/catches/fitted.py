@@ -1,11 +1,12 @@
 """What a run of `catches` can say of each river, worked out when it is asked."""
 
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
 
-from salmon_cli.arrays import Array, Posterior
+from salmon_cli.arrays import Array, Posterior, spread_evenly
 from salmon_cli.domain.series import Estimate, Series
 from salmon_cli.domain.units import EGGS, FEMALE_KG, FISH
 from salmon_cli.models.catches.cells import RiverCells, unpacked
@@ -21,9 +22,11 @@ class CaughtRivers:
     needs: ClassVar[str] = "a run of `catches`"
 
     def __init__(self, posterior: Posterior, details: dict[str, Any], seed: int) -> None:
-        self.posterior, self.details, self.seed = posterior, details, seed
+        self.details, self.seed = details, seed
+        chosen = spread_evenly(len(posterior["release_mortality"].flat), details["simulations"])
+        self.posterior = {n: replace(q, values=q.flat[None, chosen]) for n, q in posterior.items()}
         self.rates: str = details["rates"]
-        mortality = posterior["release_mortality"].flat
+        mortality = self.posterior["release_mortality"].flat
         self.angling = Angling(details["recaught"], details["rate_cv"], mortality)
         self.rivers = {river.name: river for river in unpacked(details)}
         self._fish = lru_cache(1)(self._spawners_and_harvest)
@@ -47,9 +50,11 @@ class CaughtRivers:
                 total = learnt_spawners(self.lessons[name], self.posterior, dice)
             spawners = river["share"][..., None] * total[:, None]
             harvest = self.angling.harvest(river, spawners)
-        if counted.any():
-            spawners[counted] = counted_spawners(river, dice)[counted]
-            harvest[counted] = self.angling.harvest(river, spawners)[counted]
+        if (years := counted.any(axis=1)).any():
+            some = river.in_years(years)
+            fish = counted_spawners(some, dice)
+            spawners[counted] = fish[counted[years]]
+            harvest[counted] = self.angling.harvest(some, fish)[counted[years]]
         spawners[~river.known] = harvest[~river.known] = np.nan
         return spawners, harvest
 

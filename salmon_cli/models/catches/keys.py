@@ -11,9 +11,9 @@ _NORWAY = (0.04, 0.07, 0.15)
 
 
 class FewerDraws(Sampler):
-    """Every river, year and class has each draw, and the draws are close to independent."""
+    """Few parameters are left to sample, and their draws are close to independent."""
 
-    draws: Whole = Field(default=500, ge=10, le=10_000_000)
+    draws: Whole = Field(default=1000, ge=10, le=10_000_000)
 
 
 class CatchesConfig(Config):
@@ -27,6 +27,7 @@ class CatchesConfig(Config):
     reported: float = Field(default=1, gt=0, le=1)
     eggs_per_kg: float | None = Field(default=None, gt=0)
     rate_cv: CV = 0
+    simulations: Whole = Field(default=2000, ge=100, le=100_000)  # of every river, year and class
     sampler: FewerDraws = FewerDraws()
 
     @property

@@ -68,9 +68,8 @@ def _lesson(river: RiverCells, n_covariates: int) -> Lesson:
     teaches = (river["count"].sum(axis=1) > 0) & np.isfinite(design).all(axis=1)
     log_count, error = np.full((2, len(c)), np.nan)
     if teaches.any():
-        rows = {name: values[teaches] for name, values in river.columns.items()}
         dice = Dice(0, "", _DRAWS_OF_A_COUNT)  # only to integrate over the counts' errors
-        logs = np.log(counted_spawners(RiverCells("", river.classes, rows), dice).sum(axis=1))
+        logs = np.log(counted_spawners(river.in_years(teaches), dice).sum(axis=1))
         log_count[teaches], error[teaches] = logs.mean(axis=1), logs.var(axis=1)
     return Lesson(river.years, c, design, log_count - c, error)
 
@@ -131,12 +130,12 @@ class Learning(Program):
 
     def initial_values(self, rng: np.random.Generator) -> dict[str, Any]:
         starts = {name: self.priors[name].start(0.4, rng) for name in [*SPREADS, "phi"]}
-        coefficients = rng.normal(0, 0.3, len(self.terms))
-        return starts | {"coefficients": coefficients, "shared_z": rng.normal(size=len(self.years))}
+        starts["coefficients_in_counted_years"] = rng.normal(0, 0.3, len(self.terms))
+        return starts | {"shared_z": rng.normal(size=len(self.years))}
 
     def start_variances(self) -> dict[str, float]:
         n = sum(len(river.taught) for river in self.rivers)
-        return dict.fromkeys(["coefficients", *SPREADS, "phi"], min(10 / n, 1))
+        return dict.fromkeys(["coefficients_in_counted_years", *SPREADS, "phi"], min(10 / n, 1))
 
     def stan_outputs(self) -> list[str]:
         return ["coefficients", *SPREADS, "phi", "shared"]

@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from salmon_cli import limits
 from salmon_cli.arrays import Posterior, Quantity
 from salmon_cli.config import ConfigFile, Data, Layout
 from salmon_cli.errors import InputError
@@ -32,6 +33,8 @@ from salmon_cli.models.priors import with_overrides
 from salmon_cli.text import column_key, count, listing
 
 FEWEST_COUNTED_RIVERS = 5
+_KEPT_KEYS = {"rates", "recaught", "rate_cv", "eggs_per_kg", "simulations"}
+_ARRAYS_OF_A_RIVER = 12
 _UNUSED_DATA = {*Data.model_fields} - {*Layout.model_fields, "observations", "river", "simulated"}
 
 
@@ -68,12 +71,18 @@ class Catches(Model):
         self.cells = settle(self.rows, self.config)
         self.details = packed(self.cells)
         self.rivers = list(unpacked(self.details))
-        self.priors, self.doubts = {}, {}
+        largest = max(river["year"].size for river in self.rivers) * _ARRAYS_OF_A_RIVER
+        if largest * self.config.simulations > limits.STORED_VALUES:
+            raise InputError(
+                f"{file.path}: years x classes x `simulations` is too much to hold. Lower "
+                f"`simulations` to {limits.STORED_VALUES // largest:,} or less."
+            )
+        self.priors, self.collapses = {}, {}
         if self.config.rates == "learnt":
             covariates = [each.name for each in self.config.covariates]
             self.priors = with_overrides(default_priors(covariates), file)
             self.lessons = lessons(self.rivers, len(covariates))
-            self.doubts = cautions.collapses(self.rivers)
+            self.collapses = cautions.collapses(self.rivers)
             self._require_counts()
         elif not self.cells.known.any():
             raise InputError(
@@ -91,6 +100,12 @@ class Catches(Model):
                 raise InputError(
                     f"{file.path}: `rates: {rates}` has no use for `{key}`. Remove it."
                 )
+        n = file.config.sampler.chains * file.config.sampler.draws
+        if "simulations" in changed and file.config.simulations > n:
+            raise InputError(
+                f"{file.path}: each of the `simulations` needs a draw of the run, which has "
+                f"{n:,}. Raise `sampler.draws`."
+            )
         for each in file.config.covariates:
             why = ""
             if each.smooth:
@@ -127,11 +142,6 @@ class Catches(Model):
         if self.config.rates == "stated":
             return []
         return [Learning(self.file, self.priors, [*self.lessons.values()], self.config.mortality)]
-
-    @property
-    def n_values(self) -> int:
-        """A river's quantities by class, and the steps towards them."""
-        return 12 * max(river["year"].size for river in self.rivers)
 
     def simulated_draws(self, shape: tuple[int, int], rng: np.random.Generator) -> Posterior:
         return release_mortality(self.config.mortality, shape, rng)
@@ -177,14 +187,17 @@ class Catches(Model):
         if self.config.rates == "learnt":
             terms = [name for name in self.priors if name.startswith("slope.")]
             lines += cautions.extrapolations(self.lessons, ["", "", "", *terms])
-        if self.doubts:
+        if self.collapses:
             lines.append(
-                f"{count(len(self.doubts), 'river')} may have collapsed, as the last three catches "
-                f"average under half of the usual one: {listing(self.doubts, len(self.doubts))}. "
+                f"{count(len(self.collapses), 'river')} may have collapsed, as the last three catches "
+                f"average under half of the usual one: {listing(self.collapses, len(self.collapses))}. "
                 "Learnt rates understate such a fall. Compare `at_constant_rate` in estimates.csv."
             )
         return lines
 
     def context(self) -> dict[str, Any]:
-        keys = self.config.model_dump(include={"rates", "recaught", "rate_cv", "eggs_per_kg"})
-        return {"details": keys | {"doubts": self.doubts} | self.details}
+        keys = self.config.model_dump(include=_KEPT_KEYS)
+        doubts = cautions.unweighed(self.cells)
+        for name, lines in self.collapses.items():
+            doubts[name] = lines + doubts.get(name, [])
+        return {"details": keys | {"doubts": doubts} | self.details}

@@ -33,7 +33,8 @@ def by_class(headers: Iterable[str]) -> dict[str, dict[str, str]]:
         rest = [word for word in its if word != "killed"]
         if rest and "killed" in (its[0], its[-1]) and not _NO_CLASS & set(rest):
             name = re.sub(r"killed|retained|kept", "", header, flags=re.I).strip(" _.-()[]")
-            columns = classes.setdefault(class_name(name), {})
+            name = next((c for c in classes if column_key(c) == column_key(name)), class_name(name))
+            columns = classes.setdefault(name, {})
             for other, parts in words.items():
                 plain = f"_{'_'.join(parts)}_".replace(f"_{'_'.join(rest)}_", "_", 1).strip("_")
                 if plain in NUMBERS and plain != "_".join(parts):

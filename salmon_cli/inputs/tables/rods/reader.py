@@ -46,7 +46,8 @@ def read_rods(file: ConfigFile) -> tuple[pd.DataFrame, Provenance]:
 
 
 def _read(table: Table, covariates: list[Covariate]) -> pd.DataFrame:
-    wide = {} if table.has("class") else by_class([*table.header, *table.layout.columns])
+    names = [*table.header, *table.layout.columns]
+    wide = {} if table.has("class") else by_class(filter(table.has, names))
     if not wide:
         table.recognise()
         if not table.require("killed"):
