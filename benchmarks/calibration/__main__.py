@@ -8,6 +8,7 @@ from functools import partial
 from benchmarks.calibration import (
     ages,
     alarms,
+    catches,
     coverage,
     planning,
     rank_plots,
@@ -52,6 +53,7 @@ def main() -> None:
         "stock-recruit-intervals": partial(coverage.study, coverage.GENERAL),
         "age-structured": ages.study,
         "seasons": seasons.study,
+        "catches": catches.study,
         "updates": planning.updates,
         "plans": planning.plans,
     }

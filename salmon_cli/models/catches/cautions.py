@@ -71,7 +71,7 @@ def data_warnings(rows: pd.DataFrame, cells: pd.DataFrame, config: CatchesConfig
         lines.append(f"Beside a stated 'killed', an empty cell is taken as 0: {listing(empty)}.")
     if cells.whole.any():
         lines.append(
-            f"In {_named(cells[cells.whole])}, one count is shared among the classes as the catch is."
+            f"In {_named(cells[cells.whole])}, a count is shared among the classes as the catch is."
         )
     return lines + [NARROW] * (config.rates == "stated" and not config.rate_cv)
 

@@ -1,12 +1,16 @@
 """The config keys of `catches`. docs/catches.md describes them."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from salmon_cli.config import CV, Config, Sampler, Whole
 
 Share = Annotated[float, Field(ge=0, le=1)]
+WHICH_RATES = (
+    "Write `rates: stated` to use the experts' rates in the table, or `rates: learnt` to learn "
+    "them from the rivers that have a `count`."
+)
 _NORWAY = (0.04, 0.07, 0.15)
 
 
@@ -17,7 +21,7 @@ class FewerDraws(Sampler):
 
 
 class CatchesConfig(Config):
-    rates: Literal["stated", "learnt"]
+    rates: Literal["stated", "learnt"] | None = None  # `load` asks for it, in words
     recaught: Share = 0.2
     release_mortality: Share | None = None
     release_mortality_low: Share | None = None
@@ -36,9 +40,3 @@ class CatchesConfig(Config):
         given = self.release_mortality_low, self.release_mortality, self.release_mortality_high
         usual = _NORWAY if given[1] is None else (given[1],) * 3
         return tuple(u if g is None else g for g, u in zip(given, usual, strict=True))
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if list(self.mortality) != sorted(self.mortality):
-            raise ValueError("`release_mortality` must lie between its `_low` and `_high`")
-        return self

@@ -20,7 +20,7 @@ from salmon_cli.models.base import About, Context, Model, Program, refuse_keys
 from salmon_cli.models.catches import cautions
 from salmon_cli.models.catches.cells import packed, settle, unpacked
 from salmon_cli.models.catches.fitted import CaughtRivers
-from salmon_cli.models.catches.keys import CatchesConfig
+from salmon_cli.models.catches.keys import WHICH_RATES, CatchesConfig
 from salmon_cli.models.catches.learning import (
     RELEASED_SHARE,
     Learning,
@@ -42,7 +42,7 @@ class Catches(Model):
     about = About(
         name="catches",
         family="rod-catch",
-        description="Yearly spawners from rod catches, by rates that are stated or learnt from counts",
+        description="Yearly spawners from rod catches, by stated rates or ones learnt from counts",
         equations=[
             "counted: spawners = count / seen",
             "kept = killed × (1 − farmed_share);  freed = released × (1 − recaught × catch_rate)",
@@ -95,6 +95,13 @@ class Catches(Model):
         assert isinstance(file.config, CatchesConfig)
         refuse_keys(file, {"derived", "sigma", "curve"}, _UNUSED_DATA)
         rates, changed = file.config.rates, file.config.model_dump(exclude_defaults=True)
+        if rates is None:
+            raise InputError(f"{file.path}: `rates` is missing. {WHICH_RATES}")
+        if list(file.config.mortality) != sorted(file.config.mortality):
+            raise InputError(
+                f"{file.path}: `release_mortality` must lie between `release_mortality_low` and "
+                "`release_mortality_high`. State all three."
+            )
         for key in ("covariates", "priors") if rates == "stated" else ("rate_cv",):
             if key in changed:
                 raise InputError(
@@ -161,7 +168,7 @@ class Catches(Model):
         cells, keys = self.cells, [self.cells.river, self.cells.year]
         sums = cells.groupby(keys, sort=False)[["killed", "released", "count"]].sum(min_count=1)
         sums["released"] = sums.released.where(sums.killed.notna())
-        source = [np.where(r.known, r.basis(self.config.rates), "") for r in self.rivers]
+        source = [np.where(r.known, r.basis(str(self.config.rates)), "") for r in self.rivers]
         note = cells.reason.groupby(keys, sort=False).first()
         for remark, chosen in cautions.flags(cells, self.config).items():
             note = note.mask(chosen.groupby(keys, sort=False).any(), note + f"; {remark}")
@@ -189,8 +196,8 @@ class Catches(Model):
             lines += cautions.extrapolations(self.lessons, ["", "", "", *terms])
         if self.collapses:
             lines.append(
-                f"{count(len(self.collapses), 'river')} may have collapsed, as the last three catches "
-                f"average under half of the usual one: {listing(self.collapses, len(self.collapses))}. "
+                f"{count(len(self.collapses), 'river')} may have collapsed, as the last three "
+                f"catches average under half of the usual one: {listing(self.collapses, 1000)}. "
                 "Learnt rates understate such a fall. Compare `at_constant_rate` in estimates.csv."
             )
         return lines

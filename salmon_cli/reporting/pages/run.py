@@ -28,6 +28,7 @@ def run_page(runs: dict[str, StoredRun], views: Views, plots: bool) -> Page:
     )
     sampled = manifest.engine != NO_ENGINE
     how = f"the {manifest.engine} engine and seed {manifest.seed} ({sampler})"
+    how = how if sampled else f"seed {manifest.seed}"
     overview = model.overview()
     left_out = pd.DataFrame(manifest.left_out, columns=["file", "row", "reason"])
     sections: dict[str, list[Block]] = {
@@ -84,7 +85,7 @@ def run_page(runs: dict[str, StoredRun], views: Views, plots: bool) -> Page:
         "How to rerun": [
             "The folder holds the config and tables as they were read. From the folder above it:",
             Items([f'salmon fit "{name}/inputs/config.yaml" --out rerun'], "code"),
-            f"Fitted on {manifest.created[:10]} with {how if sampled else f'seed {manifest.seed}'}.",
+            f"Fitted on {manifest.created[:10]} with {how}.",
             "Versions: "
             + ", ".join(f"{key} {value}" for key, value in manifest.versions.items())
             + ".",

@@ -30,7 +30,7 @@ def read_rods(file: ConfigFile) -> tuple[pd.DataFrame, Provenance]:
     """The frame has all of NUMBERS, and the covariates. Among rows with a class, one without
     holds a count of all classes together."""
     sources, covariates = Sources(file), file.config.covariates
-    tables = sources.open_by_river(["year"], KNOWN, optional=["class", *NUMBERS])
+    tables = sources.open_by_river(["year"], KNOWN)
     frames = [_read(table, covariates) for table in tables]
     sources.check_mapping([*KEYS, *NUMBERS, *(name for t in tables for name in t.as_read)])
     provenance = sources.close()

@@ -11,6 +11,7 @@ from salmon_cli.models.catches.fitted import CaughtRivers
 from salmon_cli.observer import Observer
 from salmon_cli.reporting.pages.page import Block, Items, Table
 from salmon_cli.reporting.pages.views.base import MainView, Results, Sections
+from salmon_cli.reporting.plots.years.catches import each_river
 from salmon_cli.reporting.tables import amount, compact
 from salmon_cli.runs.csv_files import read_csv
 from salmon_cli.runs.folder import checked_file
@@ -21,8 +22,8 @@ _WORDS = {"inside": "Inside the 80% interval", "ratio": "Estimate / count, media
 _WORDS |= {"log_error": "Typical log error", "at_constant_rate": "Spawners at a constant rate"}
 _CHECKS = {
     WHOLE: "With a whole river left out, the 80% intervals hold {} of {}.",
-    LAST: "With a river's last three counts left out, they hold {} of {}.",
-    STATED: "At the rates stated for that year or the one beside it, they hold {} of {}.",
+    LAST: "With a river's last three counts left out, the 80% intervals hold {} of {}.",
+    STATED: "At the stated rates of that year or one beside it, the 80% intervals hold {} of {}.",
 }
 _TOO_FEW_INSIDE, _ENOUGH_COUNTS = 0.65, 30
 
@@ -49,7 +50,8 @@ class CatchesView(MainView):
         return coverage(_stored(self.run, "left_out"))
 
     def results(self, observer: Observer) -> Results:
-        assert isinstance(model := self.run.model, Catches)
+        model = self.run.model
+        assert isinstance(model, Catches)
         with observer.task("Estimating each river"):
             spawners, points = estimates(self.fitted)
             checks = against_counts(self.fitted, model.priors)
@@ -68,7 +70,7 @@ class CatchesView(MainView):
     @staticmethod
     def _finding(row: dict[str, float | str]) -> str:
         inside, n = percent(float(row["inside"])), count(int(row["counts"]), "count")
-        return _CHECKS[str(row["check"])].format(inside, n).replace("they", "the 80% intervals")
+        return _CHECKS[str(row["check"])].format(inside, n)
 
     @property
     def findings(self) -> list[str]:
@@ -108,8 +110,10 @@ class CatchesView(MainView):
                 "catch. Honest intervals hold about 80%. left_out.csv has every count."
             )
             checks = [Items(self.findings), Table(table, about, words=_WORDS)]
+        notes = {name: " ".join(said) for name, said in self.fitted.details["doubts"].items()}
         return Sections(
             answer=[Table(noted, caption, "estimates.csv", folded=True)] if len(noted) else [],
+            plots=[each_river(self.years, notes)] if plots else [],
             checks=checks,
         )
 
