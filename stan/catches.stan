@@ -26,23 +26,29 @@ data {
   vector[5] sigma_prior;
   vector[5] phi_prior;
 
-  vector<lower=0>[n_years] counts_in_year;  // for the sampler alone
+  // For the sampler alone: what the counts say at rough variances. The years' effects are then
+  // independent along year_axes, and given those, the coefficients are multivariate normal.
+  matrix[n_years, n_years] year_axes;
+  vector<lower=0>[n_years] axis_precision;
+  vector[n_years] axis_score;
+  vector[n_terms] coefficient_estimate;
+  matrix[n_terms, n_years] coefficient_by_year;
+  matrix[n_terms, n_terms] coefficient_root;
 }
 parameters {
-  vector[n_terms] coefficients_in_counted_years;
+  vector[n_terms] coefficient_z;
   real<lower=lower_of(river_sd_prior), upper=upper_of(river_sd_prior)> river_sd;
   real<lower=lower_of(shared_sd_prior), upper=upper_of(shared_sd_prior)> shared_sd;
-  real<lower=lower_of(sigma_prior), upper=upper_of(sigma_prior)> sigma;
+  real<lower=0> innovation_sd;  // unlike sigma, it hardly depends on phi
   real<lower=lower_of(phi_prior), upper=upper_of(phi_prior)> phi;
   vector[n_years] shared_z;
 }
 transformed parameters {
-  // Each year's effect is sampled in units of its rough posterior sd.
-  vector[n_years] shared_scale = inv_sqrt(inv_square(shared_sd) + counts_in_year / square(sigma));
-  vector[n_years] shared = shared_scale .* shared_z;
-  // The counts fix the sum of the intercept and their years' mean effect. A shift has no Jacobian.
-  vector[n_terms] coefficients = coefficients_in_counted_years;
-  coefficients[1] -= dot_product(counts_in_year, shared) / n_counts;
+  real sigma = innovation_sd / sqrt(1 - square(phi));
+  vector[n_years] shared_scale = inv_sqrt(inv_square(shared_sd) + axis_precision);
+  vector[n_years] shared = year_axes * (shared_scale .* (shared_scale .* axis_score + shared_z));
+  vector[n_terms] coefficients
+    = coefficient_estimate - coefficient_by_year * shared + coefficient_root * coefficient_z;
 }
 model {
   vector[longest_gap] power;
@@ -54,7 +60,7 @@ model {
   target += normal_lpdf(coefficients | coefficient_mean, coefficient_sd);
   river_sd ~ prior(river_sd_prior);
   shared_sd ~ prior(shared_sd_prior);
-  sigma ~ prior(sigma_prior);
+  target += prior_lpdf(sigma | sigma_prior) - 0.5 * log1m(square(phi));  // with its Jacobian
   phi ~ prior(phi_prior);
 
   // What all rivers share in a year, with the Jacobian of its scale

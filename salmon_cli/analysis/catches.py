@@ -100,31 +100,18 @@ def _left_out(run: CaughtRivers, priors: dict[str, Prior]) -> list[tuple[object,
     rivers = {name: lesson for name, lesson in run.lessons.items() if len(lesson.taught)}
     years = np.unique(np.concatenate([r.years[r.taught] for r in rivers.values()]))
     chosen = spread_evenly(len(run.angling.mortality), _DRAWS)
-    river_sd, shared_sd, sigma, phi = (
-        run.posterior[name].flat[chosen, None, None] for name in [*SPREADS, "phi"]
-    )
+    river_sd, shared_sd, sigma, phi = (run.posterior[n].flat[chosen] for n in [*SPREADS, "phi"])
     line = [prior for name, prior in priors.items() if name not in [*SPREADS, "phi"]]
-    prior_mean = np.array([prior.a for prior in line])
-    sds = np.array([[*(prior.b for prior in line), *[sd] * len(years)] for sd in shared_sd.flat])
+    sds = np.array([[*(prior.b for prior in line), *[sd] * len(years)] for sd in shared_sd])
 
-    def system(river: Lesson) -> tuple[Array, Array]:
-        """The columns of the common effects, then the counts; and the counts' covariance."""
-        t = river.taught
-        design, lag = river.design[t], np.abs(river.years[t, None] - river.years[t])
-        residual = river.log_ratio[t] - design @ prior_mean
-        columns = np.column_stack([design, river.years[t, None] == years, residual])
-        return columns, river_sd**2 + sigma**2 * phi**lag + np.diag(river.error[t])
+    def whitened(river: Lesson) -> tuple[Array, Array]:
+        centred = river.log_ratio - river.design @ [prior.a for prior in line]
+        return replace(river, log_ratio=centred).whitened(years, river_sd, sigma, phi)
 
-    def whitened(river: Lesson) -> tuple[Array, Array, Array]:
-        columns, covariance = system(river)
-        root = np.linalg.cholesky(covariance)
-        return columns, root, np.linalg.solve(root, columns[None])
-
-    evidence = sum(w.swapaxes(1, 2) @ w for _, _, w in map(whitened, rivers.values()))
+    evidence = sum(white.swapaxes(1, 2) @ white for _, white in map(whitened, rivers.values()))
     rows = []
     for name, river in rivers.items():
-        columns, root, white = whitened(river)
-        n = len(columns)
+        (root, white), n = whitened(river), len(river.taught)
         for check, kept in [(WHOLE, 0)] * (len(rivers) > 1) + [(LAST, n - _LAST)] * (n > _LAST):
             rest = evidence - white[:, kept:].swapaxes(1, 2) @ white[:, kept:]
             precision = rest[:, :-1, :-1] + np.eye(sds.shape[1]) / sds[:, None] ** 2

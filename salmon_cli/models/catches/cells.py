@@ -84,7 +84,8 @@ def settle(rows: pd.DataFrame, config: CatchesConfig) -> pd.DataFrame:
     caught = cells.killed + cells.released
     fished = yearly(caught, "sum") > 0
     mix = usual(caught) / caught.groupby(cells.river).transform("sum")
-    mix = mix.mask(~cells["class"].astype(bool), 1)
+    anywhere = caught.groupby(cells["class"]).transform("sum") + 1
+    mix = mix.fillna(anywhere / yearly(anywhere, "sum"))  # of a river that was never fished
     cells["share"] = (caught.fillna(0) + PAD * mix) / (yearly(caught, "sum") + PAD)
 
     totals = cells[["river", "year"]].merge(rows[whole], on=["river", "year"], how="left")

@@ -17,6 +17,7 @@ LINE = ["intercept", "level_slope", "change_slope"]
 SPREADS = ["river_sd", "shared_sd", "sigma"]
 RELEASED_SHARE = "released_share"
 _COEFFICIENT = Prior(Domain(REAL.lower, REAL.upper, ("normal",), movable=()), "normal", 0, 2)
+_UNBOUNDED = Domain(0, REAL.upper, ("normal", "cauchy", "student-t", "lognormal", "gamma"), ())
 _DRAWS_OF_A_COUNT = 1000
 
 
@@ -25,6 +26,7 @@ def default_priors(covariates: list[str]) -> dict[str, Prior]:
     return (
         dict.fromkeys([*LINE, *slopes], _COEFFICIENT)
         | dict.fromkeys(SPREADS, Prior(POSITIVE, "normal", 0, 1))
+        | {"sigma": Prior(_UNBOUNDED, "normal", 0, 1)}
         | {"phi": Prior(Domain(-1, 1, ("normal", "uniform", "flat")), "normal", 0, 0.5)}
     )
 
@@ -42,6 +44,18 @@ class Lesson:
     @property
     def taught(self) -> Array:
         return np.flatnonzero(np.isfinite(self.log_ratio))
+
+    def whitened(
+        self, years: Array, river_sd: Array, sigma: Array, phi: Array
+    ) -> tuple[Array, Array]:
+        """The Cholesky factor of the counts' covariance, for each set of variances, and its
+        inverse times the columns: the design, a dummy for each of the years, and the counts."""
+        t = self.taught
+        columns = np.column_stack([self.design[t], self.years[t, None] == years, self.log_ratio[t]])
+        lag = np.abs(self.years[t, None] - self.years[t])
+        river_sd, sigma, phi = (np.reshape(each, (-1, 1, 1)) for each in (river_sd, sigma, phi))
+        root = np.linalg.cholesky(river_sd**2 + sigma**2 * phi**lag + np.diag(self.error[t]))
+        return root, np.linalg.solve(root, columns[None])
 
 
 def lessons(rivers: Iterable[RiverCells], n_covariates: int) -> dict[str, Lesson]:
@@ -111,31 +125,57 @@ class Learning(Program):
 
         gaps = [np.diff(r.years[r.taught], prepend=r.years[r.taught[0]] - 1) for r in rivers]
         gap, year = np.concatenate(gaps)[order], np.searchsorted(self.years, column("years"))
-        return encoded(self.priors, *SPREADS, "phi") | {
-            "n_counts": len(turn),
-            "n_years": len(self.years),
-            "n_terms": len(self.terms),
-            "n_turns": int(turn.max()) + 1,
-            "n_rivers": np.bincount(turn),
-            "log_ratio": column("log_ratio"),
-            "error_variance": column("error"),
-            "design": column("design"),
-            "year": year + 1,
-            "gap": gap,
-            "longest_gap": int(gap.max()),
-            "coefficient_mean": [self.priors[name].a for name in self.terms],
-            "coefficient_sd": [self.priors[name].b for name in self.terms],
-            "counts_in_year": np.bincount(year, minlength=len(self.years)).astype(float),
+        return (
+            encoded(self.priors, *SPREADS, "phi")
+            | {
+                "n_counts": len(turn),
+                "n_years": len(self.years),
+                "n_terms": len(self.terms),
+                "n_turns": int(turn.max()) + 1,
+                "n_rivers": np.bincount(turn),
+                "log_ratio": column("log_ratio"),
+                "error_variance": column("error"),
+                "design": column("design"),
+                "year": year + 1,
+                "gap": gap,
+                "longest_gap": int(gap.max()),
+                "coefficient_mean": [self.priors[name].a for name in self.terms],
+                "coefficient_sd": [self.priors[name].b for name in self.terms],
+            }
+            | self._coordinates(rivers)
+        )
+
+    def _coordinates(self, rivers: list[Lesson]) -> dict[str, Array]:
+        """The posterior of the coefficients and the years' effects at rough variances."""
+        design = np.concatenate([river.design[river.taught] for river in rivers])
+        ratio = np.concatenate([river.log_ratio[river.taught] for river in rivers])
+        residual = ratio - design @ np.linalg.lstsq(design, ratio, rcond=None)[0]
+        sd = np.sqrt((residual @ residual + 1) / (len(ratio) + 1) / 2)
+        whites = (river.whitened(self.years, sd, sd, np.array(0.5))[1][0] for river in rivers)
+        evidence, n = np.sum([white.T @ white for white in whites], axis=0), len(self.terms)
+        mean, prior_sd = np.array([(self.priors[t].a, self.priors[t].b) for t in self.terms]).T
+        covariance = np.linalg.inv(evidence[:n, :n] + np.diag(prior_sd**-2.0))
+        by_year = covariance @ evidence[:n, n:-1]
+        estimate = covariance @ (evidence[:n, -1] + mean / prior_sd**2)
+        precision, axes = np.linalg.eigh(evidence[n:-1, n:-1] - evidence[n:-1, :n] @ by_year)
+        return {
+            "coefficient_estimate": estimate,
+            "coefficient_by_year": by_year,
+            "coefficient_root": np.linalg.cholesky(covariance),
+            "year_axes": axes,
+            "axis_precision": np.maximum(precision, 0),
+            "axis_score": axes.T @ (evidence[n:-1, -1] - evidence[n:-1, :n] @ estimate),
         }
 
     def initial_values(self, rng: np.random.Generator) -> dict[str, Any]:
         starts = {name: self.priors[name].start(0.4, rng) for name in [*SPREADS, "phi"]}
-        starts["coefficients_in_counted_years"] = rng.normal(0, 0.3, len(self.terms))
+        starts["innovation_sd"] = starts.pop("sigma")
+        starts["coefficient_z"] = rng.normal(size=len(self.terms))
         return starts | {"shared_z": rng.normal(size=len(self.years))}
 
     def start_variances(self) -> dict[str, float]:
         n = sum(len(river.taught) for river in self.rivers)
-        return dict.fromkeys(["coefficients_in_counted_years", *SPREADS, "phi"], min(10 / n, 1))
+        return dict.fromkeys(["river_sd", "shared_sd", "innovation_sd", "phi"], min(10 / n, 1))
 
     def stan_outputs(self) -> list[str]:
         return ["coefficients", *SPREADS, "phi", "shared"]

@@ -7,7 +7,7 @@ from salmon_cli import limits
 from salmon_cli.config import ConfigFile
 from salmon_cli.errors import InputError
 from salmon_cli.models.catches.cells import PAD
-from salmon_cli.models.catches.learning import LINE, SPREADS
+from salmon_cli.models.catches.learning import LINE, RELEASED_SHARE, SPREADS
 from salmon_cli.models.truth import Truth
 
 EXAMPLE = {"intercept": 0.8, "level_slope": -0.1, "change_slope": -0.5, "slope": 0.5}
@@ -24,9 +24,8 @@ def simulate_catches(file: ConfigFile, rng: np.random.Generator) -> dict[str, pd
     truth.use_only("rivers")
     if file.config.covariates:
         raise InputError(f"{file.path}: catches are simulated without `covariates`. Remove them.")
-    intercept, level_slope, change_slope, slope = (
-        truth.number(n, -10, 10) for n in [*LINE, "slope"]
-    )
+    intercept, level_slope, change_slope = (truth.number(name, -10, 10) for name in LINE)
+    (slope,) = truth.each("slope", [RELEASED_SHARE], -10, 10)
     river_sd, shared_sd, sigma = map(truth.spread, SPREADS)
     phi, settings = truth.number("phi", -1, 1), truth.settings
     shape = (settings.rivers or 24, settings.years)
@@ -49,7 +48,8 @@ def simulate_catches(file: ConfigFile, rng: np.random.Generator) -> dict[str, pd
     log_spawners = (
         c + intercept + level_slope * (level - level[counted].mean()) + change_slope * (c - level)
     ) + (slope * (x - x[counted].mean()) + own)
-    log_spawners += rng.normal(0, river_sd, (shape[0], 1)) + rng.normal(0, shared_sd, shape[1])
+    years, shared = settings.first_year + t[0], rng.normal(0, shared_sd, shape[1])
+    log_spawners += rng.normal(0, river_sd, (shape[0], 1)) + shared
     if log_spawners.max() > np.log(limits.FISH):
         raise truth.too_extreme()
     spawners = np.exp(log_spawners)[..., None] * caught / catch[..., None]
@@ -59,7 +59,7 @@ def simulate_catches(file: ConfigFile, rng: np.random.Generator) -> dict[str, pd
     names = np.array([f"Simulated {k + 1:0{len(str(shape[0]))}}" for k in range(shape[0])])
     columns = {
         "river": names[:, None, None],
-        "year": settings.first_year + t[..., None],
+        "year": years[:, None],
         "class": np.array(list(_CLASSES)),
         **{"killed": killed, "released": released},
         **{"killed_kg": killed * kg, "released_kg": released * kg, "female_share": female},
@@ -69,6 +69,7 @@ def simulate_catches(file: ConfigFile, rng: np.random.Generator) -> dict[str, pd
     for name, value in zip(("seen_low", "seen", "seen_high"), _SEEN, strict=True):
         columns[name] = np.where(np.isnan(count), np.nan, value)
     table = pd.DataFrame({n: np.broadcast_to(v, caught.shape).ravel() for n, v in columns.items()})
-    groups = [f"{name} {settings.first_year + year}" for name in names for year in range(shape[1])]
+    groups = [f"{name} {year}" for name in names for year in years]
+    truth.record("shared", [str(year) for year in years], shared)
     truth.record("spawners", groups, np.exp(log_spawners).ravel())
     return {"observations": table.round(3), "truth": truth.table()}
