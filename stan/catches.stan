@@ -34,6 +34,9 @@ data {
   vector[n_terms] coefficient_estimate;
   matrix[n_terms, n_years] coefficient_by_year;
   matrix[n_terms, n_terms] coefficient_root;
+  // That information grows as the yearly scatter shrinks, in these shares of each coefficient's.
+  real<lower=0> rough_innovation_sd;
+  vector<lower=0, upper=1>[n_terms] yearly_share;
 }
 parameters {
   vector[n_terms] coefficient_z;
@@ -45,10 +48,14 @@ parameters {
 }
 transformed parameters {
   real sigma = innovation_sd / sqrt(1 - square(phi));
-  vector[n_years] shared_scale = inv_sqrt(inv_square(shared_sd) + axis_precision);
-  vector[n_years] shared = year_axes * (shared_scale .* (shared_scale .* axis_score + shared_z));
-  vector[n_terms] coefficients
-    = coefficient_estimate - coefficient_by_year * shared + coefficient_root * coefficient_z;
+  real gain = (square(rough_innovation_sd) + mean(error_variance))
+              / (square(innovation_sd) + mean(error_variance));
+  vector[n_years] shared_scale = inv_sqrt(inv_square(shared_sd) + gain * axis_precision);
+  vector[n_years] shared
+    = year_axes * (shared_scale .* (gain * shared_scale .* axis_score + shared_z));
+  vector[n_terms] coefficient_scale = inv_sqrt(1 + (gain - 1) * yearly_share);
+  vector[n_terms] coefficients = coefficient_estimate - coefficient_by_year * shared
+                                 + coefficient_root * (coefficient_scale .* coefficient_z);
 }
 model {
   vector[longest_gap] power;
@@ -57,7 +64,8 @@ model {
     power[g] = power[g - 1] * phi;
   }
 
-  target += normal_lpdf(coefficients | coefficient_mean, coefficient_sd);
+  target += normal_lpdf(coefficients | coefficient_mean, coefficient_sd)
+            + sum(log(coefficient_scale));  // with their Jacobian
   river_sd ~ prior(river_sd_prior);
   shared_sd ~ prior(shared_sd_prior);
   target += prior_lpdf(sigma | sigma_prior) - 0.5 * log1m(square(phi));  // with its Jacobian

@@ -78,7 +78,7 @@ def replicate(case: str, number: int) -> list[dict[str, object]]:
     model = Catches.load(
         config_from_dict(content | {"priors": PRIORS}, {"catches": Catches.schema})
     )
-    (part,), settings = model.parts(), Settings(2, 200, 300, number, 0.8, 10)
+    (part,), settings = model.parts(), Settings(2, 150, 250, number, 0.9, 10)
     broken = patch("salmon_cli.engines.embedded.source", _without_jacobian)
     with broken if case == WRONG else nullcontext():
         posterior = part.posterior(Embedded().sample(job_for(part, settings, 1), None).values, rng)

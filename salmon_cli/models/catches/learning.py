@@ -18,6 +18,8 @@ SPREADS = ["river_sd", "shared_sd", "sigma"]
 RELEASED_SHARE = "released_share"
 _COEFFICIENT = Prior(Domain(REAL.lower, REAL.upper, ("normal",), movable=()), "normal", 0, 2)
 _UNBOUNDED = Domain(0, REAL.upper, ("normal", "cauchy", "student-t", "lognormal", "gamma"), ())
+_ROUGH_PHI = np.array(0.5)
+_FEW_COUNTS = 200
 _DRAWS_OF_A_COUNT = 1000
 
 
@@ -115,6 +117,15 @@ class Learning(Program):
     def n_quantities(self) -> int:
         return len(self.priors) + len(self.years) + 1
 
+    @property
+    def n_counts(self) -> int:
+        return sum(len(river.taught) for river in self.rivers)
+
+    @property
+    def adapt_delta(self) -> float:
+        """Few counts hardly tell the three sds apart, which takes smaller steps."""
+        return 0.97 if self.n_counts < _FEW_COUNTS else 0.8
+
     def stan_data(self) -> dict[str, Any]:
         rivers = sorted((r for r in self.rivers if len(r.taught)), key=lambda r: -len(r.taught))
         turn = np.concatenate([np.arange(len(river.taught)) for river in rivers])
@@ -145,23 +156,27 @@ class Learning(Program):
             | self._coordinates(rivers)
         )
 
-    def _coordinates(self, rivers: list[Lesson]) -> dict[str, Array]:
+    def _coordinates(self, rivers: list[Lesson]) -> dict[str, Any]:
         """The posterior of the coefficients and the years' effects at rough variances."""
         design = np.concatenate([river.design[river.taught] for river in rivers])
         ratio = np.concatenate([river.log_ratio[river.taught] for river in rivers])
         residual = ratio - design @ np.linalg.lstsq(design, ratio, rcond=None)[0]
         sd = np.sqrt((residual @ residual + 1) / (len(ratio) + 1) / 2)
-        whites = (river.whitened(self.years, sd, sd, np.array(0.5))[1][0] for river in rivers)
+        whites = (river.whitened(self.years, sd, sd, _ROUGH_PHI)[1][0] for river in rivers)
         evidence, n = np.sum([white.T @ white for white in whites], axis=0), len(self.terms)
         mean, prior_sd = np.array([(self.priors[t].a, self.priors[t].b) for t in self.terms]).T
         covariance = np.linalg.inv(evidence[:n, :n] + np.diag(prior_sd**-2.0))
         by_year = covariance @ evidence[:n, n:-1]
         estimate = covariance @ (evidence[:n, -1] + mean / prior_sd**2)
         precision, axes = np.linalg.eigh(evidence[n:-1, n:-1] - evidence[n:-1, :n] @ by_year)
+        root = np.linalg.cholesky(covariance)
+        of_counts = (1 - (np.diag(root) / prior_sd) ** 2).clip(0, 1)
         return {
+            "rough_innovation_sd": float(sd * np.sqrt(1 - _ROUGH_PHI**2)),
+            "yearly_share": of_counts * (np.arange(n) > 1),  # river_sd decides the first two
             "coefficient_estimate": estimate,
             "coefficient_by_year": by_year,
-            "coefficient_root": np.linalg.cholesky(covariance),
+            "coefficient_root": root,
             "year_axes": axes,
             "axis_precision": np.maximum(precision, 0),
             "axis_score": axes.T @ (evidence[n:-1, -1] - evidence[n:-1, :n] @ estimate),
@@ -174,8 +189,9 @@ class Learning(Program):
         return starts | {"shared_z": rng.normal(size=len(self.years))}
 
     def start_variances(self) -> dict[str, float]:
-        n = sum(len(river.taught) for river in self.rivers)
-        return dict.fromkeys(["river_sd", "shared_sd", "innovation_sd", "phi"], min(10 / n, 1))
+        return dict.fromkeys(
+            ["river_sd", "shared_sd", "innovation_sd", "phi"], min(10 / self.n_counts, 1)
+        )
 
     def stan_outputs(self) -> list[str]:
         return ["coefficients", *SPREADS, "phi", "shared"]

@@ -46,7 +46,7 @@ def read_rods(file: ConfigFile) -> tuple[pd.DataFrame, Provenance]:
 
 
 def _read(table: Table, covariates: list[Covariate]) -> pd.DataFrame:
-    names = [*table.header, *table.layout.columns]
+    names = [*(table.name_of(h) or h for h in table.header if h), *table.layout.columns]
     wide = {} if table.has("class") else by_class(filter(table.has, names))
     if not wide:
         table.recognise()
