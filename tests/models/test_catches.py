@@ -165,7 +165,7 @@ def test_uncounted_and_left_out_years_are_the_dense_conditionals():
 
     design = np.nan_to_num(design)
     covariance += 4 * design @ design.T + at["shared_sd"] ** 2 * (year[:, None] == year)
-    checks = against_counts(run, model.priors).query("check != @STATED")
+    checks = against_counts(run, model.priors).query(f"check != {STATED!r}")
     assert set(checks.check) == {WHOLE, LAST}
     for (river, _), found in checks.groupby(["river", "check"]):
         out = ((rows.river == river) & rows.year.isin(found.year)).to_numpy()
@@ -210,7 +210,7 @@ def test_norways_learnt_rates_hold_their_counts_and_a_collapse_is_warned_of():
     summary = run.table("summary").set_index("quantity")
     for name, value in TRIAL.items():
         assert summary.loc[name, "q2.5"] < value < summary.loc[name, "q97.5"]
-    for row in coverage(run.table("left_out")).query("check != @STATED").itertuples():
+    for row in coverage(run.table("left_out")).query(f"check != {STATED!r}").itertuples():
         assert (0.75 <= row.inside <= 0.9) if row.rivers == "all" else (0.7 <= row.inside <= 0.95)
     assert any(steady in line for line in run.manifest.warnings if "collapsed" in line)
     doubts = run.need(YearlyNumbers).doubts

@@ -23,11 +23,13 @@ _FEW_COUNTS = 200
 _DRAWS_OF_A_COUNT = 1000
 
 
-def default_priors(covariates: list[str]) -> dict[str, Prior]:
+def default_priors(covariates: list[str], n_rivers: int) -> dict[str, Prior]:
+    """A single river shares its years with no other, so its own effect takes their place."""
     slopes = [f"slope.{name}" for name in [RELEASED_SHARE, *covariates]]
     return (
         dict.fromkeys([*LINE, *slopes], _COEFFICIENT)
-        | dict.fromkeys(SPREADS, Prior(POSITIVE, "normal", 0, 1))
+        | {"river_sd": Prior(POSITIVE, "normal", 0, 1)}
+        | {"shared_sd": Prior(POSITIVE, "normal", 0, 1 if n_rivers > 1 else 0.01)}
         | {"sigma": Prior(_UNBOUNDED, "normal", 0, 1)}
         | {"phi": Prior(Domain(-1, 1, ("normal", "uniform", "flat")), "normal", 0, 0.5)}
     )

@@ -80,8 +80,8 @@ class Catches(Model):
         self.priors, self.collapses = {}, {}
         if self.config.rates == "learnt":
             covariates = [each.name for each in self.config.covariates]
-            self.priors = with_overrides(default_priors(covariates), file)
             self.lessons = lessons(self.rivers, len(covariates))
+            self.priors = with_overrides(default_priors(covariates, len(self.lessons)), file)
             self.collapses = cautions.collapses(self.rivers)
             self._require_counts()
         elif not self.cells.known.any():
