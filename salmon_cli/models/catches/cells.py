@@ -46,7 +46,7 @@ class RiverCells:
 
     @property
     def counted(self) -> Array:
-        return np.isfinite(self["count"]).all(axis=1)
+        return np.asarray(np.isfinite(self["count"]).all(axis=1))
 
     def in_years(self, chosen: Array) -> "RiverCells":
         return replace(self, columns={name: v[chosen] for name, v in self.columns.items()})

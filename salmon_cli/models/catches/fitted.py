@@ -50,7 +50,7 @@ class CaughtRivers:
                 total = learnt_spawners(self.lessons[name], self.posterior, dice)
             spawners = river["share"][..., None] * total[:, None]
             harvest = self.angling.harvest(river, spawners)
-        if (years := counted.any(axis=1)).any():
+        if (years := np.asarray(counted.any(axis=1))).any():
             some = river.in_years(years)
             fish = counted_spawners(some, dice)
             spawners[counted] = fish[counted[years]]

@@ -19,17 +19,18 @@ RELEASED_SHARE = "released_share"
 _COEFFICIENT = Prior(Domain(REAL.lower, REAL.upper, ("normal",), movable=()), "normal", 0, 2)
 _UNBOUNDED = Domain(0, REAL.upper, ("normal", "cauchy", "student-t", "lognormal", "gamma"), ())
 _ROUGH_PHI = np.array(0.5)
+_NEGLIGIBLE = 0.01
 _FEW_COUNTS = 200
 _DRAWS_OF_A_COUNT = 1000
 
 
 def default_priors(covariates: list[str], n_rivers: int) -> dict[str, Prior]:
-    """A single river shares its years with no other, so its own effect takes their place."""
+    """A single river differs from no other and shares its years with none."""
+    between = 1 if n_rivers > 1 else _NEGLIGIBLE
     slopes = [f"slope.{name}" for name in [RELEASED_SHARE, *covariates]]
     return (
         dict.fromkeys([*LINE, *slopes], _COEFFICIENT)
-        | {"river_sd": Prior(POSITIVE, "normal", 0, 1)}
-        | {"shared_sd": Prior(POSITIVE, "normal", 0, 1 if n_rivers > 1 else 0.01)}
+        | dict.fromkeys(["river_sd", "shared_sd"], Prior(POSITIVE, "normal", 0, between))
         | {"sigma": Prior(_UNBOUNDED, "normal", 0, 1)}
         | {"phi": Prior(Domain(-1, 1, ("normal", "uniform", "flat")), "normal", 0, 0.5)}
     )
@@ -164,7 +165,8 @@ class Learning(Program):
         ratio = np.concatenate([river.log_ratio[river.taught] for river in rivers])
         residual = ratio - design @ np.linalg.lstsq(design, ratio, rcond=None)[0]
         sd = np.sqrt((residual @ residual + 1) / (len(ratio) + 1) / 2)
-        whites = (river.whitened(self.years, sd, sd, _ROUGH_PHI)[1][0] for river in rivers)
+        river_sd = sd if (several := len(rivers) > 1) else np.array(_NEGLIGIBLE)
+        whites = (river.whitened(self.years, river_sd, sd, _ROUGH_PHI)[1][0] for river in rivers)
         evidence, n = np.sum([white.T @ white for white in whites], axis=0), len(self.terms)
         mean, prior_sd = np.array([(self.priors[t].a, self.priors[t].b) for t in self.terms]).T
         covariance = np.linalg.inv(evidence[:n, :n] + np.diag(prior_sd**-2.0))
@@ -175,7 +177,7 @@ class Learning(Program):
         of_counts = (1 - (np.diag(root) / prior_sd) ** 2).clip(0, 1)
         return {
             "rough_innovation_sd": float(sd * np.sqrt(1 - _ROUGH_PHI**2)),
-            "yearly_share": of_counts * (np.arange(n) > 1),  # river_sd decides the first two
+            "yearly_share": of_counts * (np.arange(n) >= 2 * several),  # river_sd decides those
             "coefficient_estimate": estimate,
             "coefficient_by_year": by_year,
             "coefficient_root": root,

@@ -39,14 +39,17 @@ def run_page(runs: dict[str, StoredRun], views: Views, plots: bool) -> Page:
         ],
         "Verdict": [
             *manifest.verdict,
-            Table(
-                summary.drop(columns=["mean", "sd"]),
-                f"Every parameter, with its checks (R-hat at most {MAX_RHAT}, ESS at least "
-                f"{MIN_ESS}).",
-                "summary.csv",
-                folded=True,
-            ),
-        ][: None if sampled else -1],
+            *[
+                Table(
+                    summary.drop(columns=["mean", "sd"]),
+                    f"Every parameter, with its checks (R-hat at most {MAX_RHAT}, ESS at least "
+                    f"{MIN_ESS}).",
+                    "summary.csv",
+                    folded=True,
+                )
+            ]
+            * sampled,
+        ],
         "Against " + " and ".join(other for other, _ in others): views.main.against(runs)
         if others
         else [],
@@ -76,11 +79,14 @@ def run_page(runs: dict[str, StoredRun], views: Views, plots: bool) -> Page:
             f"{manifest.model}: {run.about.description}.",
             Items(run.about.equations, "code"),
             *(block for each in added for block in each.set_up),
-            Table(
-                pd.DataFrame(manifest.priors.items(), columns=["parameter", "prior"]),
-                "The priors used.",
-            ),
-        ][: None if sampled else -1],
+            *[
+                Table(
+                    pd.DataFrame(manifest.priors.items(), columns=["parameter", "prior"]),
+                    "The priors used.",
+                )
+            ]
+            * sampled,
+        ],
         "What to cite": [Items([*run.about.citations, SOFTWARE])],
         "How to rerun": [
             "The folder holds the config and tables as they were read. From the folder above it:",
