@@ -33,7 +33,8 @@ def test_init_validate_simulate_fit_check_predict(model):
     assert len(both) > 25 and inside.mean() >= stats.binom.ppf(0.001, 13, 0.95) / 13
     river = ["--lat", 52] * (model in RICKERS)
     result = salmon("predict", "--run", "run", *river, status=0 if MODELS[model].pools else 2)
-    assert ("q50" in result.out) if MODELS[model].pools else ("does not pool" in result.err)
+    refused = "is a rod-catch run" if model == "catches" else "does not pool"
+    assert ("q50" in result.out) if MODELS[model].pools else (refused in result.err)
 
 
 @pytest.mark.parametrize("model", RICKERS)
