@@ -54,15 +54,24 @@ def numbers_of(run: StoredRun) -> YearlyNumbers | None:
     )
 
 
+def _intervals(series: Series) -> list[list[float]]:
+    """All years at once where they are plain draws, as a country has tens of thousands."""
+    years = series.years.values()
+    if len({len(each.values) for each in years}) != 1 or any(each.cv for each in years):
+        return [each.interval().tolist() for each in years]
+    return quantiles(np.array([each.values for each in years]), [0.1, 0.5, 0.9]).tolist()
+
+
 def numbers_table(numbers: YearlyNumbers) -> pd.DataFrame:
     """yearly.csv."""
     rows = [
-        (river, year, group, quantity, *each.interval(), str(series.unit), series.basis[year])
+        (river, year, group, quantity, *band, unit, series.basis[year])
         for river in numbers.rivers
         for group in ("", *numbers.classes)
         for quantity in numbers.quantities
         if (series := numbers.series(river, quantity, group))
-        for year, each in series.years.items()
+        for unit in [str(series.unit)]
+        for year, band in zip(series.years, _intervals(series), strict=True)
     ]
     columns = ["river", "year", "class", "quantity", "q10", "q50", "q90", "unit", "source"]
     table = pd.DataFrame(rows, columns=columns)

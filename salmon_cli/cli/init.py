@@ -17,7 +17,8 @@ def init(
             "--from",
             metavar="FILE...",
             help="Your own tables: brood tables or yearly returns, and perhaps a list of rivers; "
-            "or trap counts or a run of them. Files of yearly numbers are joined by year.",
+            "trap counts or a run of them; or rod catches. Files of yearly numbers are joined by "
+            "year.",
         ),
     ] = None,
     model: Annotated[
@@ -27,7 +28,8 @@ def init(
             help="For stock and recruits: stock-recruit, age-structured, or a published model "
             "(ricker-prevost, ricker-parent-rivot, ricker-scotland, ricker-independent). For trap "
             "counts: cmr-hierarchical or cmr-independent by year, cmr-stratified by week or day. "
-            "By default one that suits your tables, or ricker-prevost for the example.",
+            "For rod catches: catches. By default one that suits your tables, or "
+            "ricker-prevost for the example.",
         ),
     ] = None,
     column: options.Columns = None,

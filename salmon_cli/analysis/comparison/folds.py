@@ -161,6 +161,7 @@ class _Context:
     rivers: RiverContext | None = None
     years: dict[str, str] | None = None
     details: dict[str, Any] = field(default_factory=dict)
+    seed: int = 0
 
 
 def _attempt(fold: Fold, model: RiverModel, engine: Engine, settings: Settings) -> FoldResult:

@@ -20,6 +20,7 @@ from salmon_cli.observer import Observer
 from salmon_cli.paths import write_whole
 from salmon_cli.reporting.figure import Figure
 from salmon_cli.reporting.plots.drawing import Painters
+from salmon_cli.reporting.plots.years.catches import Panels
 from salmon_cli.reporting.tables import as_text
 from salmon_cli.reporting.words import WORDS
 from salmon_cli.runs.folder import MANIFEST, SIMULATED_NOTE
@@ -56,7 +57,7 @@ class Items:
     style: str = ""  # "warnings", "code" or plain
 
 
-Block = str | Table | Items | Figure
+Block = str | Table | Items | Figure | Panels
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,12 @@ from salmon_cli.inputs.config_file import dump_config
 from salmon_cli.inputs.sources import SIMULATED_COLUMN
 from salmon_cli.models import model_class
 from salmon_cli.models.base import Model
+from salmon_cli.models.catches import Catches
 from salmon_cli.models.mark_recapture.stratified.model import CmrStratified
 from salmon_cli.models.stock_recruit.ages import AgeStructured
 from salmon_cli.paths import resource
 from salmon_cli.runs.csv_files import to_csv
+from salmon_cli.workflows.init import catches
 from salmon_cli.workflows.init.writing import SETTINGS, write_project
 
 _RIVERS = """\
@@ -86,6 +88,7 @@ _FAMILIES = {
 # Models that read another table than their family does, and the size of their simulation.
 _OWN: dict[type[Model], tuple[str, dict[str, str], dict[str, int]]] = {
     CmrStratified: (_SEASON, {}, {"years": 1, "periods": 20}),
+    Catches: (catches.EXAMPLE, {}, {"years": 25, "rivers": 24}),
     AgeStructured: (_RETURNS, {"returns.csv": "simulated_returns.csv"}, {"years": 30}),
 }
 
@@ -99,7 +102,7 @@ def _simulated(model: type[Model], config: str) -> bytes:
 
 def init_project(folder: Path, model_name: str) -> list[Path]:
     model = model_class(model_name, "--model")
-    data, tables, size = _OWN.get(model, (*_FAMILIES[model.about.family], {"years": 15}))
+    data, tables, size = _OWN.get(model) or (*_FAMILIES[model.about.family], {"years": 15})
     config = f"# {model.about.description}.\nmodel: {model.about.name}\n\n{data}"
     config += _COVARIATES * ("size_slope" in model.about.example) + SETTINGS + _SIMULATE
     config += textwrap.indent(dump_config(size | {"truth": model.about.example}), "  ")

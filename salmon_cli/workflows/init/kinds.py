@@ -1,6 +1,6 @@
 """The kinds of table that `salmon init --from` knows. A new one is a `Kind` in KINDS."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 
@@ -10,6 +10,7 @@ from salmon_cli.inputs.tables.headers import BROOD_YEAR, FISH, RIVER, STOCK, YEA
 from salmon_cli.inputs.tables.rivers import AREA
 from salmon_cli.inputs.tables.traps.reader import MOST_DELAYS
 from salmon_cli.models.mark_recapture.stratified.model import TRAPS
+from salmon_cli.workflows.init import catches
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,8 @@ class Kind:
     questions: Mapping[str, str] = field(default_factory=dict)  # by the key of `data` that answers
     like_broods: bool = False  # its needed columns could as well be a brood table's
     model_questions: Mapping[str, str] = field(default_factory=dict)  # by the model's own key
+    # Where the columns depend on the table's headers: the needed ones, and the optional.
+    columns_of: Callable[[list[str]], tuple[dict[str, Column], dict[str, Column]]] | None = None
 
 
 PLACE = {
@@ -118,7 +121,10 @@ TRAP_SEASONS = Kind(
     model="cmr-stratified",
     model_questions={"traps": f"Write 1 if {TRAPS[1]}. Write 2 if {TRAPS[2]}."},
 )
+CATCHES = Kind(
+    "rod catches", *catches.columns_of([]), model="catches", columns_of=catches.columns_of
+)
 RIVERS = Kind("a list of rivers", needed={"river": RIVER}, optional=PLACE, role="rivers")
 
 # A table is the first that it fits.
-KINDS = [BROODS, BROOD_RETURNS, *RETURNS, TRAP_COUNTS, TRAP_SEASONS, RIVERS]
+KINDS = [BROODS, BROOD_RETURNS, *RETURNS, TRAP_COUNTS, TRAP_SEASONS, CATCHES, RIVERS]

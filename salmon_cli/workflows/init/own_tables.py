@@ -16,6 +16,7 @@ from salmon_cli.inputs.tables.yearly.ages import Age
 from salmon_cli.models import model_class
 from salmon_cli.models.stock_recruit.ages import AgeStructured
 from salmon_cli.text import column_key, count, listed_twice, listing
+from salmon_cli.workflows.init.catches import rates_of
 from salmon_cli.workflows.init.doubts import doubts
 from salmon_cli.workflows.init.recognising import Recognised, recognise_sheets, refuse_pieces
 from salmon_cli.workflows.init.writing import SETTINGS, write_project
@@ -64,6 +65,9 @@ def init_from(
     text += textwrap.indent(_data(folder, tables, layout), "  ")
     for key, question in kind.model_questions.items():
         text += "\n" + _comment(f"QUESTION: {question}") + f"{key}:\n"
+    if kind.model == "catches":
+        question, rates = rates_of(name for table in observed for name in table.columns)
+        text += "\n" + _comment("QUESTION: " * (not rates) + question) + f"rates: {rates}\n"
     if model.pools and any("latitude" in table.columns for table in tables):
         text += "\n" + _comment("What predicts a river without data. Remove the # to use it.")
         text += "# covariates: [latitude]\n"

@@ -154,6 +154,9 @@ def _of_a_kind(path: Path, layout: Layout) -> Recognised:
         except InputError as error:
             failures.append(error)
             continue
+        if kind.columns_of:
+            columns = kind.columns_of([*grid.header, *layout.columns])
+            kind = replace(kind, needed=columns[0], optional=columns[1])
         tables.append(Table(grid, Layout(ignore=layout.ignore), Problems(), by_flag))
         found = _match(path, tables[-1], kind, layout)
         if kind.like_broods and not found.ages:
