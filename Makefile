@@ -13,7 +13,7 @@ export OPENBLAS_NUM_THREADS ?= 1
 
 .PHONY: run quick test lowest lint cmdstan reproduce benchmark calibrate data bundle options
 
-run: $(INSTALLED)  ## fit the index rivers and the Oir counts, and predict at 52° N
+run: $(INSTALLED)  ## fit the index rivers, predict at 52° N, and review the Scorff
 ifeq ($(ENGINE),cmdstan)
 	$(BIN)/salmon setup
 else ifeq ($(ENGINE),auto)
@@ -29,6 +29,7 @@ endif
 	$(BIN)/salmon fit configs/$$config.yaml --engine $(ENGINE); \
 	$(BIN)/salmon fit configs/cmr_hierarchical.yaml --engine $(ENGINE); \
 	$(BIN)/salmon predict --run runs/$$config --lat 52
+	$(BIN)/salmon review configs/scorff_review.yaml --out runs/scorff
 
 quick: $(INSTALLED)  ## run the tests that need no CmdStan, real data or long series of fits
 	$(BIN)/pytest --quick -n auto --maxprocesses 4 --dist worksteal -rfE $(ARGS)

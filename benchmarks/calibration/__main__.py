@@ -8,6 +8,7 @@ from functools import partial
 from benchmarks.calibration import (
     ages,
     alarms,
+    catches,
     coverage,
     planning,
     rank_plots,
@@ -54,6 +55,7 @@ def main() -> None:
         "smolts": smolts.study,
         "age-structured": ages.study,
         "seasons": seasons.study,
+        "catches": catches.study,
         "updates": planning.updates,
         "plans": planning.plans,
     }

@@ -36,6 +36,7 @@ class About:
 class Context(Protocol):
     """What a run's manifest keeps for its model, so that the draws can be used without inputs."""
 
+    seed: int
     rivers: RiverContext | None
     years: dict[str, str] | None
     details: dict[str, Any]
@@ -140,6 +141,10 @@ class Model(Study):
     def totals(self, posterior: Posterior) -> Posterior:
         """What the joined draws of several parts add up to."""
         return {}
+
+    def simulated_draws(self, shape: tuple[int, int], rng: np.random.Generator) -> Posterior:
+        """Chains by draws, for a set-up that has no `parts`, and so needs no engine."""
+        raise NotImplementedError
 
     def variants(self) -> dict[str, "Model"]:
         """Other set-ups, which `fit` also samples, briefly, for the report to show beside it."""

@@ -1,9 +1,14 @@
 """From yearly returns to next year's catch."""
 
+from dataclasses import replace
+
+import pandas as pd
+
 from salmon_cli.analysis.harvest.advice import Advice, Aim, advise
 from salmon_cli.analysis.harvest.forecasts import FEWEST_YEARS, GIVEN, RECENT, SERIES
 from salmon_cli.domain.series import River
 from salmon_cli.errors import InputError
+from salmon_cli.observer import Observer
 from salmon_cli.reporting.harvest import advice as words
 from salmon_cli.reporting.tables import marked
 from salmon_cli.requests.commands import Advise
@@ -39,6 +44,13 @@ def _check(rivers: list[River], advice: Advice) -> None:
             )
 
 
+def _without_level(rivers: list[River], aim: Aim, advice: Advice) -> pd.Series:
+    """Each river's catch by its run's second fit, where it has one."""
+    others = [replace(r, limit=r.limit.alternative) for r in rivers if r.limit.alternative]
+    catch = advise(others, aim, Observer()).advice.set_index("river").catch if others else {}
+    return advice.advice.river.map(catch).astype(float)
+
+
 def advise_rivers(grounds: Grounds[Advise]) -> Outcome:
     request = grounds.request
     rule = _rule(request)
@@ -49,17 +61,24 @@ def advise_rivers(grounds: Grounds[Advise]) -> Outcome:
     _check(case.rivers, advice)
     case.check_magnitudes("returns", advice.advice.limit_q50, aim.year)
     grounds.warnings += words.warnings(advice, case.rivers, aim)
+    other = _without_level(case.rivers, aim, advice)
     grounds.warn()
     labels = {"aim": aim.probability, "unit": unit, "curve": limits.curve}
     labels |= {} if limits.limit_at in ("", "s_star") else {"limit_at": limits.limit_at}
     fitted = f" Fitted limits are {limits.limit_at} on the {limits.curve} curve."
+    tables = {
+        name: marked(getattr(advice, name).assign(**labels), grounds.simulated)
+        for name in ("advice", "mixed", "risk", "hindcast", "skill", "forecasts", "classes")
+    }
+    if other.notna().any():
+        tables["advice"]["catch_without_level"] = other
+    first, *rest = words.answer(advice, aim, unit)
     return Outcome(
-        tables={
-            name: marked(getattr(advice, name).assign(**labels), grounds.simulated)
-            for name in ("advice", "mixed", "risk", "hindcast", "skill", "forecasts", "classes")
-        },
+        tables,
         answer=[
-            *words.answer(advice, aim, unit),
+            first,
+            *words.both_ways(advice.advice, other),
+            *rest,
             *filter(None, [limits.below_replacement]),
         ],
         method=words.method(advice, aim),

@@ -58,6 +58,14 @@ def answer(advice: Advice, asked: Aim, unit: str) -> list[str]:
     return [first, *lacking * bool(len(unknown)), *mixed, *rest]
 
 
+def both_ways(table: pd.DataFrame, other: pd.Series) -> list[str]:
+    """The catches that differ by a fish and by a tenth without the stock level."""
+    differs = (other - table.catch).abs() >= (0.1 * table.catch).clip(lower=1)
+    rows = zip(table.river[differs], other[differs], table.catch[differs], strict=True)
+    said = listing((f"{river} {whole(own)} (not {whole(usual)})" for river, own, usual in rows), 6)
+    return [f"Without the stock level, the catch would differ: {said}."] * bool(said)
+
+
 def _one_river(row: Any, aim: str, unit: str) -> str:
     if not row.forecast_source:
         return f"No catch is advised for {row.river} in {row.year} ({row.note})."

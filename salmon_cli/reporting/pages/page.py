@@ -21,6 +21,7 @@ from salmon_cli.observer import Observer
 from salmon_cli.paths import write_whole
 from salmon_cli.reporting.figure import Figure
 from salmon_cli.reporting.plots.drawing import Painters
+from salmon_cli.reporting.plots.years.catches import Panels
 from salmon_cli.reporting.tables import as_text
 from salmon_cli.reporting.words import WORDS
 from salmon_cli.runs.folder import MANIFEST, SIMULATED_NOTE
@@ -75,7 +76,7 @@ class Links:
     pages: Mapping[str, str]  # by their titles, in the folder or below it
 
 
-Block = str | Table | Items | Links | Figure
+Block = str | Table | Items | Links | Figure | Panels
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,10 @@ from salmon_cli.inputs.tables.yearly.ages import Age
 from salmon_cli.models import model_class
 from salmon_cli.models.stock_recruit.ages import AgeStructured
 from salmon_cli.text import column_key, count, listed_twice, listing
+from salmon_cli.workflows.init.catches import rates_of
 from salmon_cli.workflows.init.doubts import doubts
 from salmon_cli.workflows.init.recognising import Recognised, recognise_sheets, refuse_pieces
+from salmon_cli.workflows.init.reviews import REVIEW, review_text, tables_of_limits
 from salmon_cli.workflows.init.smolts import EGGS_PER_SMOLT, SmoltTables, recognise_smolts
 from salmon_cli.workflows.init.writing import SETTINGS, write_project
 
@@ -28,6 +30,7 @@ _FLAG = re.compile(r"(use|include|exclude)(_?flag)?|flag")
 class Draft:
     config: Path
     guesses: list[str]
+    review: Path | None
 
 
 def init_from(
@@ -37,6 +40,9 @@ def init_from(
     layout: Layout,
     sheets: Sequence[str] = (),
 ) -> Draft:
+    limits = tables_of_limits(paths)
+    paths = [path for path in paths if path not in limits] or paths
+    stated = _relative(folder, limits[0]) if limits else None
     one_sheet = layout.model_copy(update={"sheet": sheets[0]}) if sheets else layout
     may_be_smolts = model_name in (None, "stock-recruit") and not sheets[1:]
     if may_be_smolts and (smolts := recognise_smolts(paths, one_sheet)):
@@ -69,11 +75,22 @@ def init_from(
     text += textwrap.indent(_data(folder, tables, layout), "  ")
     for key, question in kind.model_questions.items():
         text += "\n" + _comment(f"QUESTION: {question}") + f"{key}:\n"
+    if kind.model == "catches":
+        question, rates = rates_of(name for table in observed for name in table.columns)
+        text += "\n" + _comment("QUESTION: " * (not rates) + question) + f"rates: {rates}\n"
     if model.pools and any("latitude" in table.columns for table in tables):
         text += "\n" + _comment("What predicts a river without data. Remove the # to use it.")
         text += "# covariates: [latitude]\n"
-    (config,) = write_project(folder, {"config.yaml": (text + SETTINGS).encode()})
-    return Draft(config, guesses)
+    classes = [name for table in observed for name in table.classes]
+    yearly = kind.role == "returns" or kind.model in ("cmr-hierarchical", "catches")
+    review = review_text(folder, kind.role == "returns", classes, stated) if yearly else ""
+    return _written(folder, text, review, guesses)
+
+
+def _written(folder: Path, config: str, review: str, guesses: list[str]) -> Draft:
+    files = {"config.yaml": config + SETTINGS} | ({REVIEW: review} if review else {})
+    paths = write_project(folder, {name: text.encode() for name, text in files.items()})
+    return Draft(paths[0], guesses, paths[1] if review else None)
 
 
 def _for_smolts(folder: Path, paths: Sequence[Path], layout: Layout, found: SmoltTables) -> Draft:
@@ -86,8 +103,8 @@ def _for_smolts(folder: Path, paths: Sequence[Path], layout: Layout, found: Smol
         data += "\n" + _comment(f"QUESTION: {question}") + f"{key}:\n"
     text = f"model: stock-recruit\n\ndata:\n{textwrap.indent(data, '  ')}\n"
     text += _comment(EGGS_PER_SMOLT) + "eggs_per_smolt:\n"
-    (config,) = write_project(folder, {"config.yaml": (text + SETTINGS).encode()})
-    return Draft(config, [found.guess])
+    review = review_text(folder, True, [], None, advice=False) if found.role == "returns" else ""
+    return _written(folder, text, review, [found.guess])
 
 
 def _check_together(tables: list[Recognised], layout: Layout) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from salmon_cli.config import Layout
-from salmon_cli.domain.classes import sea_age
+from salmon_cli.domain.classes import class_name, sea_age
 from salmon_cli.errors import InputError, Problems
 from salmon_cli.inputs.files.arranged import Arranged
 from salmon_cli.inputs.files.grid import Unclear, Wanted
@@ -56,6 +56,11 @@ class Recognised:
         names = [*self.columns, *(header for header in self.texts if header not in taken)]
         found, unclear = ages_among(names if self.kind.role == "returns" else [])
         return [*found, *unclear]
+
+    @property
+    def classes(self) -> list[str]:
+        cells = [text for header in self.columns.get("class", []) for text in self.texts[header]]
+        return distinct([class_name(text) for text in cells if text])
 
     @property
     def groups(self) -> list[str]:
@@ -154,6 +159,9 @@ def _of_a_kind(path: Path, layout: Layout) -> Recognised:
         except InputError as error:
             failures.append(error)
             continue
+        if kind.columns_of:
+            columns = kind.columns_of([*grid.header, *layout.columns])
+            kind = replace(kind, needed=columns[0], optional=columns[1])
         tables.append(Table(grid, Layout(ignore=layout.ignore), Problems(), by_flag))
         kind = with_classes(kind, tables[-1])
         found = _match(path, tables[-1], kind, layout)

@@ -32,7 +32,10 @@ def tables_of_limits(paths: Sequence[Path]) -> list[Path]:
     return list(filter(has_limits, paths)) if paths[1:] else []
 
 
-def review_text(title: str, has_curve: bool, classes: Sequence[str], limits: str | None) -> str:
+def review_text(
+    folder: Path, has_curve: bool, classes: Sequence[str], limits: str | None, advice: bool = True
+) -> str:
+    title = folder.resolve().name
     text = "# The yearly assessment: salmon review review.yaml\n" + dump_config({"title": title})
     text += "spawners: config.yaml\n"
     if limits or has_curve:
@@ -45,7 +48,7 @@ def review_text(title: str, has_curve: bool, classes: Sequence[str], limits: str
         text += f"# eggs_per_spawner: {eggs}   # of either sex, for a limit in eggs\n"
     return text + (
         "assess: {grading: scotland}     # or norway, or zones\n"
-        + "# " * bool(limits)
+        + "# " * bool(limits or not advice)
         + "advise: {probability: 0.75}     # next year's catch\n"
         "# retrospective: 5              # the answer as of each of the last five years\n"
         "# alternatives:                 # what a reviewer may ask for\n"
