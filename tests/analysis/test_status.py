@@ -265,3 +265,18 @@ def test_a_grade_that_rests_on_the_stock_level_is_given_both_ways():
     with pytest.warns(salmon_cli.SalmonWarning, match="did not keep its second fit"):
         older = salmon_cli.assess(fish, run="run", **options).grades
     assert older.probability.tolist() == plain.probability.tolist()
+
+
+def test_a_pool_of_errors_gives_the_probabilities_of_errors_drawn_one_by_one(monkeypatch):
+    rivers = pd.DataFrame({"river": ["A", "B", "C"], "latitude": 52, "wetted_area_m2": 1e5})
+    eggs = rivers[["river"]].merge(
+        pd.DataFrame({"year": [2020, 2021], "eggs": [4e5, 9e5]}), "cross"
+    )
+    exact = salmon_cli.assess(eggs, rivers=rivers, estimate_cv=0.3)
+    monkeypatch.setattr("salmon_cli.analysis.limits.grades._POOL_FROM", 0)
+    pooled = salmon_cli.assess(eggs, rivers=rivers, estimate_cv=0.3)
+    np.testing.assert_allclose(pooled.years.probability, exact.years.probability, atol=0.001)
+    for name in ("probability_total", "probability_every_river"):
+        error = np.sqrt(2 * 0.25 / 10_000)
+        np.testing.assert_allclose(pooled.region[name], exact.region[name], atol=4 * error)
+    assert not pooled.region.equals(exact.region)

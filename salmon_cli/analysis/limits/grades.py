@@ -1,8 +1,10 @@
 """Does each river meet its limit? Probabilities by year, grades, and the region's chances."""
 
+import hashlib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,6 +22,7 @@ NOT_GRADED = "not graded"
 GRADES, ZONES = ("poor", "moderate", "good"), ("below", "between", "above")  # the worst first
 # With fixed limits only a region's total needs draws. It gets fewer where it sums many estimates.
 _MOST_DRAWS, _FEWEST_DRAWS, _NUMBERS_DRAWN = 40_000, 4_000, 60_000_000
+_POOL_FROM, _POOL, _QUANTILES = 60_000_000, 4_000_000, 1000
 _LEVELS = [0.1, 0.5, 0.9]
 _LIMIT, _EGGS, _UPPER = ([f"{n}_q{q}" for q in (10, 50, 90)] for n in ("limit", "eggs", "upper"))
 _SURPLUS = ["surplus", "surplus_q10", "surplus_q90"]
@@ -75,6 +78,12 @@ class _Bar:
         self.limit = drawn(limit)
         self.upper = np.maximum(drawn(limit.upper), self.limit) if limit.upper else None
 
+    @cached_property
+    def even(self) -> Array:
+        """The limit at evenly spaced probabilities."""
+        places = (np.arange(_QUANTILES) + 0.5) * len(self.limit) / _QUANTILES
+        return np.sort(self.limit)[places.astype(int)]
+
     def spread(self, draws: Array) -> Array:
         return repeated(draws, self.n) if len(draws) > 1 else draws
 
@@ -105,6 +114,31 @@ class _Bar:
         return Estimate(np.exp(logs / len(years)), math.sqrt(math.expm1(variance)))
 
 
+class _Errors:
+    """A year's numbers, draw by draw, with the probability in each draw and in all that they reach
+    the limit. Very many estimates with CVs share one pool of errors, each from a place of its own,
+    and their probabilities come from the limit's quantiles: within 0.001, and far sooner.
+    """
+
+    def __init__(self, rivers: list[River], n: int) -> None:
+        many = n * sum(bool(e.cv) for river in rivers for e in river.years.values()) > _POOL_FROM
+        self.n, self.pool = n, None
+        if many:
+            self.pool = stream(0, "errors").standard_normal(_POOL + n, np.float32)
+
+    def of(self, river: str, year: int, each: Estimate, bar: _Bar) -> tuple[Array, Array, float]:
+        values = bar.spread(each.values)
+        if self.pool is None or not each.cv or len(values) > 1:
+            meets = chance(values, each.sdlog, bar.limit)
+            laid = each.draw(self.n, stream(year, "eggs", name_key(river))) if each.cv else values
+            return laid, meets, float(meets.mean())
+        start = (
+            int.from_bytes(hashlib.sha256(f"{year} {name_key(river)}".encode()).digest()) % _POOL
+        )
+        laid = values * np.exp(each.sdlog * self.pool[start : start + self.n])
+        return laid, laid >= bar.limit, float(chance(values, each.sdlog, bar.even).mean())
+
+
 def assess(
     rivers: list[River],
     grading: Grading,
@@ -117,6 +151,7 @@ def assess(
     last = grading.last_year or max(year for river in rivers for year in river.years)
     n, grades, years, first = n or _draws_needed(rivers), [], [], last
     tally = Tally({river.name: "" for river in rivers} | dict(regions or {}))
+    errors = _Errors(rivers, n)
     spare: dict[int, Array] = {}
     every: dict[int, Array] = {}
     for river in observer.each("Grading", rivers):
@@ -133,14 +168,10 @@ def assess(
             row |= dict.fromkeys(["attainment", *_SURPLUS], math.nan)
             if not known:
                 continue
-            laid = values = bar.spread(each.values)
-            meets = chance(values, each.sdlog, limit)
-            if each.cv:
-                laid = each.draw(n, stream(year, "eggs", name_key(river.name)))
+            laid, meets, row["probability"] = errors.of(river.name, year, each, bar)
             spare[year] = spare.get(year, 0) + laid - need
             every[year] = every.get(year, 1) * meets
             tally.add(river.name, year, laid >= need)
-            row["probability"] = float(meets.mean())
             row["attainment"] = float(np.minimum(laid / limit, 1).mean())
             if (fish := surplus.of(year, limit)) is not None:
                 row |= _surplus(fish)

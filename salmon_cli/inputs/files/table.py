@@ -199,8 +199,8 @@ class Table:
             if header
             and column_key(header) not in used
             and any(
-                (text and cell_text(row[j])) or is_number(str(row[j]).rstrip("%"))
-                for row in self._cells
+                (text and cell_text(cell)) or is_number(str(cell).rstrip("%"))
+                for cell in {str(row[j]): row[j] for row in self._cells}.values()
             )
         ]
 
