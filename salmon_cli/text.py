@@ -5,7 +5,9 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 
+_REMEMBERED = 20_000  # a table repeats its names, and many of its numbers
 SIMULATED = "SIMULATED DATA: these results describe no real river."
 TOTALS = {"total", "totals", "sum", "grand total"}
 
@@ -14,6 +16,7 @@ _PLAIN_NUMBER = re.compile(r"-\d+(\.\d+)?")
 _INVISIBLE = dict.fromkeys([*range(32), *range(127, 160), 0xAD, 0x200B, 0xFEFF])
 
 
+@lru_cache(_REMEMBERED)
 def tidy(text: str) -> str:
     """Without stray spaces and invisible characters, and with accents in one form."""
     if text.isascii() and text.isprintable():
@@ -22,6 +25,7 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", " ".join(visible.split()))
 
 
+@lru_cache(_REMEMBERED)
 def name_key(name: str) -> str:
     """What two spellings of one river's name have in common."""
     return tidy(name).casefold().replace("’", "'")

@@ -4,6 +4,7 @@ import codecs
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
@@ -19,6 +20,10 @@ def to_csv(frame: pd.DataFrame, digits: int | None = 10) -> str:
     for name in safe:
         if not is_numeric_dtype(safe[name]):
             safe[name] = safe[name].map(lambda v: escape_cell(v) if isinstance(v, str) else v)
+        elif digits and safe[name].dtype == np.float64:  # each value once, as many are repeated
+            values, places = np.unique(safe[name].to_numpy().view(np.int64), return_inverse=True)
+            texts = [f"{v:.{digits}g}" if v == v else "" for v in values.view(float).tolist()]
+            safe[name] = np.array(texts, object)[places]
     safe.columns = [escape_cell(str(name)) for name in safe]
     number = f"%.{digits}g" if digits else lambda value: repr(float(value)).removesuffix(".0")
     return safe.to_csv(index=False, lineterminator="\n", float_format=number)

@@ -165,5 +165,5 @@ def _stand_in(model: Model, fit: Fit) -> pd.DataFrame:
             "catches or of yearly returns, or give tables."
         )
     rows = tables[0].filter(["river", "year", "class"]).dropna().drop_duplicates()
-    fish = 100 + 50 * (np.arange(len(rows)) % 7)
+    fish = 1 + 3 * tables[0].filter(["trapped", "killed", "spawners"]).sum(axis=1)[rows.index]
     return rows.assign(spawners=fish, returns=fish * 2)

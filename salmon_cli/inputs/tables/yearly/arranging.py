@@ -46,10 +46,12 @@ def _others(table: Table, *names: str) -> list[str]:
 def widened(table: Table) -> Table:
     """A row for each class or age of a year becomes a column for each. A row that is lacking is no
     fish of that age, but an unknown number of that class."""
+    if not table.years_repeat:
+        return table
     texts = table.texts_by_header()
     found = {name: table.headers_of(name) or by.among(texts, ()) for name, by in _BY.items()}
     by = next((name for name in found if found[name]), None)
-    if by is None or not table.years_repeat:
+    if by is None:
         return table
     table.derive(by, found[by][:1])
     names, keys = _keys(table)
