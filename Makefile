@@ -29,7 +29,7 @@ endif
 	$(BIN)/salmon fit configs/$$config.yaml --engine $(ENGINE); \
 	$(BIN)/salmon fit configs/cmr_hierarchical.yaml --engine $(ENGINE); \
 	$(BIN)/salmon predict --run runs/$$config --lat 52
-	$(BIN)/salmon review configs/scorff_review.yaml --out runs/scorff
+	$(BIN)/salmon review configs/scorff_review.yaml --out runs/scorff-review --engine $(ENGINE)
 
 quick: $(INSTALLED)  ## run the tests that need no CmdStan, real data or long series of fits
 	$(BIN)/pytest --quick -n auto --maxprocesses 4 --dist worksteal -rfE $(ARGS)

@@ -28,11 +28,12 @@ def review(
     *,
     against: PathLike | None = None,
     last_year: int | None = None,
+    engine: str | None = None,
     plots: bool = True,
 ) -> Review:
     """Do the review of a YAML file and write its folder, as `salmon review` does."""
     folders = [Path(each) if each else None for each in (out, against)]
-    found = review_rivers(Path(file), folders[0], folders[1], last_year, plots, Observer())
+    found = review_rivers(Path(file), folders[0], folders[1], last_year, plots, Observer(), engine)
     tables = {
         name: found.table(name, "name", "region", "doubt", "alternative", whole=True)
         if f"{name}.csv" in found.manifest.files

@@ -25,6 +25,7 @@ def review(
         int | None,
         typer.Option(metavar="YEAR", min=1, max=9999, help="The last year to use, in every step."),
     ] = None,
+    engine: options.EngineOption = None,
     no_plots: options.NoPlots = False,
     format: options.FormatOption = options.Format.table,
     save: options.Save = None,
@@ -38,7 +39,9 @@ def review(
     from salmon_cli.workflows.review import review_rivers
 
     console = Console(format, save)
-    found = review_rivers(file, out, against, last_year, not no_plots, console)
+    found = review_rivers(
+        file, out, against, last_year, not no_plots, console, engine and engine.value
+    )
     status = found.table("status", "name", "region", "doubt", whole=True)
     if format is not options.Format.table or len(status) <= _MOST_ROWS or save:
         console.table(status, status.iloc[:_MOST_ROWS, :5].dropna(axis=1, how="all"))

@@ -42,6 +42,7 @@ def points(change: float) -> str:
 
 def changed(changes: pd.DataFrame, edited: pd.DataFrame, since: str) -> list[str]:
     """The first line is part of the answer."""
+    changes = changes.assign(river=status.labels(changes))
     both = changes.dropna(subset=["probability_before", "probability"])
     real = both[[*CAUSES]].abs().gt(both.noise, axis=0)
     moved = both[
@@ -71,9 +72,7 @@ def changed(changes: pd.DataFrame, edited: pd.DataFrame, since: str) -> list[str
         lines = [f"Since {since}, the chance of meeting the limit has not changed."]
     steady = both.drop(moved.index)
     if len(close := steady.river[steady.grade != steady.grade_before]):
-        lines[0] += (
-            f" {listing(close, 5)} lies so near a threshold that its grade differs by chance."
-        )
+        lines[0] += f" On a threshold, chance alone changed the grade of {listing(close, 5)}."
     if len(fell := changes[changes.limit_fell_with_stock]):
         sizes = f", from {size(fell.limit_before.iloc[0])} to {size(fell.limit_q50.iloc[0])},"
         lines[0] += (

@@ -67,6 +67,14 @@ class Chain:
             return self
         return replace(self, options=self.options | {"last_year": year})
 
+    def on(self, engine: str | None) -> "Chain":
+        fits: Options = {
+            step: fit.changed({"sampler": {"engine": engine}})
+            for step in ("spawners", "limit")
+            if engine and isinstance(fit := getattr(self, step), Fit)
+        }
+        return replace(self, **fits)
+
     def asked(self, kind: type[Judged], sources: list[Any], given: Options) -> Any:
         """The request of assess or advise. `given` is what the steps before it settled."""
         own = self.options
@@ -86,9 +94,9 @@ class Review:
     alternatives: dict[str, Chain]
     retrospective: int
 
-    def as_of(self, year: int | None) -> "Review":
-        others = {name: chain.as_of(year) for name, chain in self.alternatives.items()}
-        return replace(self, chain=self.chain.as_of(year), alternatives=others)
+    def each(self, change: Callable[[Chain], Chain]) -> "Review":
+        others = {name: change(chain) for name, chain in self.alternatives.items()}
+        return replace(self, chain=change(self.chain), alternatives=others)
 
     @property
     def content(self) -> Options:

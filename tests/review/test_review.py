@@ -189,6 +189,32 @@ def test_an_edited_row_is_listed_and_a_failed_fit_stops_the_grade(moved):
     assert Path("2024/status.csv").read_bytes() == status
 
 
+def test_rivers_on_rod_catches_from_init_to_what_changed():
+    rows = [(river, year, 100) for river in ("Tay", "Dee") for year in range(2019, 2025)]
+    catches = pd.DataFrame(rows, columns=["river", "year", "killed"])
+    catches.loc[(catches.river == "Dee") & (catches.year == 2024), "killed"] = 10
+    rates = {"harvest_rate": 0.2, "harvest_rate_low": 0.15, "harvest_rate_high": 0.25}
+    catches.assign(**rates).to_csv("catches.csv", index=False)
+    pd.DataFrame({"river": ["Tay", "Dee"], "limit": 200}).to_csv("limits.csv", index=False)
+    salmon("init", "a", "--from", "catches.csv", "limits.csv")
+    reviewed("old", "a/review.yaml", last_year=2023)
+    found = reviewed("new", "a/review.yaml", against="old")
+    assert found.changes.new_years.tolist() == pytest.approx([0, -0.2])
+    assert "changed in 1 river, mainly from the new years" in found.answer
+
+
+def test_a_curves_own_spawners_serve_the_review_that_init_writes():
+    shutil.copyfile(ROOT / "tests/cases/escape_passed_over/skelder.csv", "skelder.csv")
+    salmon("init", "a", "--from", "skelder.csv", "--model=ricker-independent")
+    config = Path("a/config.yaml")
+    config.write_text(config.read_text().replace("engine: auto", "engine: embedded"))
+    found = reviewed("out", "a/review.yaml")
+    (run,) = Path("out/steps").glob("ricker*")
+    advice = salmon_cli.advise("skelder.csv", run=run).advice
+    assert found.status.limit_q50[0] == pytest.approx(advice.limit_q50[0])
+    assert found.status.catch[0] == pytest.approx(advice.catch[0])
+
+
 def test_a_source_that_changed_since_its_run_gets_a_notice():
     scorff()
     salmon("fit", "trap.yaml", "--out=runs/trap", "--no-plots")

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from salmon_cli.config import Layout
+from salmon_cli.domain.classes import sea_age
 from salmon_cli.errors import InputError, Problems
 from salmon_cli.inputs.config_file import dump_config
 from salmon_cli.inputs.files.table import Table
@@ -40,6 +41,11 @@ def review_text(
     text += "spawners: config.yaml\n"
     if limits or has_curve:
         text += dump_config({"limit": limits or "config.yaml"})
+    elif not all(map(sea_age, classes)):
+        text += (
+            "# QUESTION: Which limits? Give a table with `river` and `limit`, a number or a run.\n"
+        )
+        text += "limit:\n"
     else:
         key, question = ("smolt_age", _SMOLT_AGE) if classes else ("age", _AGE)
         text += _CURVE.format(key=key, question=question)

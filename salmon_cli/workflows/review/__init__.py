@@ -20,8 +20,9 @@ def review_rivers(
     last_year: int | None,
     plots: bool,
     observer: Observer,
+    engine: str | None = None,
 ) -> ResultFolder:
-    review = read_review(file).as_of(last_year)
+    review = read_review(file).each(lambda chain: chain.as_of(last_year).on(engine))
     name = file.resolve().parent.name if file.stem == "review" else file.stem
     out = out or RUNS / f"{name.lstrip('.') or 'rivers'}-review"
     if against and against.resolve() == out.resolve():

@@ -158,8 +158,8 @@ def _read(grounds: Grounds[Any], sources: list[Source], stage: str) -> None:
 
 
 def _stand_in(model: Model, fit: Fit) -> pd.DataFrame:
-    tables = [table for table in model.provenance.tables.values() if "year" in table]
-    if not tables or "stock" in tables[0]:
+    tables = [t for t in model.provenance.tables.values() if "year" in t and "stock" not in t]
+    if not tables:
         raise InputError(
             f"{fit.file} gives no yearly spawners. As `spawners`, give the config of a trap, of "
             "catches or of yearly returns, or give tables."

@@ -101,7 +101,9 @@ def changes(
     table["limit_before"] = earlier.limit_q50 if same_unit else np.nan
     table["limit_q50"], table["noise"] = status.limit_q50, _noise(table, now)
     table["limit_fell_with_stock"] = _fell_with_stock(table, before, chain, now)
-    return table.reset_index(), _edited(before, found.get("revised_counts"), now)
+    return table.join(status.filter(["name"])).reset_index(), _edited(
+        before, found.get("revised_counts"), now
+    )
 
 
 def _named_alike(table: pd.DataFrame, rivers: pd.Index) -> pd.DataFrame:
@@ -111,7 +113,10 @@ def _named_alike(table: pd.DataFrame, rivers: pd.Index) -> pd.DataFrame:
 
 def _noise(table: pd.DataFrame, now: Judgement) -> pd.Series:
     """How far two fits of the same data may differ in a probability."""
-    sizes = [run.table("summary").ess_bulk.quantile(0.1) for run in now.runs.values()]
+    sizes = [  # a simulation has no effective number of draws but its own
+        np.fmin(run.table("summary").ess_bulk.quantile(0.1), run.n_draws)
+        for run in now.runs.values()
+    ]
     middle = (table.probability + table.probability_before) / 2
     error = np.sqrt(2 * middle * (1 - middle) / min(sizes, default=np.inf))
     return (_ERRORS * error).clip(lower=_LEAST)

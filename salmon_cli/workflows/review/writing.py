@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from salmon_cli.config import Layout
 from salmon_cli.errors import InputError
 from salmon_cli.observer import Observer
 from salmon_cli.reporting import review as words
@@ -16,6 +17,9 @@ from salmon_cli.reporting.tables import marked
 from salmon_cli.requests.review import SAVED, Chain, Fit, Review
 from salmon_cli.runs.csv_files import write_csv
 from salmon_cli.runs.folder import hash_files, holding, read_manifest
+from salmon_cli.runs.run import StoredRun
+from salmon_cli.runs.saved_inputs import ROLES
+from salmon_cli.text import listing
 from salmon_cli.workflows.report import redraw
 from salmon_cli.workflows.review.chain import Judgement, judge, rehearse
 from salmon_cli.workflows.review.changes import Earlier, changes
@@ -106,12 +110,22 @@ def _with_engines(review: Review, main: Judgement) -> Review:
             step: fit.changed({"sampler": {"engine": run.manifest.engine}})
             for step, run in main.runs.items()
             if isinstance(fit := getattr(chain, step), Fit)
+            and run.manifest.engine != "none"
             and (fit.content.get("sampler") or {}).get("engine", "auto") == "auto"
         }
         return replace(chain, **fits)
 
-    others = {name: pinned(chain) for name, chain in review.alternatives.items()}
-    return replace(review, chain=pinned(review.chain), alternatives=others)
+    return review.each(pinned)
+
+
+def _described(run: StoredRun, fit: Any) -> str:
+    """Its model, with all that its config assumes."""
+    keys = fit.content | fit.data if isinstance(fit, Fit) else {}
+    plain = {"model", "data", "sampler", "river", *ROLES, *Layout.model_fields}
+    chosen = [
+        f"`{key}: {keys[key]}`".replace("'", "") for key in keys if keys[key] and key not in plain
+    ]
+    return f"`{run.manifest.model}`" + f", with {listing(chosen, 20)}" * bool(chosen)
 
 
 def _manifest(review: Review, main: Judgement, notes: list[str], out: Path) -> ResultManifest:
@@ -134,10 +148,12 @@ def _manifest(review: Review, main: Judgement, notes: list[str], out: Path) -> R
     later = [line for line in advice.answer[1:] if line not in caveats] if advice else []
     limit = f"stated in {main.limit.name}" if isinstance(main.limit, Path) else "a fixed number"
     if run := main.runs.get("limit"):
-        limit = f"a fit of `{run.manifest.model}`"
+        limit = f"a fit of {_described(run, review.chain.limit)}"
     assumed = words.assumptions(settings, advice.settings if advice else None, limit)
     if run := main.runs.get("spawners"):
-        assumed.insert(0, f"The spawners are estimated by `{run.manifest.model}`.")
+        assumed.insert(
+            0, f"The spawners are estimated by {_described(run, review.chain.spawners)}."
+        )
     return ResultManifest(
         kind="review",
         simulated=any(part.simulated for part in parts),

@@ -10,10 +10,11 @@ from salmon_cli.reporting.pages.page import Block, Items, Links, Table, figures
 from salmon_cli.reporting.pages.results.base import ResultFolder, Sections
 from salmon_cli.reporting.pages.status import regions_table, rivers_table
 from salmon_cli.reporting.plots.advice import assessment
+from salmon_cli.reporting.status import labels
 from salmon_cli.text import percent
 
 TITLE = "Review"
-_FEW = 10  # rivers, or warnings, that are shown without a click
+_FEW = 10  # rivers. Twice as many rows or warnings are shown without a click.
 _CHANCE = "Chance of meeting the limit"
 _SHOWN = {
     "alternative": ("Assumption", str),
@@ -55,7 +56,9 @@ def sections(folder: ResultFolder, plots: bool) -> Sections:
         found["Regions"] = [regions_table(grades, totals, window), *drawn]
     found["What changed"] = []
     if settings["against"]:
-        changes, edited = folder.table("changes"), folder.table("edited", "row", "column")
+        changes, edited = folder.table("changes", "name"), folder.table("edited", "row", "column")
+        said = words.changed(changes, edited, settings["against"])[1:]
+        changes["river"] = labels(changes)
         real = changes[[*words.CAUSES]].abs().gt(changes.noise, axis=0)
         changes[[*words.CAUSES]] = changes[[*words.CAUSES]].where(real, 0)
         moved = changes[real.any(axis=1)].drop(columns="limit_q50")
@@ -63,7 +66,7 @@ def sections(folder: ResultFolder, plots: bool) -> Sections:
         caption = "The change by its causes, in percentage points. Chance differences count as 0."
         edits = edited.replace("", None).dropna(axis=1, how="all").fillna("")
         found["What changed"] = [
-            Items(words.changed(folder.table("changes"), edited, settings["against"])[1:]),
+            Items(said),
             *[shown(moved, "changes", caption)] * bool(len(moved)),
             *[Table(edits, "The edited numbers.", "edited.csv", 6, len(edits) > _FEW)]
             * len(edits[:1]),
@@ -82,7 +85,7 @@ def sections(folder: ResultFolder, plots: bool) -> Sections:
         Items(doubts),
         *tables,
         Items(manifest.warnings, "warnings")
-        if len(warnings) <= _FEW
+        if len(warnings) <= 2 * _FEW
         else Table(warnings, f"{len(warnings)} warnings bear on these numbers.", folded=True),
     ]
     found["What it rests on"] = [Items([*settings["assumptions"], *settings["advice"]])]
