@@ -54,6 +54,19 @@ def test_every_command_on_the_page_parses(page):
             pytest.fail(f"salmon {line}: {error!r}")
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", FENCED.sub("", page.read_text(encoding="utf-8")), re.M)
+    return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
+
+
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "data" / "README.md"], ids=lambda page: page.name)
+def test_every_link_on_the_page_leads_somewhere(page):
+    for link in re.findall(r"\]\((?!https?:)([^)]+)\)", page.read_text(encoding="utf-8")):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        assert target.exists() and (not anchor or anchor in anchors(target)), link
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -74,8 +87,8 @@ def test_a_wrong_command_is_caught(text):
 @pytest.mark.filterwarnings("ignore::salmon_cli.SalmonWarning")
 def test_the_alaskan_recipe_gives_the_agencys_smsy():
     real("field/speel_returns.csv")
-    page = (ROOT / "docs" / "age-structured.md").read_text(encoding="utf-8")
-    recipe = re.search(r"\n(.*) comes close to the usual\sAlaskan", page)[1]
+    page = (ROOT / "docs" / "pacific.md").read_text(encoding="utf-8")
+    recipe = re.search(r"\n(.*) comes close to the\susual\sAlaskan", page)[1]
     keys = yaml.safe_load("\n".join(re.findall("`(.*?)`", recipe)))
     run = fit_config(reproduce_ages.config("speel", **keys), None, Observer(), plots=False)
     smsy = run.table("reference_points").query("quantity == 's_star'").q50.iloc[0]
