@@ -199,7 +199,8 @@ def test_rivers_on_rod_catches_from_init_to_what_changed():
     salmon("init", "a", "--from", "catches.csv", "limits.csv")
     reviewed("old", "a/review.yaml", last_year=2023)
     found = reviewed("new", "a/review.yaml", against="old")
-    assert found.changes.new_years.tolist() == pytest.approx([0, -0.2])
+    parts = found.changes.set_index("river").new_years
+    assert parts.to_dict() == pytest.approx({"Tay": 0, "Dee": -0.2})
     assert "changed in 1 river, mainly from the new years" in found.answer
 
 
