@@ -276,8 +276,15 @@ class Table:
         numeric = sum(any(map(is_number, cells)) for cells in zip(*self._cells[:50], strict=False))
         if numeric < 3 or not any(column_key(name) in keys for keys in self._wanted.needed):
             return ""
+        if self._range_hint or any(map(self.has, self.known.keys() - {"year"})):
+            return self._range_hint
+        values = {name: {name}} if not sought[1:] else {min(keys): keys for keys in sought}
+        try:
+            stack(self._grid, set(map(column_key, self.headers_of("year"))), values, self.setting)
+        except InputError:
+            return ""
         stacking = self.setting("column_per_river", "true")
-        return self._range_hint or f" If each river has a column of its own, say {stacking}."
+        return f" If each river has a column of its own, say {stacking}."
 
     def check_mapping(self, uses: Sequence[str]) -> None:
         """A slip in a mapping must not fall back on another column unnoticed."""

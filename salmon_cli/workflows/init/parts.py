@@ -7,8 +7,8 @@ from pathlib import Path
 from salmon_cli.config import Layout
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.files.table import Table
-from salmon_cli.inputs.tables.yearly.ages import composition
 from salmon_cli.inputs.tables.yearly.classes import class_tables
+from salmon_cli.inputs.tables.yearly.composition import composition
 from salmon_cli.inputs.tables.yearly.estimates import Sought
 from salmon_cli.inputs.tables.yearly.fish import QUANTITIES
 from salmon_cli.inputs.tables.yearly.of_runs import run_as_table

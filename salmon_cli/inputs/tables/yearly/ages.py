@@ -8,7 +8,7 @@ import numpy as np
 
 from salmon_cli.arrays import Array
 from salmon_cli.config import MAX_AGE, SEA_AGES, Data
-from salmon_cli.domain.classes import class_name, is_age, sea_age
+from salmon_cli.domain.classes import is_age, sea_age
 from salmon_cli.inputs.files.headers import words
 from salmon_cli.inputs.files.table import Table
 from salmon_cli.inputs.tables.headers import BROODS
@@ -22,13 +22,13 @@ LIKE_AN_AGE = re.compile(
     r"(age|a|x) ?\d.*|\d\d?\+?|[\dx] [\dx]\b.*|(\d ?|m)sw\b.*|[\dp]hm\b.*|jacks?|grilse"
 )
 _TWO_DIGITS = re.compile(r"(?:(?:age|a|x)[ _.-]?(\d)[_-]?|(\d)[_-])(\d)", re.ASCII)
-_UNIT = re.compile(r" ?(%|\((%|n|fish|counts?|shares?)\))$")
-_NEGATIVE = "this cannot be negative. Correct it."
+UNIT = re.compile(r" ?(%|\((%|n|fish|counts?|shares?)\))$")
+NEGATIVE = "this cannot be negative. Correct it."
 _EMPTY_AGE = (
     "an empty age beside filled ones is taken as no fish. Write 0 there, or empty all of the "
     "year's ages if they are not known."
 )
-_ROUNDING = 0.03  # how far rounded shares may be from adding up
+ROUNDING = 0.03  # how far rounded shares may be from adding up
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Age:
 
     @classmethod
     def named(cls, header: str) -> "Age | None":
-        header = _UNIT.sub("", header.casefold())
+        header = UNIT.sub("", header.casefold())
         if match := _EUROPEAN.fullmatch(header):
             return cls(int(match[1]) + int(match[2]) + 1, int(match[2]))
         match = _TOTAL.fullmatch(header)
@@ -79,7 +79,7 @@ class AgeColumns:
                 "has no use. Remove it."
             )
         if not (data.age or found or given):
-            _ask_for_smolt_age(table, [h for h in table.unread() if sea_age(_UNIT.sub("", h))])
+            _ask_for_smolt_age(table, [h for h in table.unread() if sea_age(UNIT.sub("", h))])
             table.problems.add(
                 f"{table.label} has no columns of ages, such as age_4 or 1.2, so no fish can be "
                 f"put in its cohort. Add them, name them with "
@@ -114,7 +114,7 @@ class AgeColumns:
         table, values = self.table, self._numbers(name)
         if len(headers := table.headers_of(name)) > 1:
             parts = table.parts(name, headers, shares=True)
-            table.refuse((parts < 0).any(axis=0) & np.isnan(values), name, _NEGATIVE)
+            table.refuse((parts < 0).any(axis=0) & np.isnan(values), name, NEGATIVE)
             if (partly := np.isnan(values) & np.isfinite(parts).any(axis=0)).any():
                 table.warnings.append(f"{table.where(partly, name)}: {_EMPTY_AGE}")
                 values = table.as_read[name] = np.where(partly, np.nansum(parts, axis=0), values)
@@ -122,7 +122,7 @@ class AgeColumns:
 
     def _numbers(self, name: str) -> Array:
         values = self.table.numbers(name, summed=True, shares=name != "aged")
-        self.table.refuse(values < 0, name, _NEGATIVE)
+        self.table.refuse(values < 0, name, NEGATIVE)
         return np.where(values < 0, np.nan, values)
 
     def of_river(
@@ -160,15 +160,15 @@ class AgeColumns:
         table, said, some = self.table, self.data.ages, sums > 0
         whole = bool((np.nan_to_num(values) % 1 == 0).all())
         target = 1 if np.median(sums[some]) < 10 else 100
-        off = some & (abs(sums / target - 1) > _ROUNDING + 1e-9)
+        off = some & (abs(sums / target - 1) > ROUNDING + 1e-9)
         # Ages that add up to one of the counts were expanded to it from a sample of unknown size.
         whole_run = any(
-            np.median(abs(sums[known] / fish[known] - 1)) < _ROUNDING
+            np.median(abs(sums[known] / fish[known] - 1)) < ROUNDING
             for fish in counts
             if (known := some & (fish > 0)).any()
         )
         # Fractions that never pass 100 are shares that lack an age, unless they are the run itself.
-        short = not (whole or whole_run) and sums.max() <= 100 * (1 + _ROUNDING)
+        short = not (whole or whole_run) and sums.max() <= 100 * (1 + ROUNDING)
         like_shares = short or off.sum() <= some.sum() / 2
         if said == "shares" or (not said and like_shares and not whole):
             table.refuse(
@@ -204,7 +204,7 @@ def _ask_for_smolt_age(table: Table, classes: list[str]) -> None:
         f"{table.label} has the classes {listing(classes)}, which give no total age. {SEA_AGES}. "
         + (
             f"Write the usual smolt age, as {table.setting('smolt_age', '2')}."
-            if all(sea_age(_UNIT.sub("", name)) for name in classes)
+            if all(sea_age(UNIT.sub("", name)) for name in classes)
             else f"Name the classes by their sea ages, or write {table.setting('age', '4')}."
         )
     )
@@ -216,7 +216,7 @@ def ages_among(headers: Iterable[str]) -> tuple[dict[str, Age], list[str]]:
     are European if no other notation has such digits: Gilbert and Rich's `4_2` is a total of 4."""
     headers = list(headers)
     ages = {header: age for header in headers if (age := Age.named(header))}
-    matches = {h: m for h in headers if (m := _TWO_DIGITS.fullmatch(_UNIT.sub("", h.casefold())))}
+    matches = {h: m for h in headers if (m := _TWO_DIGITS.fullmatch(UNIT.sub("", h.casefold())))}
     pairs = {header: (int(m[1] or m[2]), int(m[3])) for header, m in matches.items()}
     if any(age.sea is None and header not in pairs for header, age in ages.items()):
         return ages, []  # age_10 beside age_9
@@ -226,7 +226,7 @@ def ages_among(headers: Iterable[str]) -> tuple[dict[str, Age], list[str]]:
     return others, list(pairs)
 
 
-def _of_cohorts(table: Table, ages: Iterable[str]) -> str | None:
+def of_cohorts(table: Table, ages: Iterable[str]) -> str | None:
     """The column of recruits that these ages add up to, which shows that they are by brood year."""
     total = table.rough_sum([*ages])
     for header in table.unread():
@@ -235,49 +235,6 @@ def _of_cohorts(table: Table, ages: Iterable[str]) -> str | None:
             if whole.any() and np.allclose(total[whole], recruits[whole], rtol=0.01):
                 return header
     return None
-
-
-def composition(table: Table, sea_ages: bool = True) -> dict[str, Array]:
-    """Whatever the table has by age or sea age, as counts or shares: by `4`, `1.2` or `1SW`."""
-    summed = [h for n in ("returns", "spawners") if (own := table.headers_of(n))[1:] for h in own]
-    names = [*filter(table.has, table.layout.columns), *table.unread(), *filter(table.has, summed)]
-    found = {header: str(age) for header, age in ages_among(names)[0].items()}
-    bare = {h: class_name(plain) for h in names if sea_age(plain := _UNIT.sub("", h))}
-    if found and _of_cohorts(table, [h for name in found for h in table.headers_of(name)]):
-        return {}
-    if found and bare:  # two kinds, which cannot be parts of one whole
-        return {}
-    found = found or (bare if sea_ages and len(bare) > 1 else {})
-    columns = {kind: table.numbers(name, summed=True, shares=True) for name, kind in found.items()}
-    for name, values in zip(found, columns.values(), strict=False):
-        table.refuse(values < 0, name, _NEGATIVE)
-    return columns
-
-
-def add_sum_of_ages(table: Table, count: str) -> None:
-    """Fish by age with no total. Shares or a sample are none, and beside another count the fish
-    must clearly be more than that."""
-    before = dict(table.as_read)
-    fish, other = composition(table), next(filter(table.has, ["spawners", "harvest"]), None)
-    headers = [h for name in table.as_read.keys() - before.keys() for h in table.headers_of(name)]
-    table.as_read = before
-    if not fish or table.has(count):
-        return
-    values = np.array(list(fish.values()))
-    total = np.where(np.isfinite(values).any(axis=0), np.nansum(values, axis=0), np.nan)
-    if np.isnan(total).all() or np.nanstd(total) < 0.1 * np.nanmean(total):
-        return
-    if other:
-        with np.errstate(all="ignore"):
-            ratio = total / table.rough_sum(table.headers_of(other))
-        if (
-            other == "harvest"
-            or count != "returns"
-            or not np.nanmedian(ratio) > 1 + _ROUNDING
-            or (ratio < 1).any()
-        ):
-            return
-    table.derive(count, [h for h in table.header if h in headers], total)
 
 
 def _find(table: Table, data: Data, strict: bool) -> dict[Age, str]:
@@ -304,9 +261,9 @@ def _find(table: Table, data: Data, strict: bool) -> dict[Age, str]:
         table.problems.raise_any()
     totals = any(age.sea is None for age in named.values())
     for header in free if strict and not data.age else []:
-        if (age := Age.of_class(_UNIT.sub("", header), data)) and age.sea is not None:
+        if (age := Age.of_class(UNIT.sub("", header), data)) and age.sea is not None:
             named.setdefault(header, Age(age.total) if totals else age)
-    if named and (recruits := _of_cohorts(table, named)):
+    if named and (recruits := of_cohorts(table, named)):
         table.problems.add(
             f"{table.label}: the ages add up to '{recruits}', so they are by brood year, and this "
             "is a brood table. Give it as `observations`, with "

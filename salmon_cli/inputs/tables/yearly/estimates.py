@@ -23,9 +23,9 @@ from salmon_cli.inputs.tables import headers
 from salmon_cli.inputs.tables.precision import find_errors, is_error, read_cv
 from salmon_cli.inputs.tables.rivers import distinct, positions, refuse_repeated_years, river_names
 from salmon_cli.inputs.tables.units import unit_in_headers
-from salmon_cli.inputs.tables.yearly.ages import add_sum_of_ages, composition
 from salmon_cli.inputs.tables.yearly.arranging import together, widened
 from salmon_cli.inputs.tables.yearly.classes import class_tables, read_classes
+from salmon_cli.inputs.tables.yearly.composition import add_sum_of_ages, composition
 from salmon_cli.inputs.tables.yearly.fish import COUNTS, QUANTITIES, read_count, read_fish
 from salmon_cli.spelling import option
 from salmon_cli.text import column_key

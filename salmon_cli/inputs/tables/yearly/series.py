@@ -13,9 +13,10 @@ from salmon_cli.inputs.sources import Sources
 from salmon_cli.inputs.tables.precision import find_errors
 from salmon_cli.inputs.tables.rivers import distinct, positions, refuse_repeated_years, river_names
 from salmon_cli.inputs.tables.units import hold_to_config
-from salmon_cli.inputs.tables.yearly.ages import Age, AgeColumns, add_sum_of_ages
+from salmon_cli.inputs.tables.yearly.ages import Age, AgeColumns
 from salmon_cli.inputs.tables.yearly.classes import ByClass, class_tables, read_classes
 from salmon_cli.inputs.tables.yearly.cohorts import CVS
+from salmon_cli.inputs.tables.yearly.composition import add_sum_of_ages
 from salmon_cli.inputs.tables.yearly.fish import COUNTS, QUANTITIES, read_fish
 from salmon_cli.inputs.tables.yearly.opening import open_yearly
 from salmon_cli.text import listing

@@ -23,10 +23,10 @@ from salmon_cli.inputs.tables.rivers import (
 )
 from salmon_cli.inputs.tables.stages import check_stage, single_smolts
 from salmon_cli.inputs.tables.units import hold_to_config
-from salmon_cli.inputs.tables.yearly.ages import composition
 from salmon_cli.inputs.tables.yearly.builder import BROODS
 from salmon_cli.inputs.tables.yearly.classes import class_tables, read_classes
 from salmon_cli.inputs.tables.yearly.cohorts import CVS, Cohorts, Extras
+from salmon_cli.inputs.tables.yearly.composition import composition
 from salmon_cli.inputs.tables.yearly.fecundity import eggs_by_row
 from salmon_cli.inputs.tables.yearly.fish import COUNTS, QUANTITIES, read_count, read_fish
 from salmon_cli.text import listing, name_key, rows_text
