@@ -14,6 +14,8 @@ from salmon_cli.errors import InputError
 from salmon_cli.observer import Observer
 from salmon_cli.processes import cores
 from salmon_cli.reporting.tables import marked
+from salmon_cli.requests.layouts import keyword
+from salmon_cli.spelling import spelt
 from salmon_cli.workflows.compare import (
     CompareOptions,
     compare_config,
@@ -63,9 +65,10 @@ def compare(
     if not (files := [with_sampler(as_config(each), engine=engine, seed=seed) for each in given]):
         raise InputError("The list of configs is empty. Give one, or several.")
     folder = Path(out) if out else default_folder(files, observer)
-    options = CompareOptions(
-        max_terms, jobs or cores(), scheduler, plots, last_years, years_only, limit_at
-    )
+    with spelt(keyword):
+        options = CompareOptions(
+            max_terms, jobs or cores(), scheduler, plots, last_years, years_only, limit_at
+        )
     result, manifest = (
         compare_configs(files, folder, options, observer)
         if files[1:]

@@ -40,6 +40,8 @@ def read_config(
             f"{path} is not a config, which has lines such as `model: ricker-prevost`. "
             "`salmon init DIR` writes an example."
         )
+    if "spawners" in content and "model" not in content:
+        raise InputError(f'{path} is a review, not a config. Run: salmon review "{path}"')
     return ConfigFile(path=path, text=text, config=tree.check(content, schemas))
 
 
@@ -147,11 +149,18 @@ class _Tree:
             return None if node.tag.endswith(":null") else node.value
         if isinstance(node, yaml.SequenceNode):
             return [self._value(item, (*at, i)) for i, item in enumerate(node.value)]
+        assert isinstance(node, yaml.MappingNode)
         mapping: dict[str, Any] = {}
         for key, value in node.value:
             line = key.start_mark.line + 1
             if not isinstance(key, yaml.ScalarNode):
                 raise InputError(f"{self.path}, line {line}: a key must be a plain word.")
+            bare = node.flow_style and value.end_mark.index == key.end_mark.index
+            if bare and re.fullmatch(r"\d+|.*:.*", key.value):
+                raise InputError(
+                    f"{self.path}, line {line}: '{key.value}' stands alone between the braces. "
+                    "Write numbers without commas, as 1568 or 0.75, and a space after each colon."
+                )
             if key.value in mapping:
                 self.problems.add(
                     f"{self.path}, line {line}: `{key.value}` is already given on line "

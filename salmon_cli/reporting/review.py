@@ -36,6 +36,21 @@ def last_year(years: pd.DataFrame, year: int, unit: str) -> str:
     return f"{start} about {size(last.eggs_q50)} {unit}{share}."
 
 
+def plain(line: str) -> str:
+    usual = "If the usual number of spawners is not taken as a sign of the river's size"
+    return line.replace("Without the stock level", usual)
+
+
+def last_forecast(hindcast: pd.DataFrame, year: int) -> list[str]:
+    """Of one river, where the forecast of its last year missed."""
+    last = hindcast[(hindcast.year == year) & ~hindcast["rank"].between(0.1, 0.9)]
+    return [
+        f"The forecast missed in {year}: it would have been {size(row['forecast_q50'])}, and "
+        f"{size(row['returns'])} returned."
+        for row in last.to_dict("records")
+    ]
+
+
 def points(change: float) -> str:
     return f"{round(100 * change):+d}".replace("-", "−").replace("+0", "0")
 
@@ -82,7 +97,8 @@ def changed(changes: pd.DataFrame, edited: pd.DataFrame, since: str) -> list[str
     if len(new := changes.river[changes.probability_before.isna() & changes.probability.notna()]):
         lines.append(f"Not graded before: {listing(new)}.")
     years = listing(sorted(set(edited.year.astype(int))))
-    return lines + [f"Numbers of earlier years were edited, in {years}."] * bool(years)
+    lines[0] += f" Numbers of earlier years were edited, in {years}." * bool(years)
+    return lines
 
 
 def alternatives(table: pd.DataFrame) -> list[str]:

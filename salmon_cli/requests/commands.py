@@ -25,9 +25,9 @@ class Assess(Judged):
     s_star". A river's own is in the table of limits."""
     window: int = declare("N", within=(1, 1000), default=Unstated(5), converter=values.whole)
     """The runs that a grade averages over, in place of the grading's."""
-    good: float = declare("P", default=UnstatedShare(0.8), converter=values.number)
+    good: float = declare("P", default=UnstatedShare(0.8), converter=values.share)
     """The mean probability from which a river is good, in place of the grading's."""
-    moderate: float = declare("P", default=UnstatedShare(0.6), converter=values.number)
+    moderate: float = declare("P", default=UnstatedShare(0.6), converter=values.share)
     """The mean probability from which it is moderate, likewise."""
 
 

@@ -220,6 +220,8 @@ class _Reader:
         of_a_fit = isinstance(value, dict) and ("model" in value or isinstance(base, Fit))
         if of_a_fit or _is_config(value):
             return self.fit(value, at, base)
+        if isinstance(value, dict) and not all(re.match(r"\d", str(n)) for n in value.values()):
+            raise self.error(at, "has no config to change. Give a whole one, with its `model`.")
         if value is None or isinstance(value, dict) or re.fullmatch(r"[\d\s.,eE+]+", str(value)):
             return value or base
         return self.existing(value, at)

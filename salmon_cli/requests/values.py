@@ -40,14 +40,19 @@ def whole(value: Number | None) -> Any:
     return None if found is None else int(found)
 
 
+def share(value: Number | None) -> Any:
+    percentage = isinstance(value, str) and value.endswith("%")
+    return number(str(value)[:-1]) / 100 if percentage else number(value)
+
+
 def cv(value: Number | None) -> Any:
-    if (found := number(value)) and not 0 <= found <= MAX_CV:
+    if (found := share(value)) and not 0 <= found <= MAX_CV:
         raise InputError(f"{THIS} is a fraction from 0 to {MAX_CV}: write 20% as 0.2.")
     return found
 
 
 def probability(value: Number) -> float:
-    if not 0.001 <= (found := argument(value, THIS)) < 1:
+    if not 0.001 <= (found := float(share(value))) < 1:
         raise InputError(f"{THIS} is a fraction from 0.001 to below 1: write 75% as 0.75.")
     return found
 

@@ -177,6 +177,13 @@ def _river(numbers: Numbers, name: str, limit: Limit, quantity: str, eggs: Layin
         by_age = {kind: own for kind, own in aged.items() if is_age(kind)}
     classes = dict(eggs.classes) if eggs and eggs.classes else {} if by_age else groups
     doubts = tuple(said for part in numbers.parts for said in part.doubts.get(name_key(name), []))
+    last = getattr(grounds.request, "last_year", None) or math.inf
+    unused = others.get("spawners", {}).keys() - years.keys() if quantity == "eggs" else set()
+    if late := sorted(year for year in unused if max(years, default=0) < year <= last):
+        doubts += (
+            f"It has spawners but no eggs for {listing(late)}, which the grade leaves out. Add the "
+            f"eggs, or give {option('eggs_per_spawner')}.",
+        )
     fecundity = numbers.used.get(name)
     return River(
         name, limit, years, step, given, at_sea, classes, by_age, others, fecundity, doubts

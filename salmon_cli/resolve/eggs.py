@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from salmon_cli.domain.classes import covering
+from salmon_cli.domain.classes import covering, sea_age
 from salmon_cli.domain.series import Estimate, Series, Years
 from salmon_cli.domain.units import Conversion, Fecundity
 from salmon_cli.errors import InputError
@@ -55,7 +55,11 @@ def stated(
             f"Fish are turned into eggs at {_shown(given)} each, but {run.title} was fitted with "
             f"{_shown(own)}. Unless the fish have changed, leave out {option('eggs_per_spawner')}."
         )
-    return given or own or None
+    eggs = given or own or None
+    by_age = {sea_age(kind): n for kind, n in eggs.items()} if isinstance(eggs, dict) else {}
+    if by_age.get(1, 0) > by_age.get(2, np.inf):
+        grounds.warnings.append("Grilse are given more eggs than older fish. Are the two swapped?")
+    return eggs
 
 
 def _shown(eggs: float | str | dict[str, float]) -> str:

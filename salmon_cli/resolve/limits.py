@@ -263,12 +263,13 @@ def _sites(grounds: Grounds[Judged], run: StoredRun, names: list[str], given: Gi
     if len(unknown := spelt[(index < 0) & ~repeats]):
         also = f" or of {option('rivers' if listed.table else 'observations')}" if listed else ""
         also += f", nor given one in {given.label}" * bool(given.label)
+        few = f" It has {listing(map(repr, everyone))}." * (len(everyone) < 4)
         everyone += [row.river for row in given.others]
         problems.add(
             f"{listing(map(repr, unknown))} {'have' if unknown[1:].size else 'has'} no limit: not "
-            f"among the rivers of {run.title}{also}.{suggestion(unknown[0], everyone)} Correct the "
-            f"name ({option('river')}), describe it in {option('rivers', 'FILE')}, or give "
-            f"{option('limit', 'RIVER=N')}."
+            f"among the rivers of {run.title}{also}.{suggestion(unknown[0], everyone) or few} "
+            f"Correct the name ({option('river')}), describe it in {option('rivers', 'FILE')}, or "
+            f"give {option('limit', 'RIVER=N')}."
         )
     problems.raise_any()
     columns: dict[str, Any] = {

@@ -46,6 +46,7 @@ def grade_rivers(grounds: Grounds[Assess]) -> Outcome:
     caveats = [*filter(None, [limits.total_caveat, limits.below_replacement])]
     point = f"{limits.limit_at} " * (limits.limit_at != "s_star")
     fitted = f" Fitted limits are {point}on the {limits.curve} curve."
+    surplus = " The surplus is in fish." * bool(found.grades.surplus.notna().any())
     return Outcome(
         tables,
         answer=status.answer(tables, found.window, unit, grading.zones) + caveats,
@@ -54,6 +55,6 @@ def grade_rivers(grounds: Grounds[Assess]) -> Outcome:
         | {"first_year": found.window[0], "last_year": found.window[-1], "unit": unit}
         | {"limit_at": limits.limit_at, "total_caveat": limits.total_caveat}
         | {"grading": grounds.request.grading},
-        remarks=[f"Limits are in {unit}." + fitted * bool(limits.curve)],
+        remarks=[f"Limits are in {unit}." + fitted * bool(limits.curve) + surplus],
         caveats=caveats,
     )

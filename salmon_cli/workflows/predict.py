@@ -130,6 +130,8 @@ def predict_from(grounds: Grounds[Predict]) -> Prediction:
     request, run, observer = grounds.request, grounds.run, grounds.observer
     run.vouch(request.force, observer)
     grounds.simulated = run.manifest.simulated
+    if run.about.name == "catches":
+        raise InputError(f"{run.path} is a rod-catch run, with no limit. Choose a curve's run.")
     if not run.can(FittedRivers):
         if idle := request.stated("rivers", *OF_A_RIVER, *OF_A_FIT):
             raise InputError(

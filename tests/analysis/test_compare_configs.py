@@ -82,7 +82,7 @@ def test_a_limit_that_cannot_be_set_is_refused_before_any_refit():
     both = config("a"), config("b", shape="beverton-holt")
     assert "b.yaml: a Beverton-Holt curve has no" in refusal("compare", *both, "--limit-at=s_max")
     assert "for ranking several" in refusal("compare", both[0], "--limit-at=s_gen")
-    with pytest.raises(salmon_cli.InputError, match="limit_at must be s_star or"):
+    with pytest.raises(salmon_cli.InputError, match="`limit_at` must be s_star or"):
         salmon_cli.compare(both, limit_at="smsy")
     assert not Path("runs").exists()
 

@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 
 from salmon_cli.errors import InputError
 from salmon_cli.models import load_config
+from salmon_cli.requests.review import read_review
+from salmon_cli.workflows.review.chain import rehearse
 from tests.helpers import CONFIGS, loaded, project, salmon, series
 
 START = "model: ricker-prevost\ndata: {observations: a.csv}\n"
@@ -98,7 +100,12 @@ def test_no_config_ends_in_a_traceback(place, value):
 
 
 def test_every_example_config_is_valid():
-    assert all(load_config(path).config.model for path in CONFIGS.glob("*.yaml"))
+    (review,) = CONFIGS.glob("*_review.yaml")
+    assert all(load_config(path).config.model for path in {*CONFIGS.glob("*.yaml")} - {review})
+    assert "salmon review" in refusal("fit", review)
+    found = read_review(review)
+    for chain in (found.chain, *found.alternatives.values()):
+        rehearse(chain, found.title)
 
 
 def test_a_mapping_without_a_use_is_pointed_out():

@@ -31,7 +31,9 @@ def test_init_validate_simulate_fit_check_predict(model):
     both = truth.merge(run.summary, on=["quantity", "group"])
     inside = both.value.between(both["q2.5"], both["q97.5"])
     assert len(both) > 25 and inside.mean() >= stats.binom.ppf(0.001, 13, 0.95) / 13
-    river = ["--lat", 52] * (model in RICKERS)
+    if model == "age-structured":
+        assert "s_gen" in salmon("predict", "--run", "run", "--all").out
+    river = ["--lat", 52] * (model in (*RICKERS, "age-structured"))
     result = salmon("predict", "--run", "run", *river, status=0 if MODELS[model].pools else 2)
     refused = "is a rod-catch run" if model == "catches" else "does not pool"
     assert ("q50" in result.out) if MODELS[model].pools else (refused in result.err)

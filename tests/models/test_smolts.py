@@ -171,6 +171,8 @@ def test_the_oirs_files_fit_with_default_settings():
     data = run.model.data
     assert run.manifest.converged and not run.manifest.refitted and len(data.year) == 38
     assert (data.year[0], data.stock[0], data.recruits[0]) == (1984, 480_000, 828)
+    doubt = salmon_cli.assess(run).grades.doubt[0]
+    assert "spawners but no eggs for 2023" in doubt
 
 
 def test_the_scorffs_file_gives_its_survival_and_a_notice():

@@ -59,7 +59,7 @@ def test_a_later_last_year_is_new_years():
 
 
 def test_alternatives_and_earlier_years_are_the_commands_own_answers():
-    write(advise={"probability": 0.6}, alternatives={"=High": {"limit": 145}}, retrospective=2)
+    write(advise={"probability": "60%"}, alternatives={"=High": {"limit": 145}}, retrospective=2)
     found = reviewed("out")
     assert found.alternatives.alternative.tolist() == ["as reviewed", "=High"]
     assert found.alternatives.probability.tolist() == pytest.approx([0.8, 0.4])
@@ -96,6 +96,13 @@ def test_a_fault_is_found_before_anything_is_sampled(no_sampling, keys, said):
     scorff(**keys)
     assert said in refusal("review", "review.yaml", "--out=out")
     assert not Path("out").exists()
+
+
+@pytest.mark.parametrize("typed", ["{1SW: 1,568, MSW: 4455}", "{1SW:1568}"])
+def test_a_comma_or_a_lost_space_between_braces_is_named_by_its_line(typed):
+    write()
+    Path("review.yaml").write_text(f"spawners: tay.csv\nlimit: 100\neggs_per_spawner: {typed}")
+    assert re.search("line 3: .* stands alone", refusal("review", "review.yaml"))
 
 
 def scorff(**keys):

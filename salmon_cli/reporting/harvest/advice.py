@@ -32,7 +32,7 @@ _WHY = {
     GIVEN: "your own forecast always comes first",
     COHORTS: "a run's cohorts at sea come before any forecast from the returns alone",
     PREDICTOR: "a predictor of yours comes before younger fish and the series alone",
-    YOUNGER: "last year's younger fish, or smolts, are of the very cohorts that are to return",
+    YOUNGER: "last year's younger fish are of the very cohorts that are to return",
     SERIES: "it follows streaks and cycles, and no younger fish can be used",
     RECENT: "it was asked for",
 }

@@ -140,12 +140,19 @@ def _manifest(review: Review, main: Judgement, notes: list[str], out: Path) -> R
 
     settings, advice = main.grades.manifest.settings, main.advice and main.advice.manifest
     answer = [line for line in main.grades.manifest.answer if line not in settings["caveats"]]
-    caveats = settings["caveats"]
+    later = (
+        [line for line in advice.answer[1:] if line not in settings["caveats"]] if advice else []
+    )
+    doubts = [words.plain(line) for line in later if words.plain(line) != line]
     if len(main.status) == 1:
-        years, caveats = main.grades.table("years"), [*answer[1:], *caveats]
-        doubt = " There is a doubt that could change it: see below." * bool(answer[1:])
-        answer = [answer[0] + doubt, words.last_year(years, main.last_year, settings["unit"])]
-    later = [line for line in advice.answer[1:] if line not in caveats] if advice else []
+        last = words.last_year(main.grades.table("years"), main.last_year, settings["unit"])
+        answer = [answer[0], last, *filter(None, main.status.doubt)]
+        if main.advice:
+            doubts += words.last_forecast(main.advice.table("hindcast"), main.last_year)
+    answer, later = (
+        [*map(words.plain, answer)],
+        [each for each in later if words.plain(each) == each],
+    )
     limit = f"stated in {main.limit.name}" if isinstance(main.limit, Path) else "a fixed number"
     if run := main.runs.get("limit"):
         limit = f"a fit of {_described(run, review.chain.limit)}"
@@ -165,6 +172,6 @@ def _manifest(review: Review, main: Judgement, notes: list[str], out: Path) -> R
         citations=gathered("citations"),
         command=f'salmon review "{out.resolve().name}/{SAVED}" --out rerun',
         settings=settings
-        | {"title": review.title, "advice": later, "caveats": caveats}
+        | {"title": review.title, "advice": later, "doubts": doubts}
         | {"assumptions": assumed},
     )

@@ -96,6 +96,7 @@ def test_fish_against_a_limit_in_eggs_per_area(fitted):
 
 def test_it_takes_every_option_of_assess_but_the_grades():
     theirs = inspect.signature(assess).parameters.keys() - {"estimates", "good", "moderate"}
+    theirs -= {"grading", "upper"}
     assert theirs <= inspect.signature(advise).parameters.keys()
     flags = [
         set(re.findall(r"(?m)^  (--[\w-]+)", salmon(c, "-h").out)) for c in ("assess", "advise")

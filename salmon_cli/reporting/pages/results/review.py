@@ -60,10 +60,9 @@ def sections(folder: ResultFolder, plots: bool) -> Sections:
         said = words.changed(changes, edited, settings["against"])[1:]
         changes["river"] = labels(changes)
         real = changes[[*words.CAUSES]].abs().gt(changes.noise, axis=0)
-        changes[[*words.CAUSES]] = changes[[*words.CAUSES]].where(real, 0)
         moved = changes[real.any(axis=1)].drop(columns="limit_q50")
         moved = moved.sort_values("grade", key=lambda grade: grade == moved.grade_before)
-        caption = "The change by its causes, in percentage points. Chance differences count as 0."
+        caption = "The change by its causes, in percentage points. A point or two may be chance."
         edits = edited.replace("", None).dropna(axis=1, how="all").fillna("")
         found["What changed"] = [
             Items(said),
@@ -72,7 +71,7 @@ def sections(folder: ResultFolder, plots: bool) -> Sections:
             * len(edits[:1]),
         ]
         found["What changed"] = [b for b in found["What changed"] if getattr(b, "lines", True)]
-    doubts, tables = [*words.margin(grades, settings), *settings["caveats"]], list[Block]()
+    doubts, tables = [*words.margin(grades, settings), *settings["doubts"]], list[Block]()
     for name, caption in {
         "alternatives": "The answer under other assumptions.",
         "retrospective": "The answer as of each earlier year, and what its catch would have left.",
@@ -94,4 +93,6 @@ def sections(folder: ResultFolder, plots: bool) -> Sections:
         found["Rivers"] = [replace(rivers, sortable=not few)]
         if (status := folder.table("status")[["river", "catch"]]).catch.notna().any():
             found["Rivers"].append(shown(status, "status", "The catch that each river can bear."))
-    return found | {"The steps": [Links(settings["reports"]), *manifest.verdict]}
+    return found | {
+        "The steps": [Links(settings["reports"]), *manifest.verdict, *settings["caveats"]]
+    }
