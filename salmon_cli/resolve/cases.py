@@ -173,7 +173,7 @@ def _river(numbers: Numbers, name: str, limit: Limit, quantity: str, eggs: Layin
     groups = numbers.in_fish(name, stage, by_class=True) if stage == "returns" else {}
     by_age = {kind: own for kind, own in groups.items() if is_age(kind)}
     if getattr(grounds.request, "grading", "") == "zones":  # which needs the generation
-        aged = numbers.in_fish(name, "returns", by_class=True)
+        aged = numbers.in_fish(name, "returns", True) or numbers.in_fish(name, stage, True)
         by_age = {kind: own for kind, own in aged.items() if is_age(kind)}
     classes = dict(eggs.classes) if eggs and eggs.classes else {} if by_age else groups
     doubts = tuple(said for part in numbers.parts for said in part.doubts.get(name_key(name), []))

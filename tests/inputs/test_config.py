@@ -9,7 +9,7 @@ from salmon_cli.errors import InputError
 from salmon_cli.models import load_config
 from salmon_cli.requests.review import read_review
 from salmon_cli.workflows.review.chain import rehearse
-from tests.helpers import CONFIGS, loaded, project, salmon, series
+from tests.helpers import CONFIGS, loaded, project, refusal, salmon, series
 
 START = "model: ricker-prevost\ndata: {observations: a.csv}\n"
 

@@ -159,3 +159,19 @@ def test_sea_ages_need_a_smolt_age_and_their_fit_can_be_graded():
     own, table = years_of("curve", "--force"), years_of("classes.csv", "--run=curve", "--force")
     assert own.eggs_q50[2001] == first.stock
     pd.testing.assert_frame_equal(own.drop(columns="river"), table.drop(columns="river"))
+
+
+def test_ages_and_counts_are_read_under_any_known_header_and_beside_forecasts(case):
+    case("escape_passed_over")
+    table = pd.read_csv("skelder.csv").drop(columns="harvest_rate")
+    table = table.assign(age_4=20 + 7 * (table.year % 5), forecast=np.nan)
+    plain = table.rename(columns={"escape": "spawners", "total_catch": "harvest"})
+    plain.to_csv("plain.csv", index=False)
+    table.rename(columns={"age_4": "x4", "age_5": "x5"}).to_csv("theirs.csv", index=False)
+    theirs, ours = (printed("advise", f"{n}.csv", "--limit=2000") for n in ("theirs", "plain"))
+    assert theirs.equals(ours) and ours.forecast_source[0] == "younger fish"
+    zones = ["plain.csv", "--limit=2000", "--upper=3000", "--grading=zones"]
+    assert printed("assess", *zones).equals(printed("assess", *zones, "--window=5"))
+    Path("next.csv").write_text("year,forecast,forecast_cv\n2017,5000,0.2")
+    said = salmon("advise", "plain.csv", "next.csv", "--limit=2000", "--no-plots").err
+    assert "next.csv has only forecasts" in said

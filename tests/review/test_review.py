@@ -200,15 +200,16 @@ def test_rivers_on_rod_catches_from_init_to_what_changed():
     rows = [(river, year, 100) for river in ("Tay", "Dee") for year in range(2019, 2025)]
     catches = pd.DataFrame(rows, columns=["river", "year", "killed"])
     catches.loc[(catches.river == "Dee") & (catches.year == 2024), "killed"] = 10
+    catches = pd.concat([catches, catches[catches.river == "Dee"].assign(river="Don")])
     rates = {"harvest_rate": 0.2, "harvest_rate_low": 0.15, "harvest_rate_high": 0.25}
     catches.assign(**rates).to_csv("catches.csv", index=False)
-    pd.DataFrame({"river": ["Tay", "Dee"], "limit": 200}).to_csv("limits.csv", index=False)
+    pd.DataFrame({"river": ["Tay", "Dee", "Don"], "limit": 200}).to_csv("limits.csv", index=False)
     salmon("init", "a", "--from", "catches.csv", "limits.csv")
     reviewed("old", "a/review.yaml", last_year=2023)
     found = reviewed("new", "a/review.yaml", against="old")
     parts = found.changes.set_index("river").new_years
-    assert parts.to_dict() == pytest.approx({"Tay": 0, "Dee": -0.2})
-    assert "changed in 1 river, mainly from the new years" in found.answer
+    assert parts.to_dict() == pytest.approx({"Tay": 0, "Dee": -0.2, "Don": -0.2})
+    assert "changed in 2 rivers, mainly from the new years" in found.answer
 
 
 def test_a_curves_own_spawners_serve_the_review_that_init_writes():

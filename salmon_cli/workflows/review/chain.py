@@ -51,10 +51,12 @@ class Judgement:
     @property
     def status(self) -> pd.DataFrame:
         grades = self.grades.table("grades", "name", "region", "doubt")
-        catch = self.advice.table("advice").set_index("river").catch if self.advice else {}
+        advice = self.advice.table("advice").set_index("river") if self.advice else {}
+        catch, note = advice.get("catch", {}), advice.get("note", {})
         first = grades[["river", "probability", "grade", "limit_q50"]]
         first = first.assign(catch=grades.river.map(catch).astype(float))
         later = grades.filter(["provisional", "attainment", "name", "region", "doubt"])
+        later["note"] = [note.get(river, "") for river in grades.river]
         return first.join(later).assign(unit=self.grades.manifest.settings["unit"])
 
 

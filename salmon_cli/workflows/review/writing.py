@@ -146,7 +146,7 @@ def _manifest(review: Review, main: Judgement, notes: list[str], out: Path) -> R
     doubts = [words.plain(line) for line in later if words.plain(line) != line]
     if len(main.status) == 1:
         last = words.last_year(main.grades.table("years"), main.last_year, settings["unit"])
-        answer = [answer[0], last, *filter(None, main.status.doubt)]
+        answer = [answer[0], last, *filter(None, main.status.get("doubt", []))]
         if main.advice:
             doubts += words.last_forecast(main.advice.table("hindcast"), main.last_year)
     answer, later = (

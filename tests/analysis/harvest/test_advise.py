@@ -101,7 +101,7 @@ def test_it_takes_every_option_of_assess_but_the_grades():
     flags = [
         set(re.findall(r"(?m)^  (--[\w-]+)", salmon(c, "-h").out)) for c in ("assess", "advise")
     ]
-    assert flags[0] - flags[1] == {"--good", "--moderate"}
+    assert flags[0] - flags[1] == {"--good", "--moderate", "--grading", "--upper"}
 
 
 def test_a_series_updates_the_limit_as_in_assess(fitted):

@@ -1,5 +1,7 @@
 """What a yearly table has by age, for commands that need no cohorts."""
 
+import re
+
 import numpy as np
 
 from salmon_cli.arrays import Array
@@ -13,6 +15,10 @@ def composition(table: Table, sea_ages: bool = True) -> dict[str, Array]:
     summed = [h for n in ("returns", "spawners") if (own := table.headers_of(n))[1:] for h in own]
     names = [*filter(table.has, table.layout.columns), *table.unread(), *filter(table.has, summed)]
     found = {header: str(age) for header, age in ages_among(names)[0].items()}
+    prefixed = {h: h[1] for h in names if re.fullmatch("[xX][3-9]", h)}  # as R renames `4`
+    found = found or (
+        prefixed if len(prefixed) > 1 and not any(map(table.has, ["x1", "x2"])) else {}
+    )
     bare = {h: class_name(plain) for h in names if sea_age(plain := UNIT.sub("", h))}
     if found and of_cohorts(table, [h for name in found for h in table.headers_of(name)]):
         return {}

@@ -81,7 +81,8 @@ class Sought:
             table = widened(read("|".join([*choices, *QUANTITIES])))
         elif "spawners" in " ".join((table := read(choices[0])).text("river")).casefold():
             table = read(choices[-1]) if self.stage == "spawners" else table
-        if not (any(map(table.has, choices)) or sum(map(table.has, QUANTITIES)) > 1):
+        counts = [name for name in choices if name != "forecast"]
+        if not (any(map(table.has, counts)) or sum(map(table.has, QUANTITIES)) > 1):
             table.recognise()
         return table
 
@@ -129,6 +130,14 @@ class Estimates:
                 each for each in [table, *getattr(table, "tables", [])] if each in defaults
             )
             found.append(cls(table, sought, column, river, *defaults[first]))
+        for each in found:
+            table, own = each.table, sum(other.name == each.name for other in found) == 1
+            bare = table.has("forecast") and not any(map(table.has, ["river", *QUANTITIES]))
+            if bare and own and found[1:] and not each.river:
+                table.warnings.append(
+                    f"{table.label} has only forecasts, and is taken as a river of its own. If "
+                    f"they belong to another file's river, name that once, with {option('river')}."
+                )
         return found
 
     @property

@@ -26,6 +26,7 @@ _SHOWN = {
     "grade": ("Grade", str),
     "limit_q50": ("Limit, {unit}", size),
     "catch": ("Catch", whole),
+    "note": ("Note", str),
     "next_returns": ("Next returns", size),
     "left": ("Fish left", size),
     "left_over_limit": ("Share of today's limit", "{:.0%}".format),
@@ -41,7 +42,9 @@ def sections(folder: ResultFolder, plots: bool) -> Sections:
     def shown(table: pd.DataFrame, name: str, caption: str) -> Table:
         table = table.drop(columns="river") if len(grades) == 1 else table
         columns = {}
-        for column in filter(_SHOWN.__contains__, table.dropna(axis=1, how="all")):
+        for column in filter(
+            _SHOWN.__contains__, table.replace("", None).dropna(axis=1, how="all")
+        ):
             heading, spelt = _SHOWN[column]
             cells = table[column].map(spelt, na_action="ignore").fillna("")
             columns[heading.format(**settings)] = cells
@@ -61,7 +64,7 @@ def sections(folder: ResultFolder, plots: bool) -> Sections:
         changes["river"] = labels(changes)
         real = changes[[*words.CAUSES]].abs().gt(changes.noise, axis=0)
         moved = changes[real.any(axis=1)].drop(columns="limit_q50")
-        moved = moved.sort_values("grade", key=lambda grade: grade == moved.grade_before)
+        moved = moved.iloc[(moved.grade == moved.grade_before).argsort(kind="stable")]
         caption = "The change by its causes, in percentage points. A point or two may be chance."
         edits = edited.replace("", None).dropna(axis=1, how="all").fillna("")
         found["What changed"] = [
@@ -91,7 +94,12 @@ def sections(folder: ResultFolder, plots: bool) -> Sections:
     if len(grades) > 1:
         rivers = rivers_table(grades, years if plots else None, window, settings["unit"])
         found["Rivers"] = [replace(rivers, sortable=not few)]
-        if (status := folder.table("status")[["river", "catch"]]).catch.notna().any():
+        if (
+            (status := folder.table("status", "name").filter(["river", "name", "catch", "note"]))
+            .catch.notna()
+            .any()
+        ):
+            status["river"] = labels(status)
             found["Rivers"].append(shown(status, "status", "The catch that each river can bear."))
     return found | {
         "The steps": [Links(settings["reports"]), *manifest.verdict, *settings["caveats"]]
