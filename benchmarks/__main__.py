@@ -1,6 +1,7 @@
 """Measures speed and memory (`make benchmark`). Linux only; needs `jags` and `salmon setup`."""
 
 import argparse
+import compileall
 import shutil
 from collections.abc import Callable
 from pathlib import Path
@@ -20,6 +21,7 @@ from benchmarks import (
     stock_recruit,
 )
 from salmon_cli.reporting.tables import aligned
+from scripts import ROOT
 
 AGAINST_JAGS: dict[str, Callable[[], pd.DataFrame]] = {
     "samplers": samplers.run,
@@ -48,6 +50,7 @@ def main() -> None:
     chosen = parser.parse_args().only
     if AGAINST_JAGS.keys() & chosen and not shutil.which("jags"):
         raise SystemExit("JAGS is not installed. On Debian or Ubuntu: apt install jags")
+    compileall.compile_dir(ROOT / "salmon_cli", quiet=1)  # as installing does, for pandas too
     OUT.mkdir(parents=True, exist_ok=True)
     for name in chosen:
         table = PARTS[name]()

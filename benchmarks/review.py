@@ -21,8 +21,11 @@ def run() -> pd.DataFrame:
         data = {"returns": "scorff", "smolt_age": 1, "eggs_per_spawner": {"1SW": 1568, "MSW": 4455}}
         (folder / "curve.yaml").write_text(yaml.safe_dump({"model": "stock-recruit", "data": data}))
         for words in (
-            "fit configs/scorff_trap.yaml --out scorff",
-            "fit curve.yaml --out curve",
+            *(
+                f"fit {fit} --engine {engine}"
+                for engine in ("embedded", "cmdstan")
+                for fit in ("configs/scorff_trap.yaml --out scorff", "curve.yaml --out curve")
+            ),
             "assess scorff --run curve",
             "advise scorff --run curve",
         ):

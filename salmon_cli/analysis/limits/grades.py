@@ -70,11 +70,11 @@ class Assessment:
 class _Bar:
     """A river's limit and any upper one, drawn once for all its years."""
 
-    def __init__(self, river: str, limit: Limit, n: int) -> None:
+    def __init__(self, river: str, limit: Limit, n: int, pooled: bool) -> None:
         def drawn(each: Limit) -> Array:
             return self.spread(each.drawn(stream(0, "eggs", name_key(river)), n))
 
-        self.n = n
+        self.n, self.pooled = n, pooled
         self.limit = drawn(limit)
         self.upper = np.maximum(drawn(limit.upper), self.limit) if limit.upper else None
 
@@ -88,6 +88,8 @@ class _Bar:
         return repeated(draws, self.n) if len(draws) > 1 else draws
 
     def chance(self, each: Estimate, of: Array) -> float:
+        if self.pooled and each.cv and len(each.values) == 1 and of is self.limit:
+            of = self.even
         return float(chance(self.spread(each.values), each.sdlog, of).mean())
 
     def judge(self, recent: list[Estimate], grading: Grading) -> Row:
@@ -136,7 +138,7 @@ class _Errors:
             int.from_bytes(hashlib.sha256(f"{year} {name_key(river)}".encode()).digest()) % _POOL
         )
         laid = values * np.exp(each.sdlog * self.pool[start : start + self.n])
-        return laid, laid >= bar.limit, float(chance(values, each.sdlog, bar.even).mean())
+        return laid, laid >= bar.limit, bar.chance(each, bar.limit)
 
 
 def assess(
@@ -152,10 +154,11 @@ def assess(
     n, grades, years, first = n or _draws_needed(rivers), [], [], last
     tally = Tally({river.name: "" for river in rivers} | dict(regions or {}))
     errors = _Errors(rivers, n)
+    pooled = errors.pool is not None
     spare: dict[int, Array] = {}
     every: dict[int, Array] = {}
     for river in observer.each("Grading", rivers):
-        bar, known = _Bar(river.name, river.limit, n), river.limit.source != NO_LIMIT
+        bar, known = _Bar(river.name, river.limit, n, pooled), river.limit.source != NO_LIMIT
         limit, need, surplus = bar.limit, bar.limit * (1 - 1e-12), Surplus(river, n)
         limits = _named(_LIMIT, limit)
         uppers = {} if bar.upper is None else _named(_UPPER, bar.upper)
@@ -183,7 +186,7 @@ def assess(
         verdict, doubts = bar.judge(recent, grading), list(river.doubts)
         note = f"only {len(recent)} of {len(window)} years" * (len(recent) < len(window))
         if river.limit.alternative:
-            other = _Bar(river.name, river.limit.alternative, n).judge(recent, grading)
+            other = _Bar(river.name, river.limit.alternative, n, pooled).judge(recent, grading)
             verdict |= {f"{name}_without_level": other[name] for name in ("probability", "grade")}
             if other["grade"] != verdict["grade"]:
                 how = f"{other['grade']} ({percent(other['probability'])})"
