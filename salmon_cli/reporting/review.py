@@ -76,12 +76,12 @@ def changed(changes: pd.DataFrame, edited: pd.DataFrame, since: str) -> list[str
         ]
     elif len(moved):
         step = moved.grade.map(status.KINDS.index) - moved.grade_before.map(status.KINDS.index)
-        main = moved[[*CAUSES]].abs().idxmax(axis=1).value_counts()
+        main = moved[[*CAUSES]].dropna().abs().idxmax(axis=1).value_counts()
+        why = listing(f"{CAUSES[str(cause)]} in {n}" for cause, n in main.items())
         lines = [
             f"Since {since}, the grades of {count(int((step > 0).sum()), 'river')} fell and those "
             f"of {int((step < 0).sum())} rose. The chance of meeting the limit changed in "
-            f"{count(len(moved), 'river')}, mainly from "
-            f"{listing(f'{CAUSES[str(cause)]} in {n}' for cause, n in main.items())}."
+            f"{count(len(moved), 'river')}{f', mainly from {why}' * bool(why)}."
         ]
     else:
         lines = [f"Since {since}, the chance of meeting the limit has not changed."]

@@ -51,6 +51,15 @@ def test_each_cause_gets_its_own_part_of_the_change():
     assert "has gone from good to poor" in found.answer
 
 
+def test_a_change_that_cannot_be_split_is_given_no_cause():
+    write()
+    reviewed("old")
+    write(limit=130 * 4000, eggs_per_spawner=4000)
+    found = reviewed("new", against="old")
+    assert found.changes[PARTS].isna().all(axis=None)
+    assert "from 80% to 60%." in found.answer and "comes from" not in found.answer
+
+
 def test_a_later_last_year_is_new_years():
     write()
     reviewed("old", last_year=2020)

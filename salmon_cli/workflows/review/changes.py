@@ -72,7 +72,9 @@ def changes(
     """changes.csv and edited.csv."""
     old, spawners = before.chain, chain.spawners
     if isinstance(spawners, Fit) and isinstance(old.spawners, Fit):
+        engine = {"engine": (spawners.content.get("sampler") or {}).get("engine", "auto")}
         spawners = replace(spawners, content=old.spawners.content | {"data": spawners.data})
+        spawners = spawners.changed({"sampler": engine})
     usual = _of(chain.options, "counts") | _of(old.options, "settings")
     counts = Chain(spawners, old.limit, usual | _of(old.options, "limit"), None)
     stages = {
@@ -89,12 +91,13 @@ def changes(
             found[part] = judge(each, title, steps.aside(), limit)
             own = _named_alike(found[part].status, status.index).set_index("river").probability
         except (InputError, FailedChecks) as error:
-            warnings.append(f"The change from `{part}` is counted with the next cause. {error}")
-            own = reached
+            warnings.append(f"The change cannot be split by its causes, at `{part}`. {error}")
+            break
         own = own.reindex(status.index).fillna(reached)
         table[part], reached = own - reached, own
     table["settings"] = status.probability - reached
-    table.loc[table.probability_before.isna() | table.probability.isna(), [*PARTS]] = np.nan
+    unknown = table.probability_before.isna() | table.probability.isna()
+    table.loc[unknown | (len(found) < len(stages)), [*PARTS]] = np.nan
     table = table[["probability_before", "probability", *PARTS]].round(9)
     table = table.assign(grade_before=earlier.grade, grade=status.grade)
     same_unit = before.folder.manifest.settings["unit"] == now.grades.manifest.settings["unit"]

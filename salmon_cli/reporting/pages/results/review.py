@@ -64,12 +64,15 @@ def sections(folder: ResultFolder, plots: bool) -> Sections:
         changes["river"] = labels(changes)
         real = changes[[*words.CAUSES]].abs().gt(changes.noise, axis=0)
         moved = changes[real.any(axis=1)].drop(columns="limit_q50")
-        moved = moved.iloc[(moved.grade == moved.grade_before).argsort(kind="stable")]
+        moved = moved.sort_values("probability")
+        regraded = moved[(moved.grade != moved.grade_before) | few]
+        same = moved.drop(regraded.index)
         caption = "The change by its causes, in percentage points. A point or two may be chance."
         edits = edited.replace("", None).dropna(axis=1, how="all").fillna("")
         found["What changed"] = [
             Items(said),
-            *[shown(moved, "changes", caption)] * bool(len(moved)),
+            *[replace(shown(regraded, "changes", caption), folded=False)] * bool(len(regraded)),
+            *[shown(same, "changes", "The rivers that kept their grades.")] * bool(len(same)),
             *[Table(edits, "The edited numbers.", "edited.csv", 6, len(edits) > _FEW)]
             * len(edits[:1]),
         ]
