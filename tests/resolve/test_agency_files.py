@@ -175,3 +175,11 @@ def test_ages_and_counts_are_read_under_any_known_header_and_beside_forecasts(ca
     Path("next.csv").write_text("year,forecast,forecast_cv\n2017,5000,0.2")
     said = salmon("advise", "plain.csv", "next.csv", "--limit=2000", "--no-plots").err
     assert "next.csv has only forecasts" in said
+
+
+def test_a_year_that_lacks_a_class_is_left_out_and_the_others_keep_their_cvs():
+    CLASSES.drop(columns="returns").assign(spawners_cv=0.1)[1:].to_csv("long.csv", index=False)
+    found, fish = years_of("long.csv", "--limit=300"), CLASSES.spawners[2:4].to_numpy()
+    assert found.index[0] == 2002 and found.eggs_q50[2002] == fish.sum()
+    sdlog = np.sqrt(np.log1p((0.1 * np.hypot(*fish) / fish.sum()) ** 2))
+    assert found.eggs_q90[2002] == pytest.approx(fish.sum() * np.exp(1.2815516 * sdlog))

@@ -101,7 +101,7 @@ def _add_total(table: Table, name: str, values: Array, cvs: Array, views: list[T
     if np.isfinite(cvs).any() and not table.has(f"{name}_cv"):
         errors = headers(lambda view: [n for n in view.as_read if n.endswith("_cv")])
         spread = np.sqrt((np.where(values > 0, values * cvs, 0) ** 2).sum(axis=0))
-        table.derive(f"{name}_cv", errors, spread / np.where(total > 0, total, 1))
+        table.derive(f"{name}_cv", errors, spread / np.where(total == 0, 1, total))
 
 
 def _headers(view: Table, name: str) -> list[str]:
