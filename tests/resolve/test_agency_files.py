@@ -183,3 +183,14 @@ def test_a_year_that_lacks_a_class_is_left_out_and_the_others_keep_their_cvs():
     assert found.index[0] == 2002 and found.eggs_q50[2002] == fish.sum()
     sdlog = np.sqrt(np.log1p((0.1 * np.hypot(*fish) / fish.sum()) ** 2))
     assert found.eggs_q90[2002] == pytest.approx(fish.sum() * np.exp(1.2815516 * sdlog))
+
+
+@pytest.mark.parametrize("cell", ["about 300", "#DIV/0!"])
+def test_a_spoilt_cell_of_a_class_is_refused_by_its_own_row(cell):
+    table = CLASSES.astype({"spawners": object})
+    table.loc[3, "spawners"] = cell
+    table.to_csv("long.csv", index=False)
+    Path("c.yaml").write_text("{model: stock-recruit, data: {returns: long.csv, smolt_age: 1}}")
+    for command in (["assess", "long.csv"], ["advise", "long.csv"]):
+        assert "row 5, column 'spawners'" in refusal(*command, "--limit=300")
+    assert "row 5, column 'spawners'" in refusal("brood", "c.yaml")

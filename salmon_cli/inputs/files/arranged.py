@@ -58,6 +58,7 @@ class Arranged(Table):
     def _parse(self, header: str, kind: str) -> Array:
         if (piece := self._pieces.get(column_key(header))) is None:
             return super()._parse(header, kind)
+        piece.table.problems = self.problems  # which is where its faults are looked for
         return np.append(piece.table._parse(piece.header, kind), piece.absent)[piece.rows]
 
     def _place(self, chosen: Array, headers: list[str]) -> str:
