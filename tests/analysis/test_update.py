@@ -251,6 +251,7 @@ def test_the_runs_cvs_and_exemptions_hold_for_the_series():
     pd.testing.assert_frame_equal(single, plain)
 
 
+@pytest.mark.slow
 def test_a_series_beyond_the_runs_years_or_covariates_is_warned_of():
     data = series(5, 8).iloc[:, :4].assign(survival=np.tile(np.linspace(0.03, 0.07, 8), 5))
     new = data[data.river == "River 5"]

@@ -199,6 +199,7 @@ def test_the_starting_metric_follows_the_order_of_the_parameters():
     assert job.inverse_metric.tolist() == [1, 1, 1, 1, 0.5, 1, 1, 1, 1, 0.1]
 
 
+@pytest.mark.slow
 def test_the_wheel_works_outside_the_checkout(tmp_path):
     def run(*command):
         done = subprocess.run([sys.executable, *map(str, command)], capture_output=True, cwd=work)

@@ -91,6 +91,7 @@ PLACES = [
 
 @settings(max_examples=300)
 @given(st.sampled_from(PLACES), VALUES)
+@pytest.mark.slow
 def test_no_config_ends_in_a_traceback(place, value):
     path = project(series(3, 3), covariates=["latitude"])
     content = yaml.safe_load(path.read_text())

@@ -270,6 +270,7 @@ CHANGES = st.lists(st.tuples(st.integers(0, 6), st.integers(0, 5), CELLS), max_s
 @pytest.mark.parametrize("model", TABLES)
 @settings(max_examples=200)
 @given(changes=CHANGES)
+@pytest.mark.slow
 def test_a_spoilt_table_is_refused_or_gives_stan_finite_numbers(model, changes):
     ricker = {"covariates": ["latitude"], "data": {"units": "total"}} if "ricker" in model else {}
     config = project(spoilt(TABLES[model], changes), model=model, **ricker)

@@ -123,6 +123,7 @@ def test_the_figures_of_a_run(results):
     }
 
 
+@pytest.mark.slow
 def test_overlays(fitted, oir):
     salmon("fit", project(model="ricker-independent"), "--out", "rivers", "--no-plots")
     salmon("init", "counts", "--model", "cmr-independent")

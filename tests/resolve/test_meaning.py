@@ -101,6 +101,7 @@ def test_a_closed_fisherys_empty_harvest_is_asked_about(case):
     assert unknown.table.river.tolist() == ["A", "B"] and "left out" in unknown.err
 
 
+@pytest.mark.slow
 def test_a_fit_with_empty_harvests_warns_all_the_way_to_the_advice(case):
     case("empty_harvest")
     said = ran("advise", fitted("closed_blank").path, "--limit=700", "--force").err

@@ -91,6 +91,7 @@ def convertible(run_unit, file_unit):
 
 @pytest.mark.parametrize("state", STATES)
 @pytest.mark.parametrize("command", ["assess", "advise", "project", "predict"])
+@pytest.mark.slow
 def test_every_unit_of_a_run_against_every_unit_of_a_file(runs, command, state):
     right = answer(command, runs["fish"], "fish", "fish", state, eggs=False)
     assert right and (state == "depleted" or all(right[:2]))
@@ -154,6 +155,7 @@ def outcome(table, limit=500, **options):
 
 @settings(max_examples=20)
 @given(st.integers(0, 10**6))
+@pytest.mark.slow
 def test_no_unit_order_or_redundant_column_changes_a_grade_or_a_catch(seed):
     table = rivers(seed)
     thousands = {f"{name} (000s)": table[name] / 1000 for name in ("spawners", "harvest")}
@@ -173,6 +175,7 @@ def test_no_unit_order_or_redundant_column_changes_a_grade_or_a_catch(seed):
 
 @settings(max_examples=60)
 @given(st.integers(0, 10**6), st.integers(0, 11), st.integers(0, 4), st.sampled_from([None, 0.05]))
+@pytest.mark.slow
 def test_emptying_a_cell_never_raises_a_grade_or_a_catch_in_silence(seed, row, column, cv):
     whole = rivers(seed)
     table = whole.astype(object)
