@@ -27,11 +27,16 @@ def is_age(name: str) -> bool:
     return bool(re.fullmatch(r"\d+(\.\d)?", name))
 
 
+def total_age(name: str) -> int:
+    """Of an age. A European one gains the winter in the gravel."""
+    return sum(map(int, name.split("."))) + ("." in name)
+
+
 def covering(name: str, choices: Iterable[str]) -> str | None:
     """The choice that is this class, or else that holds it, as MSW holds 2SW and 1.2."""
     keys = {re.sub(r"^a(ge)?[ _]?(?=\d)", "", class_name(c).casefold()): c for c in choices}
-    fresh, _, sea = name.partition(".") if is_age(name) else ("", "", "")
-    wider = [str(int(fresh) + int(sea) + 1), f"{sea}SW"] if sea else []
+    _, _, sea = name.partition(".") if is_age(name) else ("", "", "")
+    wider = [str(total_age(name)), f"{sea}SW"] if sea else []
     wider += [MSW] * (int(sea or sea_age(name) or 0) > 1)
     found = (keys.get(each.casefold()) for each in [class_name(name), *wider])
     return next(filter(None, found), None)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from salmon_cli.analysis.limits.grades import GRADINGS, Grading
+from salmon_cli.domain.classes import total_age
 from salmon_cli.domain.series import NO_LIMIT, River
 from salmon_cli.errors import InputError
 from salmon_cli.inputs.tables.rivers import positions
@@ -60,7 +61,7 @@ def _mean_age(river: River, run: StoredRun | None) -> float:
         return river.step
     fish = [sum(each.median for each in years.values()) for years in river.ages.values()]
     if sum(fish):
-        ages = [sum(map(int, age.split("."))) + ("." in age) for age in river.ages]
+        ages = [*map(total_age, river.ages)]
         return float(np.average(ages, weights=fish))
     if not run or (index := positions([river.name], run.rivers.monitored)[0]) < 0:
         return 0

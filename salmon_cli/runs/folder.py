@@ -74,6 +74,14 @@ def checked_file(folder: Path, name: str, hashes: dict[str, str]) -> Path:
     return path
 
 
+def checked_manifest(folder: Path) -> dict[str, Any]:
+    """Of a folder whose listed files are all as they were written."""
+    manifest = read_manifest(folder)
+    for name in manifest.get("files", {}):
+        checked_file(folder, name, manifest["files"])
+    return manifest
+
+
 def _beside(folder: Path, suffix: str) -> Path:
     folder = folder.resolve()
     return folder.with_name(f".{folder.name}.{suffix}")

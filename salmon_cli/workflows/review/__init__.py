@@ -7,7 +7,7 @@ from salmon_cli.errors import InputError
 from salmon_cli.observer import Observer
 from salmon_cli.reporting.pages.results.base import ResultFolder, ResultManifest
 from salmon_cli.requests.review import fingerprint, read_review
-from salmon_cli.runs.folder import check_replaceable, checked_file, read_manifest
+from salmon_cli.runs.folder import check_replaceable, checked_manifest, read_manifest
 from salmon_cli.runs.run import RUNS
 from salmon_cli.spelling import key, option, spelt
 from salmon_cli.text import SIMULATED
@@ -45,9 +45,7 @@ def review_rivers(
 
 def _up_to_date(out: Path, known_by: str, plots: bool) -> ResultFolder | None:
     with suppress(InputError, ValueError):
-        manifest = ResultManifest.model_validate(read_manifest(out))
-        for name in manifest.files:
-            checked_file(out, name, manifest.files)
+        manifest = ResultManifest.model_validate(checked_manifest(out))
         pages = [out / page for page in ["report.html", *manifest.settings["reports"].values()]]
         same = manifest.settings["fingerprint"] == known_by and manifest.settings["plots"] >= plots
         if same and all(map(Path.is_file, pages)):

@@ -14,7 +14,7 @@ from salmon_cli.requests.base import FILES, FURTHER, LIMITS, SERIES
 from salmon_cli.requests.commands import Assess
 from salmon_cli.requests.review import SAVED, Chain, Fit, Options, fingerprint, read_review
 from salmon_cli.runs.csv_files import read_csv
-from salmon_cli.runs.folder import checked_file, read_manifest
+from salmon_cli.runs.folder import checked_file, checked_manifest, read_manifest
 from salmon_cli.runs.run import StoredRun
 from salmon_cli.runs.saved_inputs import ROLES
 from salmon_cli.workflows.review.chain import Judgement, judge
@@ -31,27 +31,21 @@ _LEAST = 0.005  # a smaller change does not show in a whole percentage
 class Earlier:
     folder: ResultFolder
     chain: Chain
-    title: str
+    runs: dict[str, StoredRun]  # its own fits, by step
 
     @classmethod
     def open(cls, path: Path) -> "Earlier":
         content = read_manifest(path)
         if content.get("kind") != "review" or not content.get("files"):
             raise InputError(f"{path} is not a finished review. Give one that was written earlier.")
-        for name in content["files"]:
-            checked_file(path, name, content["files"])
-        review = read_review(path / SAVED)
-        folder = ResultFolder(path, ResultManifest.model_validate(content))
-        return cls(folder, review.chain, review.title)
+        manifest = ResultManifest.model_validate(checked_manifest(path))
+        steps = manifest.settings["steps"].items()
+        runs = {step: StoredRun.open(path / STEPS / Path(name).name) for step, name in steps}
+        return cls(ResultFolder(path, manifest), read_review(path / SAVED).chain, runs)
 
     @property
     def last_year(self) -> int:
         return int(self.folder.manifest.settings["last_year"])
-
-    def run(self, step: str) -> StoredRun | None:
-        """Its own fit for this step."""
-        name = self.folder.manifest.settings["steps"].get(step)
-        return StoredRun.open(self.folder.path / STEPS / Path(name).name) if name else None
 
 
 def _of(options: Options, cause: str) -> Options:
@@ -78,8 +72,8 @@ def changes(
     usual = _of(chain.options, "counts") | _of(old.options, "settings")
     counts = Chain(spawners, old.limit, usual | _of(old.options, "limit"), None)
     stages = {
-        "revised_counts": (counts.as_of(before.last_year), before.run("limit")),
-        "new_years": (counts, before.run("limit")),
+        "revised_counts": (counts.as_of(before.last_year), before.runs.get("limit")),
+        "new_years": (counts, before.runs.get("limit")),
         "limit": (Chain(spawners, chain.limit, usual | _of(chain.options, "limit"), None), None),
     }
     status, earlier = now.status.set_index("river"), before.folder.table("status")
@@ -127,7 +121,7 @@ def _noise(table: pd.DataFrame, now: Judgement) -> pd.Series:
 
 def _fell_with_stock(table: pd.DataFrame, before: Earlier, chain: Chain, now: Judgement) -> Any:
     """The same model gives a lower limit, and the cohorts that it has gained did badly."""
-    old, new = before.run("limit"), now.runs.get("limit")
+    old, new = before.runs.get("limit"), now.runs.get("limit")
     if not (old and new and isinstance(fit := chain.limit, Fit)):
         return False
     assert isinstance(before.chain.limit, Fit)
@@ -151,7 +145,7 @@ def _table(run: StoredRun, name: str) -> pd.DataFrame:
 def _edited(before: Earlier, revised: Judgement | None, now: Judgement) -> pd.DataFrame:
     """The numbers of the earlier review's years that are no longer as it read them."""
     pairs: list[tuple[str, pd.DataFrame, pd.DataFrame]] = []
-    old = before.run("spawners")
+    old = before.runs.get("spawners")
     if revised and not (old and "spawners" in revised.runs):
         names = {"eggs_q50": before.folder.manifest.settings["unit"]}
         earlier, later = (
@@ -161,9 +155,9 @@ def _edited(before: Earlier, revised: Judgement | None, now: Judgement) -> pd.Da
         pairs.append(("spawners", _named_alike(earlier, pd.Index(later.river.unique())), later))
     fits = {"spawners": (old, revised.runs.get("spawners") if revised else None)}
     if isinstance(limit := before.chain.limit, Fit) and not limit.follows:
-        fits["limit"] = before.run("limit"), now.runs.get("limit")
+        fits["limit"] = before.runs.get("limit"), now.runs.get("limit")
     for step, (first, second) in fits.items():
-        for name in [f"inputs/{role}.csv" for role in ROLES] if first and second else []:
+        for name in [f"inputs/{role}.csv" for role in ROLES]:
             if first and second and name in first.manifest.files.keys() & second.manifest.files:
                 pairs.append((step, _table(first, name), _table(second, name)))
     found = [_differences(a, b).assign(step=step) for step, a, b in pairs if "year" in a.columns]

@@ -21,7 +21,7 @@ from salmon_cli.reporting.pages.results.base import ResultFolder, ResultManifest
 from salmon_cli.requests.review import Fit, fingerprint, with_paths
 from salmon_cli.resolve.grounds import Grounds
 from salmon_cli.runs.csv_files import to_csv
-from salmon_cli.runs.folder import checked_file, read_manifest, writing
+from salmon_cli.runs.folder import checked_manifest, read_manifest, writing
 from salmon_cli.runs.run import StoredRun
 from salmon_cli.runs.saved_inputs import ROLES
 from salmon_cli.workflows.fit import fit_and_save, prepare
@@ -116,9 +116,7 @@ class Steps:
 
 def _whole(folder: Path, wanted: dict[str, str]) -> bool:
     try:
-        manifest = read_manifest(folder)
-        for name in manifest["files"]:
-            checked_file(folder, name, manifest["files"])
+        manifest = checked_manifest(folder)
     except InputError:
         return False
     return wanted.items() <= manifest.items()

@@ -10,7 +10,7 @@ import pandas as pd
 from salmon_cli.arrays import Array
 from salmon_cli.config import Layout
 from salmon_cli.domain.choices import EmptyHarvest
-from salmon_cli.domain.classes import is_age, sea_age
+from salmon_cli.domain.classes import is_age, sea_age, total_age
 from salmon_cli.domain.series import Estimate, Series
 from salmon_cli.domain.units import FISH, Unit
 from salmon_cli.errors import InputError, Problems
@@ -176,7 +176,9 @@ class Estimates:
                 group for (_, group), (values, *_) in columns.items() if (values[rows] > 0).any()
             }
             ages = frozenset(
-                _total_age(group) for group in groups if is_age(group) or sea_age(group)
+                total_age(group) if is_age(group) else 0  # where only the sea age is known
+                for group in groups
+                if is_age(group) or sea_age(group)
             )
             for (each, group), (values, cvs, unit) in columns.items():
                 known = rows[np.isfinite(values[rows])]
@@ -277,12 +279,6 @@ class Estimates:
                 f"{option('river')} names it."
             )
         return [river or self.name] * len(given)
-
-
-def _total_age(group: str) -> int:
-    """0 where only the sea age is known."""
-    parts = [int(part) for part in group.split(".")] if is_age(group) else [0]
-    return sum(parts) + len(parts) - 1
 
 
 def _sheets(source: Source, sought: Sought) -> dict[str, Table]:
